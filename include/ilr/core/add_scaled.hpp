@@ -1,0 +1,21 @@
+#pragma once
+
+#include "ilr/core/types.hpp"
+
+namespace ilr::detail {
+
+/// y += scale · x, over `size` entries.
+inline void add_scaled(double* y, const double* x, double scale, Index size) noexcept {
+  // In pairs, loads before stores: compilers vectorise that at -O2.
+  for (Index i = 1; i < size; i += 2) {
+    const double first = y[i - 1] + scale * x[i - 1];
+    const double second = y[i] + scale * x[i];
+    y[i - 1] = first;
+    y[i] = second;
+  }
+  if (size % 2 == 1) {
+    y[size - 1] += scale * x[size - 1];
+  }
+}
+
+}  // namespace ilr::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+namespace ilr {
+
+/// The result of a call that is meant for a control loop.
+enum class Status {
+  ok,
+  non_finite_input,  ///< An argument holds NaN or infinity.
+  wrong_size,        ///< An argument has the wrong number of entries.
+  wrong_output,      ///< The output object was made for a smaller or differently shaped model.
+  out_of_range,      ///< The arguments are finite, but so large that the answer would not be.
+  empty_model,       ///< Nothing has been learned yet.
+  queue_full,        ///< The learner is behind, and the sample was dropped.
+};
+
+/// A short description, in static storage.
+constexpr const char* to_string(Status status) noexcept {
+  switch (status) {
+    case Status::ok:
+      return "ok";
+    case Status::non_finite_input:
+      return "the input holds NaN or infinity";
+    case Status::wrong_size:
+      return "the input has the wrong size";
+    case Status::wrong_output:
+      return "the output object was made for another model";
+    case Status::out_of_range:
+      return "the input is too large";
+    case Status::empty_model:
+      return "the model has not learned anything yet";
+    case Status::queue_full:
+      return "the sample queue is full";
+  }
+  return "unknown status";
+}
+
+}  // namespace ilr
