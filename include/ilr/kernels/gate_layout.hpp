@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+
+namespace ilr::detail {
+
+/// Where the gates' numbers lie.
+///
+/// A gate's log weight, in bits, is `peak − exponent · log₂(1 + ‖W u + b‖²)`, with W lower
+/// triangular. The gates lie side by side in blocks of 16. The rows of (b, W) are cut into stages,
+/// and each stage has its own array, since most blocks are ruled out before the later ones are
+/// read.
+struct GateLayout {
+  static constexpr std::ptrdiff_t block = 16;
+  static constexpr int stages = 4;
+
+  /// The first row of a stage, or the number of rows for `stage == stages`.
+  static constexpr int first_row(int stage, int inputs) {
+    constexpr int twentieths[stages + 1] = {0, 6, 10, 15, 20};
+    return (inputs * twentieths[stage] + 19) / 20;
+  }
+
+  /// The numbers in the first `rows` rows. Row i holds b_i, then W_i0 to W_ii.
+  static constexpr std::ptrdiff_t entries_before(std::ptrdiff_t rows) {
+    return rows * (rows + 3) / 2;
+  }
+
+  /// The floats that one block takes in a stage's array.
+  static constexpr std::ptrdiff_t stride(int stage, int inputs) {
+    return block * (entries_before(first_row(stage + 1, inputs)) -
+                    entries_before(first_row(stage, inputs)));
+  }
+
+  int inputs;
+  int blocks;
+  const float* shapes;  ///< For each block, the peaks and then the exponents.
+  const float* rows[stages];
+};
+
+/// One query on its way through the gate.
+struct GateQuery {
+  const float* point;  ///< u.
+  float top;           ///< The largest log weight so far.
+  int finished;        ///< The number of blocks that were not ruled out,
+  int* blocks;         ///< their indices,
+  float* log_weights;  ///< and their log weights.
+};
+
+}  // namespace ilr::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "ilr/mixture/moves.hpp"
+#include "ilr/mixture/options.hpp"
+
+namespace ilr::detail {
+
+/// Runs VBEM from `labels`, which end as each row's best component. It stops right after an E step,
+/// so the reported bound is that of `posterior`. `restart` only scales the reported progress.
+template <class Component, class Weights>
+FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, const Metric& metric,
+                   std::vector<int>& labels, const FitOptions& options, int restart) {
+  constexpr bool can_move = supports<EvidenceOf, Component>;
+  const bool moves = can_move && options.moves;
+  const int threads = options.threads;
+  posterior.maximize(posterior.sum_by_label(data, labels, threads), labels, moves, threads);
+  require(posterior.size() > 0, "no row has both a label and a weight");
+  const double weight = posterior.counts_of(posterior.statistics).sum();
+
+  FitReport report{false, 0, -1e300, 0};
+  bool deletes_failed = !moves;
+  while (true) {
+    const std::vector<Pair> pairs =
+        moves ? neighbouring_pairs(data, metric, labels, posterior.size()) : std::vector<Pair>();
+    auto expectation = posterior.expect(data, posterior.size(), labels, pairs, threads);
+    const double previous = std::exchange(report.bound, posterior.bound(expectation, threads));
+    const double gain = (report.bound - previous) / weight;
+    report.components = posterior.size();
+    const double done = static_cast<double>(++report.iterations) / options.max_iterations;
+    if (options.progress &&
+        !options.progress({(restart + done) / options.restarts, report.bound, report.components})) {
+      throw Cancelled();
+    }
+
+    const bool last = report.iterations == options.max_iterations;
+    bool merged = false;
+    if constexpr (can_move) {
+      merged = moves && !merge_pairs(posterior, expectation.statistics, pairs,
+                                     expectation.entropy_losses, threads)
+                             .empty();
+    }
+    deletes_failed = deletes_failed && !merged;
+    // Deleting takes passes over the rows, so it waits until the cheap steps have stalled.
+    if (!last && !merged && !deletes_failed && gain < std::max(options.tolerance, 1e-3)) {
+      if (delete_components(posterior, data, labels, report.bound, threads)) {
+        continue;
+      }
+      deletes_failed = true;
+    }
+    report.converged =
+        options.tolerance > 0 && gain < options.tolerance && !merged && deletes_failed;
+    if (last || report.converged) {
+      return report;
+    }
+    posterior.maximize(std::move(expectation.statistics), labels, moves, threads);
+  }
+}
+
+}  // namespace ilr::detail
