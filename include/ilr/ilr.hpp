@@ -1,0 +1,15 @@
+#pragma once
+
+/// \file
+/// The whole library. What lies in `ilr::detail` may change in any release.
+
+#include "ilr/io/columns.hpp"
+#include "ilr/io/table.hpp"
+#include "ilr/mixture/gaussian.hpp"
+#include "ilr/mixture/local_regression.hpp"
+#include "ilr/mixture/truncated_dp_mixture.hpp"
+#include "ilr/predict.hpp"
+#include "ilr/regression/metrics.hpp"
+#include "ilr/regression/online_learner.hpp"
+#include "ilr/regression/regressor.hpp"
+#include "ilr/signal/prepare.hpp"

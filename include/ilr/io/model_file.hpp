@@ -1,0 +1,235 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ilr/io/atomic_file.hpp"
+#include "ilr/io/predictor_file.hpp"
+#include "ilr/regression/model_state.hpp"
+
+/// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
+namespace ilr::detail {
+
+inline void write_triangle(ByteWriter& out, const MatrixView& matrix) {
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      out.number(matrix(i, j));
+    }
+  }
+}
+
+/// A lower triangle whose diagonal is at least `least`. It is empty after a fault.
+inline AnyMatrix read_triangle(ByteReader& in, Index size, double least) {
+  size = in.has(RecordLayout::triangle(size), sizeof(double)) ? size : 0;
+  AnyMatrix matrix = AnyMatrix::Zero(size, size);
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      matrix(i, j) = i == j ? in.real(least) : in.real();
+    }
+  }
+  return matrix;
+}
+
+inline Vector<Dynamic> read_column(ByteReader& in, Index size, double least = -1e280) {
+  const std::vector<double> values = in.reals(size, least);
+  return Eigen::Map<const Vector<Dynamic>>(values.data(), size_of(values));
+}
+
+inline void write_moments(ByteWriter& out, const Moments<Dynamic>& moments) {
+  out.number(moments.weight());
+  out.numbers(moments.mean());
+  write_triangle(out, moments.scatter());
+}
+
+inline Moments<Dynamic> read_moments(ByteReader& in, Index dim, double least_weight) {
+  const double weight = in.real(least_weight, 1e18);
+  const Vector<Dynamic> mean = read_column(in, dim);
+  AnyMatrix scatter = read_triangle(in, dim, 0);
+  mirror_lower_triangle(scatter);
+  return in.ok() ? Moments<Dynamic>(weight, mean, scatter) : Moments<Dynamic>();
+}
+
+inline void write_moments_list(ByteWriter& out, const std::vector<Moments<Dynamic>>& list) {
+  out.integer(size_of(list));
+  for (const Moments<Dynamic>& moments : list) {
+    write_moments(out, moments);
+  }
+}
+
+inline std::vector<Moments<Dynamic>> read_moments_list(ByteReader& in, int most, Index dim,
+                                                       double least_weight) {
+  std::vector<Moments<Dynamic>> list;
+  for (int left = in.integer(1, most); left > 0 && in.ok(); --left) {
+    list.push_back(read_moments(in, dim, least_weight));
+  }
+  return list;
+}
+
+inline void write_options(ByteWriter& out, const RegressorOptions& options) {
+  out.integer(options.max_components);
+  out.integer(options.fallback ? 1 + static_cast<int>(*options.fallback) : 0);
+  out.integer(options.prune ? 1 : 0);
+  out.number(options.memory);
+  out.number(options.seed);
+}
+
+inline RegressorOptions read_options(ByteReader& in) {
+  RegressorOptions options;
+  options.max_components = in.integer(0, most_components);
+  if (const int fallback = in.integer(0, 3); fallback > 0) {
+    options.fallback = static_cast<Fallback>(fallback - 1);
+  }
+  options.prune = in.integer(0, 1) == 1;
+  options.memory = in.real(0);
+  options.seed = in.number<std::uint64_t>();
+  return options;
+}
+
+inline void write_prior(ByteWriter& out, const PriorParameters& prior) {
+  out.numbers(prior.gate_mean);
+  out.number(prior.gate_strength);
+  out.number(prior.gate_freedom);
+  write_triangle(out, prior.gate_factor);
+  out.number(prior.expert_freedom);
+  write_triangle(out, prior.expert_factor);
+  out.numbers(prior.gate_floor);
+  out.numbers(prior.expert_floor);
+}
+
+inline PriorParameters read_prior(ByteReader& in, const Frame& frame) {
+  return {read_column(in, frame.inputs),
+          in.real(1e-18, 1e18),
+          in.real(frame.inputs, 1e18),
+          read_triangle(in, frame.inputs, 1e-280),
+          in.real(frame.outputs + 1.5, 1e18),
+          read_triangle(in, 1 + frame.features() + frame.outputs, 1e-280),
+          read_column(in, frame.inputs, 0),
+          read_column(in, frame.features(), 0)};
+}
+
+inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
+  out.integer(static_cast<int>(knowledge.preset));
+  out.numbers(knowledge.frame.origin);
+  out.numbers(knowledge.frame.unit);
+  out.numbers(knowledge.frame.baseline.linear);
+  write_trend(out, knowledge.frame.baseline.trend);
+  out.integer(knowledge.frame.coarse_scales);
+  write_moments(out, knowledge.totals.targets);
+  write_moments(out, knowledge.totals.residuals);
+  write_prior(out, knowledge.prior);
+  out.number(knowledge.prior_rows);
+  out.numbers(knowledge.prior_variances);
+  const Pooling& pooling = knowledge.pooling;
+  for (const double value : {pooling.temperature, pooling.freedom, pooling.cutoff, pooling.tilt}) {
+    out.number(value);
+  }
+  out.number(knowledge.finest);
+  out.integer(std::min<Index>(knowledge.spike_streak, 1 << 30));
+  out.integer(knowledge.calibration ? 1 : 0);
+}
+
+/// `frozen` is the file's first part, which holds what both share.
+inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
+  Knowledge knowledge;
+  knowledge.preset = static_cast<Preset>(in.integer(0, 1));
+  Frame& frame = knowledge.frame;
+  frame.inputs = frozen.inputs;
+  frame.outputs = frozen.outputs;
+  frame.monomials = frozen.monomials;
+  const Index columns = frame.inputs + frame.outputs;
+  frame.origin = read_column(in, columns);
+  frame.unit = read_column(in, columns, 1e-280);
+  frame.baseline = {in.reals(Index{1 + frame.inputs} * frame.outputs),
+                    read_trend(in, frame.inputs, frame.outputs)};
+  frame.coarse_scales = in.integer(0, most_scales);
+  knowledge.totals = {read_moments(in, columns, 1),
+                      read_moments(in, frame.features() + frame.outputs, 1)};
+  knowledge.prior = read_prior(in, frame);
+  knowledge.prior_rows = in.real(0);
+  knowledge.prior_variances = read_column(in, frame.features() + frame.outputs, 0);
+  const double least_freedom = knowledge.preset == Preset::paper ? 0 : 1;
+  knowledge.pooling = {in.real(0.01, 100), in.real(least_freedom, 1e6), in.real(0, 0.5),
+                       in.real(0, 20)};
+  knowledge.finest = in.real(0, 1e18);
+  knowledge.spike_streak = in.integer(0, 1 << 30);
+  if (in.integer(0, 1) == 1) {
+    knowledge.calibration = frozen.calibration;
+  }
+  return knowledge;
+}
+
+template <int In, int Out>
+std::string encode_model(const FrozenModel& frozen, const ModelState<In, Out>& state,
+                         const RegressorOptions& options) {
+  ByteWriter out;
+  write_frozen(out, frozen);
+  write_options(out, options);
+  write_knowledge(out, state);
+  out.integer(size_of(state.scales));
+  for (const Scale<In, Out>& scale : state.scales) {
+    out.integer(scale.truncation());
+    out.number(scale.concentration());
+    write_moments_list(out, scale.statistics());
+  }
+  return seal(model_kind, frozen.inputs, frozen.outputs, out.bytes);
+}
+
+/// All that a model file holds.
+template <int In, int Out>
+struct SavedModel {
+  ModelState<In, Out> state;
+  RegressorOptions options;
+  ColumnNames names;
+};
+
+inline void require_valid(const ByteReader& in) {
+  if (!in.ok()) {
+    throw Error(std::string("it is invalid: ") + in.fault());
+  }
+}
+
+/// Throws `Error` unless the bytes are a whole, valid model of these sizes.
+template <int In, int Out>
+SavedModel<In, Out> decode_model(std::string_view bytes) {
+  const Envelope envelope = open_envelope(model_kind, bytes, In, Out);
+  require(envelope.fault.empty(), envelope.fault.c_str());
+  ByteReader in(envelope.body);
+  const FrozenModel frozen = read_frozen(in, envelope.inputs, envelope.outputs);
+  const RegressorOptions options = read_options(in);
+  require_valid(in);
+  SavedModel<In, Out> saved{{read_knowledge(in, frozen), {}}, options, frozen.names};
+  require_valid(in);
+  ModelState<In, Out>& state = saved.state;
+  saved.options.preset = state.preset;
+  saved.options.degree = frozen.monomials.degree();
+  validate(saved.options);
+  const auto prior = to_component<In, Out>(state.prior);
+  for (int left = in.integer(1, state.preset == Preset::paper ? 1 : most_scales); left > 0;
+       --left) {
+    const int truncation = in.integer(1, 2 * most_components);
+    const double concentration = in.real(1e-18, 1e18);
+    auto statistics = read_moments_list(in, truncation, prior.dim(), 1e-300);
+    require_valid(in);
+    state.scales.emplace_back(prior, truncation, concentration);
+    state.scales.back().assign({std::move(statistics)});
+  }
+  in.check(in.at_end() && state.components() + 1 == frozen.components, "its two parts disagree");
+  require_valid(in);
+  return saved;
+}
+
+/// Reads a file and hands its bytes to `decode`. Errors name the file.
+template <class Decode>
+auto load_file(const FileKind& kind, const std::string& path, const Decode& decode) {
+  try {
+    std::string bytes;
+    const std::string fault = read_sealed_file(kind, path, bytes);
+    require(fault.empty(), fault.c_str());
+    return decode(bytes);
+  } catch (const std::runtime_error& error) {
+    throw Error("cannot load " + path + ": " + error.what());
+  }
+}
+
+}  // namespace ilr::detail

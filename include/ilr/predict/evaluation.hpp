@@ -1,0 +1,258 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ilr/core/add_scaled.hpp"
+#include "ilr/core/status.hpp"
+#include "ilr/predict/tables.hpp"
+#include "ilr/predict/workspace.hpp"
+
+/// The steps of a prediction that lie before and after the kernels. They work in `double`.
+namespace ilr::detail {
+
+/// Standardises the raw input in `query.z`, and derives what the kernels read.
+///
+/// `float` overflows far from the data, where only the prior matters anyway. A query beyond the
+/// gate's reach is therefore pulled back to it for the variance, and its `excess` is noted.
+inline Status prepare_query(const Tables& model, QueryMemory& query) noexcept {
+  constexpr double reach_by_degree[highest_degree] = {1e4, 1e4, 400, 100, 40};
+  double largest = 0;
+  for (int j = 0; j < model.inputs; ++j) {
+    if (!is_finite(query.z[j])) {
+      return Status::non_finite_input;
+    }
+    query.z[j] = (query.z[j] - model.input_origin[j]) * model.input_gain[j];
+    if (!is_finite(query.z[j])) {
+      return Status::out_of_range;
+    }
+    // Subnormal numbers are slow, and mean nothing at this scale.
+    query.z[j] = std::abs(query.z[j]) < 1e-12 ? 0 : query.z[j];
+    largest = std::max(largest, std::abs(query.z[j]));
+  }
+  query.excess = std::max(1.0, largest / reach_by_degree[model.monomials.degree() - 1]);
+  std::fill(query.rotated.begin(), query.rotated.end(), 0.0);
+  query.features[0] = 1;
+  for (Index j = 0; j < model.inputs; ++j) {
+    const double z = query.excess > 1 ? query.z[j] / query.excess : query.z[j];
+    query.features[1 + j] = static_cast<float>(z);
+    add_scaled(query.rotated.data(), &model.rotation[j * model.inputs], z, model.inputs);
+  }
+  std::copy(query.rotated.begin(), query.rotated.end(), query.point.begin());
+  model.monomials.expand(query.features.data() + 1);
+  return Status::ok;
+}
+
+/// Leaves the prior as the only component of a query.
+inline void keep_only_prior(GateQuery& gate) noexcept {
+  gate.finished = 1;
+  gate.blocks[0] = 0;
+  gate.log_weights[0] = gate.top;
+  std::fill_n(gate.log_weights + 1, GateLayout::block - 1, -1e30F);
+}
+
+/// Finds the parts of the mean that need no gate.
+inline void prepare_blend(const Tables& model, const QueryMemory& query,
+                          BlendMemory& memory) noexcept {
+  std::fill(memory.base.begin(), memory.base.end(), 0.0);
+  std::fill(memory.trend.begin(), memory.trend.end(), 0.0);
+  std::fill(memory.fallback.begin(), memory.fallback.end(), 0.0);
+  add_affine(model.linear, query.z.data(), 1, memory.base.data(), model.outputs);
+  add_affine(model.fallback, query.z.data(), 1, memory.fallback.data(), model.outputs);
+  if (query.excess > 1) {
+    std::copy(memory.fallback.begin(), memory.fallback.end(), memory.base.begin());
+  } else {
+    model.trend.add_to(query.z.data(), 1, memory.trend.data());
+  }
+  for (int i = 0; i < model.outputs; ++i) {
+    memory.prior_mean()[i] = static_cast<float>(memory.fallback[i] - memory.base[i]);
+    memory.trend_mean()[i] = static_cast<float>(memory.trend[i]);
+  }
+}
+
+/// Reads a blended query out, in the user's units. Matrices are written by columns.
+class Readout {
+ public:
+  Readout(const Tables& model, const QueryMemory& query, const GateQuery& gate, const Blend& blend,
+          BlendMemory& memory) noexcept
+      : model_(model),
+        query_(query),
+        blend_(blend),
+        memory_(memory),
+        outputs_(model.outputs),
+        prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
+        support_(gate.top + std::log2(static_cast<double>(blend.total))) {
+    const Calibration::Value value = model.calibration.at(support_);
+    familiarity_ = query.excess > 1 ? 0 : value.familiarity;
+    const double width = value.width * std::min(query.excess, 1e30);
+    for (Index i = 0; i < outputs_; ++i) {
+      memory.widths[i] = model.output_unit[i] * model.calibration.output_widths[i] * width;
+    }
+  }
+
+  [[nodiscard]] double support() const noexcept { return support_; }
+  [[nodiscard]] double familiarity() const noexcept { return familiarity_; }
+
+  /// Whether the mean and its spread can be represented.
+  [[nodiscard]] bool in_range(bool with_variance) const noexcept {
+    bool finite = blend_.count > 0 && is_finite(support_);
+    for (Index i = 0; i < outputs_; ++i) {
+      finite = finite && is_finite(mean(i)) && (!with_variance || is_finite(stddev(i) * stddev(i)));
+    }
+    return finite;
+  }
+
+  [[nodiscard]] double mean(Index i) const noexcept {
+    return in_user_units(i, (1 - prior_weight_) * memory_.base[i] +
+                                prior_weight_ * memory_.fallback[i] + blend_.mean[i]);
+  }
+
+  [[nodiscard]] double stddev(Index i) const noexcept {
+    return memory_.widths[i] * std::sqrt(static_cast<double>(blend_.variance[i]));
+  }
+
+  [[nodiscard]] double mode(Index i) const noexcept {
+    const bool prior = blend_.components[blend_.heaviest] == 0;
+    return in_user_units(
+        i, prior ? memory_.fallback[i]
+                 : memory_.base[i] + blend_.means[blend_.heaviest * memory_.width + i]);
+  }
+
+  void write_activations(double* activations, Index count) const noexcept {
+    std::fill_n(activations, count, 0.0);
+    for (int a = 0; a < blend_.count; ++a) {
+      activations[blend_.components[a]] = blend_.weights[a];
+    }
+  }
+
+  void write_covariance(double* covariance) const noexcept {
+    for (Index i = 0; i < outputs_; ++i) {
+      for (Index j = 0; j <= i; ++j) {
+        double sum = 0;
+        for (int a = 0; a < blend_.count; ++a) {
+          const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
+          sum += blend_.weights[a] *
+                 (scale_entry(a, i, j) * freedom / (freedom - 2) + offset(a, i) * offset(a, j));
+        }
+        covariance[i * outputs_ + j] = covariance[j * outputs_ + i] =
+            sum * memory_.widths[i] * memory_.widths[j];
+      }
+    }
+  }
+
+  /// Needs the results of `DerivativeJob`.
+  void write_jacobian(double* jacobian) const noexcept {
+    const Index inputs = model_.inputs;
+    const Index width = memory_.width;
+    float* by_input = memory_.by_feature.data() + width;
+    for (Index i = 0; i < outputs_; ++i) {
+      model_.monomials.pull_back(query_.features.data() + 1, by_input + i, width);
+    }
+    for (Index j = 0; j < inputs; ++j) {
+      for (Index i = 0; i < outputs_; ++i) {
+        const Index at = (1 + j) * outputs_ + i;
+        jacobian[j * outputs_ + i] = by_input[j * width + i] + prior_weight_ * model_.fallback[at] +
+                                     (1 - prior_weight_) * model_.linear[at];
+      }
+    }
+    double trend_weight = -prior_weight_;
+    for (int a = 0; a < blend_.count && blend_.components[a] < model_.trend_end; ++a) {
+      trend_weight += blend_.weights[a];
+    }
+    model_.trend.add_slopes_to(query_.z.data(), trend_weight, jacobian);
+    double* by_point = memory_.scratch.data();
+    for (Index row = 0; row < inputs; ++row) {
+      std::copy_n(&memory_.by_point[row * width], outputs_, by_point);
+      for (Index j = 0; j < inputs; ++j) {
+        add_scaled(jacobian + j * outputs_, by_point, model_.rotation[j * inputs + row], outputs_);
+      }
+    }
+    for (Index j = 0; j < inputs; ++j) {
+      for (Index i = 0; i < outputs_; ++i) {
+        jacobian[j * outputs_ + i] *= model_.output_unit[i] * model_.input_gain[j];
+      }
+    }
+  }
+
+  /// The joint log density of the raw target in the first `outputs` entries of the scratch memory.
+  /// `marginals` receives each output's own.
+  [[nodiscard]] double log_density(double* marginals) const noexcept {
+    double* target = memory_.scratch.data();
+    double* whitened = target + outputs_;
+    double joint = -1e300;
+    for (Index i = 0; i < outputs_; ++i) {
+      target[i] = std::clamp((target[i] - mean(i)) / memory_.widths[i], -1e100, 1e100);
+      marginals[i] = -1e300;
+    }
+    for (int a = 0; a < blend_.count; ++a) {
+      const double log_weight = std::log(std::max<double>(blend_.weights[a], 1e-300));
+      const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
+      const double inflation = blend_.inflations[a];
+      double squared = 0;
+      double log_volume = 0;
+      for (Index i = 0; i < outputs_; ++i) {
+        const float* row = factor_row(a, i);
+        const double error = target[i] - offset(a, i);
+        whitened[i] = error;
+        for (Index j = 0; j < i; ++j) {
+          whitened[i] -= row[j] * whitened[j];
+        }
+        whitened[i] /= row[i];
+        squared += whitened[i] * whitened[i] / inflation;
+        log_volume += std::log(inflation * row[i] * row[i]) / 2;
+        const double scale = scale_entry(a, i, i);
+        add_in_logs(marginals[i],
+                    log_weight + noise(a)[RecordLayout::marginal_peak] - std::log(scale) / 2 -
+                        (freedom + 1) / 2 * std::log1p(error * error / scale / freedom));
+      }
+      add_in_logs(joint, log_weight + noise(a)[RecordLayout::joint_peak] - log_volume -
+                             (freedom + model_.outputs) / 2 * std::log1p(squared / freedom));
+    }
+    for (Index i = 0; i < outputs_; ++i) {
+      marginals[i] -= std::log(memory_.widths[i]);
+      joint -= std::log(memory_.widths[i]);
+    }
+    return joint;
+  }
+
+ private:
+  static void add_in_logs(double& sum, double term) noexcept {
+    sum = std::max(sum, term) + std::log1p(std::exp(-std::min(std::abs(sum - term), 100.0)));
+  }
+
+  [[nodiscard]] double in_user_units(Index i, double value) const noexcept {
+    return model_.output_origin[i] + model_.output_unit[i] * value;
+  }
+
+  // `a` counts the active experts.
+
+  [[nodiscard]] const float* noise(int a) const noexcept {
+    return model_.noise(blend_.components[a]);
+  }
+  [[nodiscard]] const float* factor_row(int a, Index i) const noexcept {
+    return noise(a) + RecordLayout::noise_factor + RecordLayout::triangle(i);
+  }
+  /// An expert's mean less the blend's.
+  [[nodiscard]] double offset(int a, Index i) const noexcept {
+    return blend_.means[a * memory_.width + i] - blend_.centre[i];
+  }
+  /// An entry of an expert's scale matrix. Precondition: j ≤ i.
+  [[nodiscard]] double scale_entry(int a, Index i, Index j) const noexcept {
+    double sum = 0;
+    for (Index k = 0; k <= j; ++k) {
+      sum += static_cast<double>(factor_row(a, i)[k]) * factor_row(a, j)[k];
+    }
+    return sum * blend_.inflations[a];
+  }
+
+  const Tables& model_;
+  const QueryMemory& query_;
+  const Blend& blend_;
+  BlendMemory& memory_;
+  Index outputs_;
+  double prior_weight_;
+  double support_;
+  double familiarity_ = 0;
+};
+
+}  // namespace ilr::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ilr/core/monomials.hpp"
+#include "ilr/kernels/gate_layout.hpp"
+#include "ilr/predict/calibration.hpp"
+#include "ilr/predict/trend.hpp"
+
+namespace ilr {
+
+/// The names of a model's columns. Both lists are empty, or both are complete.
+struct ColumnNames {
+  std::vector<std::string> inputs;
+  std::vector<std::string> outputs;
+};
+
+namespace detail {
+
+/// Where each part of one component lies in its record of floats (docs/file-format.md).
+/// Triangles are lower, and packed by rows.
+struct RecordLayout {
+  static constexpr Index peak = 0;
+  static constexpr Index exponent = 1;
+  static constexpr Index gate = 2;  ///< The rows of (b, W), as in `GateLayout`.
+  Index slopes;                     ///< [term][output].
+  Index leverage;                   ///< The triangle G, where c = 1 + ‖G φ‖².
+  Index noise;                      ///< The start of the parts below, which count from here.
+  Index size;
+
+  static constexpr Index degrees_of_freedom = 0;
+  static constexpr Index joint_peak = 1;     ///< Of the standard Student-t over all outputs,
+  static constexpr Index marginal_peak = 2;  ///< and over one.
+  static constexpr Index noise_factor = 3;   ///< The triangle of the Student-t's scale at c = 1.
+
+  static constexpr Index triangle(Index rows) { return rows * (rows + 1) / 2; }
+
+  RecordLayout(Index inputs, Index terms, Index outputs)
+      : slopes(gate + GateLayout::entries_before(inputs)),
+        leverage(slopes + terms * outputs),
+        noise(leverage + triangle(terms)),
+        size(noise + noise_factor + triangle(outputs)) {}
+};
+
+/// The parts of a frozen model that all components share.
+///
+/// With z = (x − input_origin) · input_gain, the prediction is output_origin + output_unit · t. For
+/// component 0, the prior, t is `fallback` · (1, z). For the others it is `linear` · (1, z) +
+/// slopes · φ, where φ is 1 and the monomials of z, plus trend(z) for those below `trend_end`. The
+/// gates see u = `rotation` · z.
+struct SharedParts {
+  int inputs = 0;
+  int outputs = 0;
+  int components = 0;  ///< With the prior.
+  Monomials monomials;
+  std::vector<double> input_origin;
+  std::vector<double> input_gain;  ///< Zero for a column that never moved.
+  std::vector<double> output_origin;
+  std::vector<double> output_unit;
+  std::vector<double> linear;    ///< [1 + input][output].
+  std::vector<double> fallback;  ///< Likewise.
+  std::vector<double> rotation;  ///< [input][row].
+  Trend trend;
+  int trend_end = 0;
+  double cutoff = 0;  ///< As `BlendJob::cutoff`.
+  Calibration calibration;
+  ColumnNames names;
+
+  [[nodiscard]] int terms() const noexcept { return 1 + monomials.size(); }
+  [[nodiscard]] RecordLayout record() const noexcept { return {inputs, terms(), outputs}; }
+};
+
+/// All that prediction needs, in the form in which it is saved.
+struct FrozenModel : SharedParts {
+  std::vector<float> records;
+};
+
+}  // namespace detail
+}  // namespace ilr

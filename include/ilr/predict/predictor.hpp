@@ -1,0 +1,300 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+
+#include "ilr/core/parallel.hpp"
+#include "ilr/kernels/derivative.hpp"
+#include "ilr/kernels/dispatch.hpp"
+#include "ilr/kernels/gate.hpp"
+#include "ilr/predict/evaluation.hpp"
+#include "ilr/predict/prediction.hpp"
+
+namespace ilr {
+
+struct PredictorOptions {
+  /// The most weight, as a share of the total, that skipped components may hold. 0 skips only those
+  /// whose weight is exactly zero. The default is below the rounding error of the kernels.
+  double tolerance = 1e-6;
+  Kernel kernel = fastest_kernel();
+};
+
+namespace detail {
+
+/// Why `options` cannot be used, or null.
+inline const char* fault_in(const PredictorOptions& options) noexcept {
+  if (!is_finite(options.tolerance) || options.tolerance < 0 || options.tolerance >= 1) {
+    return "the tolerance must be at least 0 and below 1";
+  }
+  return is_available(options.kernel) ? nullptr : "this processor cannot run the chosen kernel";
+}
+
+/// How far below the heaviest gate, in bits, a gate may be skipped (docs/real-time.md).
+inline float window_for(const SharedParts& model, double tolerance) noexcept {
+  const double least = model.cutoff + tolerance * (1 - model.cutoff) / model.components;
+  return least > 0 ? static_cast<float>(-std::log2(least)) : 1e20F;
+}
+
+/// Copies a row or a column of `size` finite numbers.
+template <class X>
+Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noexcept {
+  if (x.size() != size || (x.rows() != 1 && x.cols() != 1)) {
+    return Status::wrong_size;
+  }
+  for (Index j = 0; j < size; ++j) {
+    target[j] = static_cast<double>(x.rows() == 1 ? x(0, j) : x(j, 0));
+    if (!is_finite(target[j])) {
+      return Status::non_finite_input;
+    }
+  }
+  return Status::ok;
+}
+
+}  // namespace detail
+
+/// A learned model, frozen for a control loop. It is immutable: threads may share one, and copies
+/// share its memory. `predict` and `log_density` never allocate, lock, throw or do I/O.
+template <int In = Dynamic, int Out = Dynamic>
+class Predictor {
+ public:
+  using Output = Prediction<In, Out>;
+
+  /// A predictor whose calls return `Status::empty_model`.
+  Predictor() = default;
+
+  [[nodiscard]] int inputs() const noexcept { return shape().inputs; }
+  [[nodiscard]] int outputs() const noexcept { return shape().outputs; }
+  /// The number of learned components. The prior is not counted.
+  [[nodiscard]] int components() const noexcept { return model_ ? model_->components - 1 : 0; }
+  [[nodiscard]] Kernel kernel() const noexcept { return kernel_; }
+  [[nodiscard]] ColumnNames column_names() const { return model_ ? model_->names : ColumnNames(); }
+
+  /// Allocates all that `predict` needs. Only what `want` names will be computed.
+  [[nodiscard]] Output make_output(Want want = Want::stddev) const { return {shape(), want}; }
+
+  /// Allocates all that `predict_batch` needs for up to `rows` rows. Of `want`, it heeds `stddev`
+  /// and `jacobian`. With `threads` other than 1 (0 is one for each core), each call starts
+  /// threads, and so is no longer fit for a real-time loop.
+  [[nodiscard]] BatchPrediction make_batch_output(Index rows, Want want = Want::stddev,
+                                                  int threads = 1) const;
+
+  /// Predicts at `x`, a row or column of any layout and scalar type.
+  template <class X>
+  [[nodiscard]] Status predict(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
+    const Status status = read_input(x, out);
+    return status == Status::ok ? evaluate(out, false) : status;
+  }
+
+  /// Predicts at `x`, and also finds the log density of the target `y`.
+  template <class X, class Y>
+  [[nodiscard]] Status log_density(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y,
+                                   Output& out) const noexcept {
+    Status status = read_input(x, out);
+    if (status == Status::ok) {
+      status = detail::read_vector(y, outputs(), out.blend_.scratch.data());
+    }
+    return status == Status::ok ? evaluate(out, true) : status;
+  }
+
+  /// Predicts at each row of `x`, with the same results as `predict`. Returns the first failure
+  /// among the rows; the other rows are still predicted.
+  template <class X>
+  [[nodiscard]] Status predict_batch(const Eigen::DenseBase<X>& x,
+                                     BatchPrediction& out) const noexcept {
+    if (!model_ || x.cols() != inputs()) {
+      return model_ ? Status::wrong_size : Status::empty_model;
+    }
+    const auto read = [](const void* source, Index row, double* target) noexcept {
+      const auto& rows = *static_cast<const Eigen::DenseBase<X>*>(source);
+      for (Index j = 0; j < rows.cols(); ++j) {
+        target[j] = static_cast<double>(rows(row, j));
+      }
+    };
+    return evaluate_batch({&x, x.rows(), read}, out);
+  }
+
+ private:
+  friend struct detail::Access;
+
+  static constexpr int unrolled = In > 0 && In <= 32 ? In : 0;
+  static constexpr bool narrow = Out > 0 && Out <= 4;
+  static constexpr int tile = detail::GateJob<unrolled>::most_pairs;
+
+  /// A table of any type.
+  struct Rows {
+    const void* source;
+    Index count;
+    void (*read)(const void* source, Index row, double* target) noexcept;
+  };
+
+  /// Precondition: the model has this class's sizes, and `detail::fault_in(options)` is null.
+  Predictor(const detail::FrozenModel& model, const PredictorOptions& options)
+      : model_(std::make_shared<const detail::Tables>(model)),
+        window_(detail::window_for(model, options.tolerance)),
+        kernel_(options.kernel) {}
+
+  [[nodiscard]] detail::Shape shape() const noexcept {
+    return model_ ? detail::shape_of(*model_)
+                  : detail::Shape{std::max(In, 0), std::max(Out, 0), 0, 0};
+  }
+
+  template <class X>
+  Status read_input(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
+    if (!model_ || !out.can_hold(shape())) {
+      return model_ ? Status::wrong_output : Status::empty_model;
+    }
+    return detail::read_vector(x, inputs(), out.query_.z.data());
+  }
+
+  static detail::GateQuery start(detail::QueryMemory& query) noexcept {
+    return {query.point.data(), -1e30F, 0, query.blocks.data(), query.log_weights.data()};
+  }
+
+  detail::Blend blend(const detail::QueryMemory& query, detail::GateQuery& gate,
+                      detail::BlendMemory& memory, Want want) const noexcept;
+  Status evaluate(Output& out, bool with_density) const noexcept;
+  Status evaluate_batch(const Rows& rows, BatchPrediction& out) const noexcept;
+  void evaluate_tile(const Rows& rows, Index first, BatchPrediction::Lane& lane,
+                     BatchPrediction& out) const noexcept;
+
+  std::shared_ptr<const detail::Tables> model_;
+  float window_ = 0;
+  Kernel kernel_ = Kernel::portable;
+};
+
+template <int In, int Out>
+BatchPrediction Predictor<In, Out>::make_batch_output(Index rows, Want want, int threads) const {
+  rows = std::max<Index>(rows, 0);
+  BatchPrediction out;
+  out.mean.setZero(rows, outputs());
+  out.stddev.setZero(rows, detail::wants(want, Want::stddev) ? outputs() : 0);
+  out.jacobian.setZero(rows, detail::wants(want, Want::jacobian) ? outputs() * inputs() : 0);
+  out.familiarity.setZero(rows);
+  out.status.assign(rows, Status::ok);
+  out.supports_.resize(rows);
+  out.lanes_.assign(std::min<Index>(detail::thread_count(threads), 1 + rows / tile),
+                    {std::vector<detail::QueryMemory>(tile, detail::QueryMemory(shape())),
+                     detail::BlendMemory(shape())});
+  return out;
+}
+
+template <int In, int Out>
+detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail::GateQuery& gate,
+                                        detail::BlendMemory& memory, Want want) const noexcept {
+  if (query.excess > 1) {
+    detail::keep_only_prior(gate);
+  }
+  detail::prepare_blend(*model_, query, memory);
+  detail::Blend result = memory.view();
+  const auto cutoff = static_cast<float>(model_->cutoff);
+  detail::dispatch(kernel_, detail::BlendJob<narrow>{
+                                model_->experts(), &gate, query.features.data(),
+                                memory.prior_mean(), memory.trend_mean(), model_->trend_end,
+                                window_, cutoff, detail::wants(want, Want::stddev), &result});
+  if (detail::wants(want, Want::jacobian)) {
+    detail::dispatch(
+        kernel_, detail::DerivativeJob<unrolled, narrow>{
+                     model_->gates(), model_->experts(), gate.point, &result, cutoff,
+                     memory.gradients.data(), memory.by_feature.data(), memory.by_point.data()});
+  }
+  return result;
+}
+
+template <int In, int Out>
+Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexcept {
+  using detail::wants;
+  if (const Status status = detail::prepare_query(*model_, out.query_); status != Status::ok) {
+    return status;
+  }
+  detail::GateQuery gate = start(out.query_);
+  detail::dispatch(kernel_, detail::GateJob<unrolled>{model_->gates(), window_, &gate, 1});
+  const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
+  const detail::Blend blended =
+      blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
+  const detail::Readout readout(*model_, out.query_, gate, blended, out.blend_);
+  if (!readout.in_range(with_variance)) {
+    return Status::out_of_range;
+  }
+  for (Index i = 0; i < outputs(); ++i) {
+    out.mean[i] = readout.mean(i);
+    out.stddev[i] = wants(out.want_, Want::stddev) ? readout.stddev(i) : 0;
+    out.mode[i] = wants(out.want_, Want::mode) ? readout.mode(i) : 0;
+  }
+  out.familiarity = readout.familiarity();
+  // The density comes before the Jacobian, which reuses the memory that holds the target.
+  if (with_density) {
+    out.log_density = readout.log_density(out.marginal_log_density.data());
+  }
+  if (wants(out.want_, Want::jacobian)) {
+    readout.write_jacobian(out.jacobian.data());
+  }
+  if (wants(out.want_, Want::covariance)) {
+    readout.write_covariance(out.covariance.data());
+  }
+  if (wants(out.want_, Want::activations)) {
+    readout.write_activations(out.activations.data(), out.activations.size());
+  }
+  return Status::ok;
+}
+
+template <int In, int Out>
+void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPrediction::Lane& lane,
+                                       BatchPrediction& out) const noexcept {
+  std::array<detail::GateQuery, tile> gates{};
+  std::array<Index, tile> row_of{};
+  int count = 0;
+  for (Index row = first; row < std::min<Index>(rows.count, first + tile); ++row) {
+    rows.read(rows.source, row, lane.queries[count].z.data());
+    out.status[row] = detail::prepare_query(*model_, lane.queries[count]);
+    gates[count] = start(lane.queries[count]);
+    row_of[count] = row;
+    count += out.status[row] == Status::ok ? 1 : 0;
+  }
+  if (count > 0) {
+    detail::dispatch(kernel_,
+                     detail::GateJob<unrolled>{model_->gates(), window_, gates.data(), count});
+  }
+  const Want want = (out.stddev.cols() > 0 ? Want::stddev : Want::mean) |
+                    (out.jacobian.cols() > 0 ? Want::jacobian : Want::mean);
+  for (int q = 0; q < count; ++q) {
+    const Index row = row_of[q];
+    const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
+    const detail::Readout readout(*model_, lane.queries[q], gates[q], blended, lane.blend);
+    if (!readout.in_range(out.stddev.cols() > 0)) {
+      out.status[row] = Status::out_of_range;
+      continue;
+    }
+    for (Index i = 0; i < out.mean.cols(); ++i) {
+      out.mean(row, i) = readout.mean(i);
+    }
+    for (Index i = 0; i < out.stddev.cols(); ++i) {
+      out.stddev(row, i) = readout.stddev(i);
+    }
+    if (out.jacobian.cols() > 0) {
+      readout.write_jacobian(&out.jacobian(row, 0));
+    }
+    out.familiarity[row] = readout.familiarity();
+    out.supports_[row] = readout.support();
+  }
+}
+
+template <int In, int Out>
+Status Predictor<In, Out>::evaluate_batch(const Rows& rows, BatchPrediction& out) const noexcept {
+  if (!out.can_hold(shape(), rows.count)) {
+    return Status::wrong_output;
+  }
+  const int lanes = detail::size_of(out.lanes_);
+  detail::run_together(lanes, [&](Index lane) {
+    for (Index first = lane * tile; first < rows.count; first += Index{lanes} * tile) {
+      evaluate_tile(rows, first, out.lanes_[lane], out);
+    }
+  });
+  const auto end = out.status.begin() + rows.count;
+  const auto failure =
+      std::find_if(out.status.begin(), end, [](Status s) { return s != Status::ok; });
+  return failure == end ? Status::ok : *failure;
+}
+
+}  // namespace ilr

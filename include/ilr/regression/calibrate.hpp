@@ -1,0 +1,176 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "ilr/predict/calibration.hpp"
+#include "ilr/regression/recipe.hpp"
+
+/// What is decided from held-out rows: which model to keep, and its error bars (docs/model.md,
+/// "Held-out rows").
+namespace ilr::detail {
+
+/// How one candidate model did on the held-out rows.
+struct Trial {
+  std::vector<double> supports;
+  /// The root of the length of each row's error, with each output in units of its global residual.
+  /// The root keeps a few wild rows from drowning the comparison.
+  std::vector<double> losses;
+  std::vector<double> z_scores;  ///< [row][output]: |error| / predicted standard deviation.
+};
+
+/// The mean of `values` over the rows whose flag is `kind`.
+inline double mean_where(const std::vector<double>& values, const std::vector<bool>& flags,
+                         bool kind) {
+  double sum = 0;
+  double count = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    sum += flags[i] == kind ? values[i] : 0;
+    count += flags[i] == kind ? 1 : 0;
+  }
+  return sum / std::max(count, 1.0);
+}
+
+/// Whether `a` loses to `b` on the rows whose flag is `kind`, by over 2.5 standard errors and 0.3%.
+inline bool clearly_worse(const Trial& a, const Trial& b, const std::vector<bool>& flags,
+                          bool kind) {
+  std::vector<double> squares(a.losses.size());
+  const double base = mean_where(b.losses, flags, kind);
+  const double gap = mean_where(a.losses, flags, kind) - base;
+  for (std::size_t i = 0; i < squares.size(); ++i) {
+    squares[i] = std::pow(a.losses[i] - b.losses[i] - gap, 2);
+  }
+  const auto count = static_cast<double>(std::count(flags.begin(), flags.end(), kind));
+  const double standard_error = std::sqrt(mean_where(squares, flags, kind) / std::max(count, 1.0));
+  return gap > std::max(2.5 * standard_error, 0.003 * base) + 1e-9;
+}
+
+/// The first trial that is not clearly worse than the best, on new motion or on known motion.
+/// `novel` flags the rows of the first kind.
+inline int simplest_adequate(const std::vector<Trial>& trials, const std::vector<bool>& novel) {
+  const auto loss = [&](const Trial& trial) {
+    return mean_where(trial.losses, novel, true) * (mean_where(trial.losses, novel, false) + 1e-12);
+  };
+  const auto best =
+      std::min_element(trials.begin(), trials.end(),
+                       [&](const Trial& a, const Trial& b) { return loss(a) < loss(b); });
+  const auto chosen = std::find_if(trials.begin(), best, [&](const Trial& trial) {
+    return !clearly_worse(trial, *best, novel, true) && !clearly_worse(trial, *best, novel, false);
+  });
+  return static_cast<int>(chosen - trials.begin());
+}
+
+/// The value that a further draw stays under with about this probability. Reorders `values`.
+inline double quantile(std::vector<double>& values, double probability) {
+  const int count = size_of(values);
+  const auto place =
+      values.begin() + std::min(static_cast<int>(probability * (count + 1)), count - 1);
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+/// Familiarity: the share of new motion with less support. The widths are left at 1.
+inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>& novel,
+                                    int outputs) {
+  std::vector<double> supports;
+  for (std::size_t i = 0; i < novel.size(); ++i) {
+    if (novel[i]) {
+      supports.push_back(trial.supports[i]);
+    }
+  }
+  Calibration calibration{{}, {}, {}, std::vector<double>(outputs, 1)};
+  const auto add_knot = [&](double support, double familiarity) {
+    const double least =
+        calibration.supports.empty() ? support : calibration.supports.back() + 1e-3;
+    calibration.supports.push_back(std::max(support, least));
+    calibration.familiarities.push_back(familiarity);
+    calibration.widths.push_back(1);
+  };
+  for (const double share : {0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.97}) {
+    add_knot(quantile(supports, share), share);
+  }
+  supports = trial.supports;
+  add_knot(quantile(supports, 0.97), 1);
+  return calibration;
+}
+
+/// Sets the widths so that 95% of held-out errors lie within 1.96 standard deviations, for each
+/// output and at each level of support.
+inline void fit_widths(const Trial& trial, Calibration& calibration) {
+  const int rows = size_of(trial.supports);
+  const int outputs = size_of(calibration.output_widths);
+  const auto width_of = [](std::vector<double>& z_scores) {
+    return std::clamp(quantile(z_scores, 0.95) / 1.96, 0.05, 20.0);
+  };
+  std::vector<int> order(rows);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return trial.supports[a] < trial.supports[b]; });
+  const int window = std::min(rows, std::max(rows / 6, 600));
+  std::vector<double> z_scores;
+  for (int round = 0; round < 2; ++round) {
+    for (int k = 0; k < size_of(calibration.supports); ++k) {
+      const auto below = std::partition_point(order.begin(), order.end(), [&](int row) {
+        return trial.supports[row] < calibration.supports[k];
+      });
+      const Index first = std::clamp<Index>(below - order.begin() - window / 2, 0, rows - window);
+      z_scores.clear();
+      for (Index at = first * outputs; at < (first + window) * outputs; ++at) {
+        z_scores.push_back(trial.z_scores[Index{order[at / outputs]} * outputs + at % outputs] /
+                           calibration.output_widths[at % outputs]);
+      }
+      calibration.widths[k] = width_of(z_scores);
+    }
+    for (Index i = 0; i < outputs; ++i) {
+      z_scores.clear();
+      for (Index row = 0; row < rows; ++row) {
+        z_scores.push_back(trial.z_scores[row * outputs + i] /
+                           calibration.at(trial.supports[row]).width);
+      }
+      calibration.output_widths[i] = width_of(z_scores);
+    }
+  }
+}
+
+/// For each stretch, by what factor the widths would have to grow to cover 95% of it. `stretches`
+/// has each row's, or −1.
+inline std::vector<double> stretch_factors(const Trial& trial, const std::vector<int>& stretches,
+                                           const Calibration& calibration) {
+  const Index outputs = size_of(calibration.output_widths);
+  std::vector<std::vector<double>> z_scores(1 +
+                                            *std::max_element(stretches.begin(), stretches.end()));
+  for (Index row = 0; row < size_of(stretches); ++row) {
+    const double width = calibration.at(trial.supports[row]).width;
+    for (Index i = 0; stretches[row] >= 0 && i < outputs; ++i) {
+      z_scores[stretches[row]].push_back(trial.z_scores[row * outputs + i] / width /
+                                         calibration.output_widths[i]);
+    }
+  }
+  std::vector<double> factors;
+  factors.reserve(z_scores.size());
+  for (std::vector<double>& stretch : z_scores) {
+    factors.push_back(std::max(quantile(stretch, 0.95) / 1.96, 1e-6));
+  }
+  return factors;
+}
+
+/// Sets the widths for a future that is one more stretch of the log, not the mean of all. They aim
+/// between the two worst stretches, within a limit: one that is unlike all others, as when a
+/// payload changed, must not set them.
+inline void calibrate_widths(Trial trial, const std::vector<int>& stretches,
+                             Calibration& calibration) {
+  const Index outputs = size_of(calibration.output_widths);
+  const std::vector<double> factors = stretch_factors(trial, stretches, calibration);
+  std::vector<double> sorted = factors;
+  std::sort(sorted.begin(), sorted.end(), std::greater<>());
+  const double aim = std::min(std::sqrt(sorted[0] * sorted[1]), recipe::drift_cap * sorted[1]);
+  for (Index at = 0; at < size_of(trial.z_scores); ++at) {
+    const int stretch = stretches[at / outputs];
+    trial.z_scores[at] *= stretch >= 0 ? aim / factors[stretch] : 1;
+  }
+  fit_widths(trial, calibration);
+}
+
+}  // namespace ilr::detail

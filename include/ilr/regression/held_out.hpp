@@ -1,0 +1,191 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "ilr/predict/access.hpp"
+#include "ilr/regression/calibrate.hpp"
+#include "ilr/regression/freeze.hpp"
+
+/// Cross-validation within the log. A fold's model reuses the components that each row was given,
+/// so it costs one sum of statistics and no fit.
+namespace ilr::detail {
+
+inline constexpr int fold_count = 4;
+inline constexpr Index fewest_rows_for_folds = 24;
+
+/// A fold holds out one long stretch of time, which stands for new motion, and scattered single
+/// rows, which stand for motion that the arm repeats.
+struct Split {
+  std::vector<Index> kept;
+  std::vector<Index> scored;  ///< A sample of the held-out rows.
+  std::vector<int> stretch;   ///< For each of those, its stretch, or −1.
+
+  Split(Index rows, int fold) {
+    constexpr Index most_scored = 800;
+    const Index novel_step = std::max<Index>(1, rows / fold_count / most_scored);
+    const Index single_step = std::max<Index>(12, 2 * rows / most_scored);
+    for (Index i = 0; i < rows; ++i) {
+      const bool in_stretch = i * fold_count / rows == fold;
+      if (!in_stretch && i % single_step != fold * single_step / fold_count) {
+        kept.push_back(i);
+      } else if (!in_stretch || i % novel_step == 0) {
+        scored.push_back(i);
+        stretch.push_back(in_stretch ? fold : -1);
+      }
+    }
+  }
+};
+
+/// A model to try: the first `scales` scales, pooled with this tilt.
+struct Candidate {
+  int scales;
+  double tilt;
+};
+
+/// Simplest first. In many dimensions, fine gates outweigh coarse ones near the data by themselves.
+/// In few they need the high tilt.
+inline std::vector<Candidate> candidates_for(Preset preset, int scales) {
+  if (preset == Preset::paper) {
+    return {{1, 0}};
+  }
+  std::vector<Candidate> candidates{{1, recipe::low_tilt}};
+  for (int count = 2 + (scales + 1) % 3; count <= scales; count += 3) {
+    candidates.push_back({count, recipe::low_tilt});
+    candidates.push_back({count, recipe::high_tilt});
+  }
+  return candidates;
+}
+
+/// What cross-validation needs of a fitted scale.
+struct Partition {
+  std::vector<int> labels;
+  int size;
+  double concentration;
+};
+
+/// The statistics of each component without a split's held-out rows. Empty ones are left out.
+inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Partition& partition,
+                                                 const RowsView& rows) {
+  std::vector<WeightedRows> groups(partition.size);
+  for (const Index row : split.kept) {
+    groups[partition.labels[row]].push_back({row, 1});
+  }
+  std::vector<Moments<Dynamic>> sums;
+  for (const WeightedRows& group : groups) {
+    if (!group.empty()) {
+      sums.push_back(moments_of(rows, group));
+    }
+  }
+  return sums;
+}
+
+/// The model without a split's held-out rows. `rows` are (f, t), before and after.
+template <int In, int Out>
+FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const Baseline& baseline,
+                           RowMatrix& rows, const std::vector<Partition>& partitions,
+                           std::vector<int>& sizes, int threads) {
+  const int count = size_of(partitions);
+  std::vector<std::vector<Moments<Dynamic>>> sums(count);
+  std::vector<ScaleSummary> summaries(count);
+  sizes.resize(count);
+  shift_targets(baseline, -1, 0, rows, threads);
+  for_each_scale(baseline, knowledge.frame.coarse_scales, count, rows, threads, [&](int s) {
+    sums[s] = sum_without(split, partitions[s], rows);
+    summaries[s] = summary_of(sums[s], knowledge.frame.inputs, partitions[s].concentration);
+    sizes[s] = size_of(sums[s]);
+  });
+  shift_targets(baseline, 1, 1, rows, threads);
+  const auto prior = to_component<In, Out>(knowledge.prior);
+  const auto write = [&](FrozenWriter& writer, int s, int k, double share, Index at) {
+    write_component(writer, prior.updated(sums[s][k]), knowledge.pooling, share, at);
+  };
+  return freeze_scales(knowledge, baseline, summaries, write, std::nullopt, threads);
+}
+
+/// The part of a frozen model that a candidate uses. `sizes` are those of its scales.
+inline FrozenModel restricted(const FrozenModel& model, const std::vector<int>& sizes,
+                              const Pooling& pooling, const Candidate& candidate) {
+  const Index stride = model.record().size;
+  FrozenModel part{model, {}};
+  part.components = std::accumulate(sizes.begin(), sizes.begin() + candidate.scales, 1);
+  part.records.assign(model.records.begin(), model.records.begin() + part.components * stride);
+  for (Index s = 0, k = 1; s < candidate.scales; ++s) {
+    const double shift =
+        (candidate.tilt - pooling.tilt) * std::log2(sizes[s]) / pooling.temperature;
+    for (const Index end = k + sizes[s]; k < end; ++k) {
+      part.records[k * stride + RecordLayout::peak] += static_cast<float>(shift);
+    }
+  }
+  return part;
+}
+
+/// Adds a model's results on raw rows (x, y) to `trial`. `units` are the outputs' residual spreads.
+template <int In, int Out>
+void add_results(const FrozenModel& model, const RowMatrix& raw, const Vector<Dynamic>& units,
+                 Trial& trial) {
+  const auto predictor = Access::predictor<In, Out>(model, {});
+  BatchPrediction out = predictor.make_batch_output(raw.rows());
+  const Status status = predictor.predict_batch(raw.leftCols(model.inputs), out);
+  require(status == Status::ok, "the data are too large to predict");
+  for (Index row = 0; row < raw.rows(); ++row) {
+    double squared = 0;
+    for (Index i = 0; i < model.outputs; ++i) {
+      const double error = std::abs(raw(row, model.inputs + i) - out.mean(row, i));
+      squared += std::pow(error / units[i], 2);
+      trial.z_scores.push_back(error / out.stddev(row, i));
+    }
+    trial.losses.push_back(std::pow(squared, 0.25));
+    trial.supports.push_back(Access::supports(out)[row]);
+  }
+}
+
+/// Chooses the pooling and calibrates the model. Returns how many scales the held-out rows justify.
+/// `rows` are (f, t), and `baselines` has one for each fold.
+template <int In, int Out>
+int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partition>& partitions,
+                   const std::vector<Baseline>& baselines, int threads,
+                   const std::function<void()>& after_fold) {
+  const Frame& frame = state.frame;
+  const Spreads spreads(frame, state.totals.targets);
+  const Vector<Dynamic> units =
+      frame.unit.tail(frame.outputs)
+          .cwiseProduct(state.totals.residuals.variance().tail(frame.outputs).cwiseSqrt() +
+                        1e-4 * spreads.columns.tail(frame.outputs));
+  const std::vector<Candidate> candidates = candidates_for(state.preset, size_of(partitions));
+  std::vector<Trial> trials(candidates.size());
+  std::vector<int> stretches;
+  for (int fold = 0; fold < fold_count; ++fold) {
+    const Split split(rows.rows(), fold);
+    stretches.insert(stretches.end(), split.stretch.begin(), split.stretch.end());
+    RowMatrix raw(size_of(split.scored), frame.inputs + frame.outputs);
+    for (Index i = 0; i < raw.rows(); ++i) {
+      raw.row(i) << rows.row(split.scored[i]).head(frame.inputs),
+          rows.row(split.scored[i]).tail(frame.outputs);
+      raw.row(i) = raw.row(i).cwiseProduct(frame.unit.transpose()) + frame.origin.transpose();
+    }
+    std::vector<int> sizes;
+    const FrozenModel model =
+        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads);
+    parallel_for(size_of(candidates), threads, [&](Index task) {
+      const Index c = size_of(candidates) - 1 - task;
+      add_results<In, Out>(restricted(model, sizes, state.pooling, candidates[c]), raw, units,
+                           trials[c]);
+    });
+    after_fold();
+  }
+
+  std::vector<bool> novel(stretches.size());
+  std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
+  const int chosen = simplest_adequate(trials, novel);
+  state.calibration = familiarity_from(trials[chosen], novel, frame.outputs);
+  if (state.preset == Preset::standard) {
+    calibrate_widths(std::move(trials[chosen]), stretches, *state.calibration);
+    state.pooling.tilt = candidates[chosen].tilt;
+  }
+  return candidates[chosen].scales;
+}
+
+}  // namespace ilr::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ilr/mixture/truncated_dp_mixture.hpp"
+#include "ilr/predict/frozen_model.hpp"
+#include "ilr/regression/priors.hpp"
+
+namespace ilr::detail {
+
+/// How the gates of all scales are pooled (docs/model.md, "Pooling"). The defaults are the exact
+/// predictive of one mixture.
+struct Pooling {
+  double temperature = 1;
+  double freedom = 0;  ///< The degrees of freedom of every gate. 0 leaves each its own.
+  double cutoff = 0;
+  double tilt = 0;  ///< A scale of K components counts K^tilt times.
+};
+
+/// What a regressor has learned, apart from its mixtures.
+struct Knowledge {
+  Preset preset = Preset::standard;
+  Frame frame;
+  Totals totals;
+  PriorParameters prior;
+  /// The rows, and the variances of (f, r), from which the prior was made.
+  double prior_rows = 0;
+  Vector<Dynamic> prior_variances;
+  Pooling pooling;
+  /// From held-out rows. A model that was only ever updated has none.
+  std::optional<Calibration> calibration;
+  /// How many components the finest scale has earned.
+  double finest = 1;
+  /// See `remove_late_spikes`.
+  Index spike_streak = 0;
+
+  void renew_prior() {
+    prior = prior_for(preset, frame, totals);
+    prior_rows = totals.residuals.weight();
+    prior_variances = totals.residuals.variance();
+  }
+};
+
+inline Pooling pooling_for(Preset preset) {
+  return preset == Preset::paper
+             ? Pooling{}
+             : Pooling{recipe::temperature, recipe::gate_freedom, recipe::cutoff, recipe::low_tilt};
+}
+
+inline double rows_per_component(Preset preset) {
+  return preset == Preset::paper ? 26 : recipe::rows_per_component;
+}
+
+/// The number of features is left to run time, since the degree is an option.
+template <int In, int Out>
+using Scale = TruncatedDPMixture<LocalRegression<In, Out, Dynamic>>;
+
+/// All that a regressor has learned. It is empty until it has a scale.
+template <int In, int Out>
+struct ModelState : Knowledge {
+  std::vector<Scale<In, Out>> scales;  ///< Coarsest first.
+
+  [[nodiscard]] int components() const {
+    int count = 0;
+    for (const Scale<In, Out>& scale : scales) {
+      count += scale.size();
+    }
+    return count;
+  }
+};
+
+/// A truncation that leaves scale `index` room for any size that `recipe::scale_sizes` gives it.
+inline int truncation_for(int index) { return index == 0 ? 1 : 2 * recipe::scale_capacity(index); }
+
+/// An empty mixture for scale `index`, which is to start with `size` components.
+template <int In, int Out>
+Scale<In, Out> empty_scale(const Knowledge& knowledge, const RegressorOptions& options, int index,
+                           int size) {
+  const auto prior = to_component<In, Out>(knowledge.prior);
+  if (knowledge.preset == Preset::paper) {
+    return {prior, std::max(size, ceiling_of(options)), options.prune ? 1.0 : size};
+  }
+  return {prior, truncation_for(index)};
+}
+
+/// The sizes that the scales may have now.
+inline std::vector<int> earned_sizes(const Knowledge& knowledge, int ceiling) {
+  if (knowledge.preset == Preset::paper) {
+    return {static_cast<int>(std::clamp<double>(knowledge.finest, 1, ceiling))};
+  }
+  return recipe::scale_sizes(knowledge.finest, ceiling);
+}
+
+}  // namespace ilr::detail

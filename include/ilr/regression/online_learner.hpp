@@ -1,0 +1,189 @@
+#pragma once
+
+#include <atomic>
+#include <boost/lockfree/spsc_queue.hpp>
+#include <chrono>
+#include <condition_variable>
+#include <cstddef>
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "ilr/core/triple_buffer.hpp"
+#include "ilr/regression/regressor.hpp"
+
+namespace ilr {
+
+struct OnlineOptions {
+  /// How many samples may wait for the learner.
+  int queue_capacity = 16384;
+  /// The pause between one round of learning and publishing and the next, while the learner keeps
+  /// up.
+  std::chrono::milliseconds period{50};
+  PredictorOptions predictor;
+};
+
+/// Learns on a background thread, beside a real-time loop.
+///
+/// One control thread calls `observe` and `predict`, which take bounded time and never allocate,
+/// free, lock or wait. The other calls are for any thread, and only the counters are real-time.
+template <int In = Dynamic, int Out = Dynamic>
+class OnlineLearner {
+ public:
+  using Output = Prediction<In, Out>;
+
+  /// Starts the thread. `model` may be empty, but its sizes must be known. Learning follows its
+  /// options, and takes one core.
+  explicit OnlineLearner(Regressor<In, Out> model, const OnlineOptions& options = {})
+      : options_(options),
+        shape_(checked_shape(model, options)),
+        width_(shape_.inputs + shape_.outputs),
+        sample_(width_),
+        queue_(options.queue_capacity * width_),
+        model_(std::move(model)) {
+    RegressorOptions one_core = model_.options();
+    one_core.threads = 1;
+    model_.set_options(one_core);
+    publish();
+    thread_ = std::thread([this] { run(); });
+  }
+
+  OnlineLearner(const OnlineLearner&) = delete;
+  OnlineLearner& operator=(const OnlineLearner&) = delete;
+
+  /// Stops the thread. Samples still in the queue are lost: call `snapshot` first to keep them.
+  ~OnlineLearner() {
+    {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      stopping_ = true;
+    }
+    wake_.notify_one();
+    thread_.join();
+  }
+
+  /// Allocates all that `predict` needs, however the model grows.
+  [[nodiscard]] Output make_output(Want want = Want::stddev) const {
+    return detail::Access::output<In, Out>(shape_, want);
+  }
+
+  /// Hands over one sample. With any status but `ok`, the model never sees it.
+  template <class X, class Y>
+  Status observe(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y) noexcept {
+    Status status = detail::read_vector(x, shape_.inputs, sample_.data());
+    if (status == Status::ok) {
+      status = detail::read_vector(y, shape_.outputs, sample_.data() + shape_.inputs);
+    }
+    if (status != Status::ok) {
+      return status;
+    }
+    if (!std::all_of(sample_.begin(), sample_.end(), detail::is_learnable)) {
+      return Status::out_of_range;
+    }
+    if (queue_.write_available() < width_) {
+      ++dropped_;
+      return Status::queue_full;
+    }
+    queue_.push(sample_.data(), width_);
+    return Status::ok;
+  }
+
+  /// Predicts from the newest published model.
+  template <class X>
+  [[nodiscard]] Status predict(const Eigen::DenseBase<X>& x, Output& out) noexcept {
+    return published_.newest().predict(x, out);
+  }
+
+  /// Samples in the newest published model.
+  [[nodiscard]] std::size_t learned() const noexcept { return learned_; }
+  /// Samples lost to a full queue, left out as spikes, or in a round that failed.
+  [[nodiscard]] std::size_t dropped() const noexcept { return dropped_; }
+
+  /// Learns and publishes every sample observed so far, on this thread. Throws what a round of
+  /// learning has thrown since the last call, if any has.
+  void flush() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    learn();
+    if (failure_) {
+      std::rethrow_exception(std::exchange(failure_, nullptr));
+    }
+  }
+
+  /// A copy of the model with every sample observed so far, as for saving.
+  [[nodiscard]] Regressor<In, Out> snapshot() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    learn();
+    return model_;
+  }
+
+ private:
+  static detail::Shape checked_shape(const Regressor<In, Out>& model,
+                                     const OnlineOptions& options) {
+    detail::require(model.inputs() > 0 && model.outputs() > 0, "the model's sizes must be known");
+    detail::require(options.queue_capacity >= 1, "queue_capacity must be at least 1");
+    detail::require(options.period.count() >= 1, "the period must be at least 1 ms");
+    const char* const fault = detail::fault_in(options.predictor);
+    detail::require(fault == nullptr, fault);
+    return {model.inputs(), model.outputs(),
+            1 + detail::Monomials(model.inputs(), model.options().degree).size(),
+            1 + detail::ceiling_of(model.options())};
+  }
+
+  void publish() {
+    if (model_.components() > 0) {
+      published_.publish(model_.predictor(options_.predictor));
+    }
+  }
+
+  /// One round: all that is in the queue. The caller holds the mutex.
+  void learn() noexcept {
+    const std::size_t count = queue_.read_available() / width_;
+    try {
+      if (count > 0) {
+        RowMatrix rows(count, width_);
+        queue_.pop(rows.data(), count * width_);
+        const std::size_t spikes =
+            model_.update(rows.leftCols(shape_.inputs), rows.rightCols(shape_.outputs));
+        publish();
+        learned_ += count - spikes;
+        dropped_ += spikes;
+      }
+    } catch (...) {
+      failure_ = std::current_exception();
+      dropped_ += count;
+    }
+  }
+
+  /// The control thread never signals, since that could block it, so this polls.
+  void run() {
+    std::unique_lock<std::mutex> lock(mutex_);
+    while (!stopping_) {
+      const bool behind = 4 * queue_.read_available() > options_.queue_capacity * width_;
+      const auto pause = behind ? std::chrono::milliseconds(1) : options_.period;
+      if (!wake_.wait_for(lock, pause, [this] { return stopping_; })) {
+        learn();
+      }
+    }
+  }
+
+  static_assert(std::atomic<std::size_t>::is_always_lock_free);
+
+  const OnlineOptions options_;
+  const detail::Shape shape_;
+  const std::size_t width_;
+  std::vector<double> sample_;  ///< The control thread's.
+  boost::lockfree::spsc_queue<double> queue_;
+  detail::TripleBuffer<Predictor<In, Out>> published_;
+  std::atomic<std::size_t> learned_{0};
+  std::atomic<std::size_t> dropped_{0};
+
+  std::mutex mutex_;  ///< Guards what follows, and the learner's ends of the queue and the buffer.
+  Regressor<In, Out> model_;
+  std::exception_ptr failure_;
+  bool stopping_ = false;
+  std::condition_variable wake_;
+  std::thread thread_;
+};
+
+}  // namespace ilr

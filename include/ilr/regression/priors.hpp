@@ -1,0 +1,110 @@
+#pragma once
+
+#include "ilr/mixture/local_regression.hpp"
+#include "ilr/regression/frame.hpp"
+#include "ilr/regression/options.hpp"
+#include "ilr/regression/recipe.hpp"
+
+namespace ilr::detail {
+
+/// The prior of every component, as plain numbers (docs/model.md, "Priors").
+struct PriorParameters {
+  Vector<Dynamic> gate_mean;
+  double gate_strength = 0;
+  double gate_freedom = 0;
+  AnyMatrix gate_factor;  ///< Of L₀⁻¹.
+  double expert_freedom = 0;
+  AnyMatrix expert_factor;  ///< As `MatrixNormalWishart::joint_factor`.
+  Vector<Dynamic> gate_floor;
+  Vector<Dynamic> expert_floor;
+};
+
+template <int In>
+NormalWishart<In> to_gate(const PriorParameters& p) {
+  return {p.gate_mean, p.gate_strength, Wishart<In>(FromFactor{}, p.gate_factor, p.gate_freedom)};
+}
+
+template <int In, int Out>
+LocalRegression<In, Out, Dynamic> to_component(const PriorParameters& p) {
+  const LocalRegression<In, Out, Dynamic> plain(
+      to_gate<In>(p), {FromFactor{}, p.expert_factor, 1 + p.expert_floor.size(), p.expert_freedom});
+  return plain.with_floors(p.gate_floor, p.expert_floor);
+}
+
+inline AnyMatrix cholesky(AnyMatrix matrix) {
+  cholesky_in_place(matrix);
+  return matrix;
+}
+
+/// The joint factor of a prior under which the prediction at `centre` is worth `level_strength`
+/// rows, the slopes have the precision `slope_precision`, and P₀⁻¹ is `noise_scatter`.
+inline AnyMatrix expert_factor(const AnyMatrix& coefficients, const VectorView& centre,
+                               double level_strength, const AnyMatrix& slope_precision,
+                               const AnyMatrix& noise_scatter) {
+  const Index n = centre.size();
+  const Index d = coefficients.rows();
+  AnyMatrix factor = AnyMatrix::Zero(1 + n + d, 1 + n + d);
+  factor(0, 0) = std::sqrt(level_strength);
+  factor.col(0).segment(1, n) = factor(0, 0) * centre;
+  factor.block(1, 1, n, n) = cholesky(slope_precision);
+  factor.bottomLeftCorner(d, 1 + n) = product(coefficients, factor.topLeftCorner(1 + n, 1 + n));
+  factor.bottomRightCorner(d, d) = cholesky(noise_scatter);
+  return factor;
+}
+
+/// The prior for data with these totals.
+inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals& totals) {
+  const Index m = frame.inputs;
+  const Index n = frame.features();
+  const Index d = frame.outputs;
+  const Moments<Dynamic>& moments = totals.residuals;
+  const Spreads spreads(frame, totals.targets);
+  const Vector<Dynamic> squares = spreads.features.array().square();
+  PriorParameters prior;
+  prior.gate_mean = moments.mean().head(m);
+  prior.gate_strength = 0.01;
+  prior.gate_freedom = static_cast<double>(m + 1);
+  prior.expert_freedom = static_cast<double>(d + 2);
+  if (preset == Preset::paper) {
+    // The authors whiten the data and use multiples of I. These are the same priors, unwhitened.
+    AnyMatrix covariance = moments.scatter() / moments.weight();
+    const double ridge = moments.weight() > static_cast<double>(moments.dim()) ? 1e-9 : 1;
+    covariance.diagonal() = covariance.diagonal().cwiseMax(squares * 1e-3) + ridge * squares;
+    AnyMatrix coefficients = AnyMatrix::Zero(d, 1 + n);
+    coefficients.col(0) = moments.mean().tail(d);
+    prior.gate_factor = cholesky(covariance.topLeftCorner(m, m) / 10);
+    prior.expert_factor = expert_factor(coefficients, moments.mean().head(n), 0.01,
+                                        0.01 * covariance.topLeftCorner(n, n),
+                                        covariance.bottomRightCorner(d, d) / 100);
+    prior.gate_floor.setZero(m);
+    prior.expert_floor.setZero(n);
+    return prior;
+  }
+  const LinearFit linear = linear_fit(moments, spreads.features, d);
+  prior.gate_factor = (std::sqrt(recipe::gate_scatter) * spreads.features.head(m)).asDiagonal();
+  prior.expert_factor =
+      expert_factor(linear.coefficients, moments.mean().head(n), recipe::expert_strength,
+                    (recipe::expert_strength * squares.head(n)).asDiagonal(),
+                    (recipe::noise_scatter * linear.noise.diagonal()).asDiagonal());
+  prior.gate_floor = recipe::gate_floor * squares.head(m);
+  prior.expert_floor = recipe::expert_floor * squares.head(n);
+  return prior;
+}
+
+/// The weights of the columns (f, r) in distances between rows.
+inline Vector<Dynamic> metric_for(Preset preset, const Frame& frame, const Totals& totals) {
+  const Spreads spreads(frame, totals.targets);
+  Vector<Dynamic> metric = Vector<Dynamic>::Zero(totals.residuals.dim());
+  metric.head(frame.inputs) = spreads.columns.head(frame.inputs).cwiseInverse();
+  if (preset == Preset::paper) {
+    return metric;
+  }
+  // The residuals count too, so that borders tend to lie where the targets jump.
+  const Vector<Dynamic> residual = totals.residuals.variance().tail(frame.outputs).cwiseSqrt();
+  metric.tail(frame.outputs) =
+      recipe::target_metric * std::sqrt(frame.inputs / (3.0 * frame.outputs)) *
+      residual.cwiseMax(1e-4 * spreads.columns.tail(frame.outputs)).cwiseInverse();
+  return metric;
+}
+
+}  // namespace ilr::detail

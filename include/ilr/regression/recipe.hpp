@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "ilr/core/types.hpp"
+
+/// The constants of the standard preset. They were chosen on splits of the training rows of four
+/// arms' logs, and docs/results.md lists what each is worth. Variances are shares of a column's.
+namespace ilr::detail::recipe {
+
+// The scales.
+
+/// At the finest scale. Fewer rows help only where the arm repeats itself, and cost time.
+inline constexpr double rows_per_component = 8;
+/// Of the sizes of neighbouring scales. It beat several starts at each of fewer scales.
+inline constexpr double scale_ratio = 1.5;
+/// A scale stands on the trend if its components have at least this many rows.
+inline constexpr double coarse_rows = 24;
+/// The weight of the residuals in the k-means start, against that of a third of the inputs.
+inline constexpr double target_metric = 0.6;
+/// Nats for each value in the log. Iterating further raises the bound, but not the accuracy.
+inline constexpr double tolerance = 0.1;
+inline constexpr int max_iterations = 20;
+
+// The priors.
+
+inline constexpr double gate_scatter = 0.15;     ///< L₀⁻¹.
+inline constexpr double expert_strength = 0.01;  ///< K₀.
+inline constexpr double noise_scatter = 0.1;  ///< P₀⁻¹, against the global linear fit's noise.
+inline constexpr double gate_floor = 1e-3;
+inline constexpr double expert_floor = 5e-4;
+
+// The pooled gate.
+
+/// 3 to 5 measured alike, and a lower one leaves fewer experts to evaluate.
+inline constexpr double temperature = 3.5;
+inline constexpr double gate_freedom = 24;
+/// It costs no measurable accuracy, and makes skipping components exact.
+inline constexpr double cutoff = 3e-3;
+inline constexpr double low_tilt = 0.3;
+inline constexpr double high_tilt = 8;
+/// The squared distance, for each input, at which the fallback outweighs the broadest gate.
+inline constexpr double fallback_distance = 30;
+/// How far the error bars may follow the worst stretch of the log beyond the second worst.
+inline constexpr double drift_cap = 1.2;
+
+// The trend.
+
+inline constexpr int trend_segments = 12;
+inline constexpr double trend_gap = 0.03;      ///< Between knots at least, in standard deviations.
+inline constexpr double trend_penalty = 0.03;  ///< For each row, on the square of a segment's rise.
+inline constexpr int trend_cells = 32;
+inline constexpr double trend_across = 0.25;  ///< The weight of the scatter between cells.
+inline constexpr double trend_ridge = 1e-3;   ///< For each row, on the slopes within a cell.
+
+/// The number of components that scale `index` has when it is full.
+inline int scale_capacity(int index) {
+  return index <= 3 ? 1 << index
+                    : static_cast<int>(std::lround(8 * std::pow(scale_ratio, index - 3)));
+}
+
+/// The sizes of the scales, coarsest first: growing, the last at most `finest`, and at most
+/// `ceiling` in all. No size falls as `finest` grows.
+inline std::vector<int> scale_sizes(double finest, int ceiling) {
+  std::vector<int> sizes{1};
+  for (int room = ceiling - 1; sizes.back() + 1 <= finest; room -= sizes.back()) {
+    const int capacity = scale_capacity(size_of(sizes));
+    if (room < 2) {
+      break;
+    }
+    // A scale takes the rest of the room if the next one would not be larger.
+    const int most = room - capacity <= capacity ? room : capacity;
+    sizes.push_back(static_cast<int>(std::min<double>(most, finest)));
+    if (most == room) {
+      break;
+    }
+  }
+  return sizes;
+}
+
+}  // namespace ilr::detail::recipe

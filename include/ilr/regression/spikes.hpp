@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "ilr/regression/frame.hpp"
+
+/// One absurd value would set a column's scale, and with it every prior. Such rows are left out
+/// (docs/data.md, "Spikes").
+namespace ilr::detail {
+
+/// The most values on one side of a column that can count as spikes.
+inline Index most_spikes(Index rows) { return 1 + rows / 1000; }
+
+/// Removes the marked rows. Returns their number.
+inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
+  Index kept = 0;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    if (!marked[i] && kept++ != i) {
+      rows.row(kept - 1) = rows.row(i);
+    }
+  }
+  const Index removed = rows.rows() - kept;
+  rows.conservativeResize(kept, Eigen::NoChange);
+  return removed;
+}
+
+/// Removes rows with a value that lies over 10 ranges outside the range of the rest of its column.
+/// Returns their number.
+inline Index remove_spikes(RowMatrix& rows) {
+  constexpr Index fewest_rows = 20;
+  if (rows.rows() < fewest_rows) {
+    return 0;
+  }
+  // For each column, heaps of its largest values and of its negated smallest.
+  const Index trimmed = most_spikes(rows.rows());
+  std::vector<std::vector<double>> extremes(2 * rows.cols(),
+                                            std::vector<double>(trimmed + 1, -1e300));
+  const auto offer = [](std::vector<double>& heap, double value) {
+    if (value > heap.front()) {
+      std::pop_heap(heap.begin(), heap.end(), std::greater<>());
+      heap.back() = value;
+      std::push_heap(heap.begin(), heap.end(), std::greater<>());
+    }
+  };
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index j = 0; j < rows.cols(); ++j) {
+      offer(extremes[2 * j], rows(i, j));
+      offer(extremes[2 * j + 1], -rows(i, j));
+    }
+  }
+  std::vector<bool> marked(rows.rows());
+  for (Index j = 0; j < rows.cols(); ++j) {
+    const double high = extremes[2 * j].front();
+    const double low = -extremes[2 * j + 1].front();
+    const double limit = 10.5 * (high - low);
+    const auto beyond = [&](double value) { return std::abs(value - (high + low) / 2) > limit; };
+    if (!is_still(high - low, high) &&
+        (beyond(*std::max_element(extremes[2 * j].begin(), extremes[2 * j].end())) ||
+         beyond(-*std::max_element(extremes[2 * j + 1].begin(), extremes[2 * j + 1].end())))) {
+      for (Index i = 0; i < rows.rows(); ++i) {
+        marked[i] = marked[i] || beyond(rows(i, j));
+      }
+    }
+  }
+  const bool all = std::find(marked.begin(), marked.end(), false) == marked.end();
+  return all ? 0 : remove_rows(rows, marked);
+}
+
+/// The same for raw rows that arrive after others: removes those with a value over 100 standard
+/// deviations from all that came before, unless there are enough of them to be a real change.
+/// `streak` counts such rows across calls, so that single rows can make a change too.
+inline Index remove_late_spikes(RowMatrix& rows, const Frame& frame,
+                                const Moments<Dynamic>& targets, Index& streak) {
+  constexpr double fewest_rows = 20;
+  constexpr Index longest_glitch = 3;
+  if (targets.weight() < fewest_rows) {
+    return remove_spikes(rows);
+  }
+  const Vector<Dynamic> centre = frame.origin + frame.unit.cwiseProduct(targets.mean());
+  const Vector<Dynamic> spread = frame.unit.cwiseProduct(targets.variance().cwiseSqrt());
+  std::vector<bool> marked(rows.rows());
+  Index count = 0;
+  const Index earlier = streak;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index j = 0; j < rows.cols(); ++j) {
+      marked[i] = marked[i] || (std::abs(rows(i, j) - centre[j]) > 100 * spread[j] &&
+                                !is_still(spread[j], centre[j]));
+    }
+    count += marked[i] ? 1 : 0;
+    streak = marked[i] ? streak + 1 : 0;
+  }
+  if (count + earlier > std::max(longest_glitch, most_spikes(rows.rows()))) {
+    return count > 0 ? remove_spikes(rows) : 0;
+  }
+  return count > 0 ? remove_rows(rows, marked) : 0;
+}
+
+}  // namespace ilr::detail

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "ilr/regression/batch_fit.hpp"
+#include "ilr/regression/update.hpp"
+
+namespace ilr {
+
+/// Takes the next rows of a log: their inputs and their targets.
+using RowSink = std::function<void(const RowsView& x, const RowsView& y)>;
+
+/// Hands a whole log to the sink, in pieces of any size. It is called once for each pass, and must
+/// give the same rows each time.
+using RowSource = std::function<void(const RowSink& sink)>;
+
+struct StreamOptions {
+  /// The size of the random sample from which the model starts.
+  Index sample_rows = 16384;
+  Index minibatch_rows = 8192;
+  /// Passes of stochastic variational inference, after the one that draws the sample.
+  int epochs = 1;
+};
+
+namespace detail {
+
+/// Hands raw rows (x, y) to its argument, as `RowSource` does.
+using RawSource = std::function<void(const std::function<void(const RowMatrix&)>&)>;
+
+/// A uniform sample of at most `size` rows, in their order. `total` receives the number of all.
+inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint64_t seed,
+                                  Index& total) {
+  RowMatrix kept;
+  std::vector<std::pair<Index, Index>> places;  // In the log, and in `kept`.
+  Random random(seed);
+  total = 0;
+  source([&](const RowMatrix& rows) {
+    for (Index i = 0; i < rows.rows(); ++i, ++total) {
+      const Index slot = total < size ? total : random.below(total + 1);
+      if (slot >= size) {
+        continue;
+      }
+      if (slot == kept.rows()) {
+        kept.conservativeResize(std::min(size, 2 * slot + 1024), rows.cols());
+      }
+      places.resize(std::max<Index>(size_of(places), slot + 1));
+      places[slot] = {total, slot};
+      kept.row(slot) = rows.row(i);
+    }
+  });
+  std::sort(places.begin(), places.end());
+  RowMatrix sample(size_of(places), kept.cols());
+  for (Index i = 0; i < sample.rows(); ++i) {
+    sample.row(i) = kept.row(places[i].second);
+  }
+  return sample;
+}
+
+/// One pass over `source`, in minibatches of `size` rows and a smaller last one. Returns their sum.
+inline Index for_each_minibatch(const RawSource& source, Index size,
+                                const std::function<void(RowMatrix)>& use) {
+  RowMatrix batch;
+  Index total = 0;
+  source([&](const RowMatrix& rows) {
+    batch.resize(size, rows.cols());
+    for (Index i = 0; i < rows.rows(); ++i) {
+      batch.row(total++ % size) = rows.row(i);
+      if (total % size == 0) {
+        use(batch);
+      }
+    }
+  });
+  if (total % size > 0) {
+    use(batch.topRows(total % size));
+  }
+  return total;
+}
+
+/// Fits a sample, then runs stochastic variational inference over the whole log (docs/online.md).
+/// The rate makes the statistics a running mean, since a log's minibatches are in time order, and
+/// any faster rate would favour its end. `inputs` need only be set once the source has run.
+template <int In, int Out>
+RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& source,
+                                 const int& inputs, const RegressorOptions& options,
+                                 const StreamOptions& stream) {
+  require(stream.sample_rows >= 1 && stream.minibatch_rows >= 1 && stream.epochs >= 1,
+          "sample_rows, minibatch_rows and epochs must be at least 1");
+  Index total = 0;
+  RowMatrix sample = reservoir_sample(source, stream.sample_rows, options.seed, total);
+  require(total > 0, "there are no rows");
+  const auto rows = static_cast<double>(total);
+  const auto sampled = static_cast<double>(sample.rows());
+  const double work = sampled + rows * stream.epochs;
+  RegressorOptions for_sample = options;
+  for_sample.progress = [&](Progress progress) {
+    progress.fraction *= sampled / work;
+    return !options.progress || options.progress(progress);
+  };
+  RegressorReport report = fit_model(state, std::move(sample), inputs, for_sample);
+
+  ProgressMeter meter(options.progress);
+  meter.advance(sampled / work, report.bound, report.components);
+  const Frame& frame = state.frame;
+  Totals totals{Moments<Dynamic>(state.totals.targets.dim()),
+                Moments<Dynamic>(state.totals.residuals.dim())};
+  double seen = sampled;
+  report.spikes = 0;
+  for (int epoch = 0; epoch < stream.epochs; ++epoch) {
+    const Index passed =
+        for_each_minibatch(source, std::min(stream.minibatch_rows, total), [&](RowMatrix raw) {
+          meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
+          const Index spikes =
+              remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
+          RowMatrix batch = frame.standardized(std::move(raw));
+          const Totals added = to_residuals(frame, batch, options.threads);
+          if (epoch == 0) {
+            totals += added;
+            report.spikes += spikes;
+          }
+          const double size = added.targets.weight();
+          seen += size;
+          const int count = size > 0 ? size_of(state.scales) : 0;
+          for_each_scale(
+              frame.baseline, frame.coarse_scales, count, batch, options.threads, [&](int s) {
+                Scale<In, Out>& scale = state.scales[s];
+                // At first the statistics stand for the sample, and the step is between two wholes.
+                if (seen == sampled + size) {
+                  auto statistics = scale.statistics();
+                  std::for_each(statistics.begin(), statistics.end(),
+                                [&](auto& sum) { sum *= rows / sampled; });
+                  scale.assign({std::move(statistics)}, 1);
+                }
+                scale.stochastic_update(batch, rows, size / seen, count == 1 ? options.threads : 1);
+              });
+        });
+    require(passed == total, "the source gave different rows on a later pass");
+  }
+  if (totals.targets.weight() > 0) {
+    state.totals = totals;
+    state.prior_rows = rows;
+  }
+  for (Index k = 0; state.calibration && k < size_of(state.calibration->supports); ++k) {
+    state.calibration->supports[k] += std::log2(rows / sampled) / state.pooling.temperature;
+  }
+  report.components = state.components();
+  return report;
+}
+
+}  // namespace detail
+}  // namespace ilr

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "ilr/regression/model_state.hpp"
+#include "ilr/regression/spikes.hpp"
+
+/// Sequential learning for a regressor (docs/online.md).
+namespace ilr::detail {
+
+/// Whether the data have grown or spread by a quarter since the prior was made.
+inline bool prior_is_stale(const Knowledge& knowledge) {
+  const Moments<Dynamic>& now = knowledge.totals.residuals;
+  return now.weight() > 1.25 * knowledge.prior_rows ||
+         (now.variance().array() > 1.25 * knowledge.prior_variances.array() + 1e-50).any();
+}
+
+/// The same statistics under another prior or truncation.
+template <int In, int Out>
+Scale<In, Out> rebuilt(const Scale<In, Out>& scale, const LocalRegression<In, Out, Dynamic>& prior,
+                       int truncation, int threads) {
+  Scale<In, Out> result(prior, truncation, scale.concentration());
+  result.assign({scale.statistics()}, threads);
+  return result;
+}
+
+/// Counts new rows into the totals, and lets the prior follow them.
+template <int In, int Out>
+void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
+  state.totals += added;
+  if (prior_is_stale(state)) {
+    state.renew_prior();
+    const auto prior = to_component<In, Out>(state.prior);
+    for (Scale<In, Out>& scale : state.scales) {
+      scale = rebuilt(scale, prior, scale.truncation(), threads);
+    }
+  }
+}
+
+/// Adds the scales that the rows so far have earned, each as a copy of the one before it. Returns
+/// how many components each scale may have.
+template <int In, int Out>
+std::vector<int> grow_scales(ModelState<In, Out>& state, const RegressorOptions& options) {
+  std::vector<int> limits = earned_sizes(state, ceiling_of(options));
+  int room = ceiling_of(options) - state.components();
+  for (int s = size_of(state.scales); s < size_of(limits); ++s) {
+    if (s == 0) {
+      state.scales.push_back(empty_scale<In, Out>(state, options, 0, limits[0]));
+    } else if (const Scale<In, Out>& last = state.scales.back(); last.size() <= room) {
+      room -= last.size();
+      state.scales.push_back(rebuilt(last, last.prior(), truncation_for(s), options.threads));
+    }
+  }
+  limits.resize(state.scales.size());
+  for (int s = 0; s < size_of(limits); ++s) {
+    const int size = state.scales[s].size();
+    limits[s] = std::clamp(limits[s], size, size + std::max(room, 0));
+    room -= limits[s] - size;
+  }
+  return limits;
+}
+
+/// How many rows each component of a scale of this size remembers.
+inline double component_memory(const Knowledge& knowledge, double memory, int size) {
+  // Fewer rows than this could not fix a component's slopes.
+  const double least = 2.0 * (1 + knowledge.frame.features());
+  return memory > 0 ? std::max(memory / std::max(size, 1), least) : 0;
+}
+
+/// Learns from more raw rows (x, y). Returns the number of spikes that were left out.
+template <int In, int Out>
+Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
+                   RegressorOptions options) {
+  const bool first = state.scales.empty();
+  Index streak = state.spike_streak;
+  const Index spikes = remove_late_spikes(raw, state.frame, state.totals.targets, streak);
+  if (first) {
+    state.preset = options.preset;
+    state.pooling = pooling_for(options.preset);
+    state.frame = Frame(raw, inputs, options.degree);
+    state.totals = {Moments<Dynamic>(raw.cols()),
+                    Moments<Dynamic>(state.frame.features() + state.frame.outputs)};
+  }
+  RowMatrix rows = state.frame.standardized(std::move(raw));
+  state.spike_streak = streak;
+  if (rows.rows() == 0) {
+    return spikes;
+  }
+  add_totals(state, to_residuals(state.frame, rows, options.threads), options.threads);
+  state.finest += static_cast<double>(rows.rows()) / rows_per_component(state.preset);
+  const std::vector<int> limits = grow_scales(state, options);
+  const int count = size_of(limits);
+  const Vector<Dynamic> metric = metric_for(state.preset, state.frame, state.totals);
+  // Starting threads would cost more than a small batch does.
+  const int threads = rows.rows() < 64 ? 1 : options.threads;
+  for_each_scale(state.frame.baseline, state.frame.coarse_scales, count, rows, threads, [&](int s) {
+    UpdateOptions update;
+    // For the standard preset, VBEM on the batch measured no better than its start.
+    update.iterations = state.preset == Preset::paper ? 3 : 0;
+    update.rows_per_component = 1;
+    update.max_components = limits[s];
+    update.memory = component_memory(state, options.memory, state.scales[s].size());
+    update.moves = options.prune;
+    update.threads = count == 1 ? options.threads : 1;
+    update.metric = metric;
+    state.scales[s].update(rows, update);
+  });
+  return spikes;
+}
+
+}  // namespace ilr::detail
