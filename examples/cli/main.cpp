@@ -1,0 +1,221 @@
+// The ilr program's command line (docs/command-line.md).
+
+#include <CLI/CLI.hpp>
+#include <cmath>
+#include <iostream>
+#include <map>
+
+#include "cli/commands.hpp"
+
+namespace cli {
+namespace {
+
+/// Adds an option that takes one of some words, and stores the value that goes with it.
+template <class Target, class Value>
+void add_choice(CLI::App& command, const std::string& name, Target& target,
+                const std::map<std::string, Value>& choices, const std::string& help) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  for (const auto& choice : choices) {
+    words.push_back(choice.first);
+  }
+  command
+      .add_option_function<std::string>(
+          name, [&target, choices](const std::string& word) { target = choices.at(word); }, help)
+      ->check(CLI::IsMember(words));
+}
+
+CLI::Validator at_least(int least) {
+  const std::string rule = "must be a number of at least " + std::to_string(least);
+  return {[least, rule](const std::string& text) {
+            const auto value = ilr::detail::parse_number(text, '.');
+            return value && *value >= least ? "" : rule;
+          },
+          ""};
+}
+
+void add_table_options(CLI::App& command, LogFiles& log) {
+  add_choice<char, char>(command, "--separator", log.table.separator,
+                         {{",", ','}, {";", ';'}, {"|", '|'}, {"tab", '\t'}, {"space", ' '}},
+                         "Between columns; detected if not given");
+  add_choice<char, char>(command, "--decimal", log.table.decimal, {{".", '.'}, {",", ','}},
+                         "The decimal mark; detected if not given");
+  command.add_option("--skip-lines", log.table.skip_lines, "Lines to pass over at the top")
+      ->check(at_least(0));
+  command.add_flag("--skip-bad-rows", log.table.skip_bad_rows,
+                   "Leave out ragged rows and rows with a missing value");
+  command.add_option("--ignore", log.ignore, "Columns to leave out, such as a time stamp");
+}
+
+void add_target_files(CLI::App& command, LogFiles& log) {
+  command
+      .add_option("--targets", log.target_paths, "A separate file of targets; once for each log")
+      ->allow_extra_args(false);
+}
+
+void add_log_options(CLI::App& command, const std::string& name, LogFiles& log, bool with_targets) {
+  command.add_option(name, log.paths, "Text tables, FILE.mat[:VARIABLE], or - for standard input")
+      ->required();
+  command.add_option("--input-columns", log.input_columns,
+                     "Names, numbers from 1, ranges (2-13, q1:q7) or patterns (q*)");
+  if (with_targets) {
+    command.add_option("--target-columns", log.target_columns, "Likewise");
+    add_target_files(command, log);
+  }
+  add_table_options(command, log);
+}
+
+void add_threads(CLI::App& command, Arguments& arguments) {
+  command
+      .add_option("--threads", arguments.regressor.threads, "0, the default, is one for each core")
+      ->check(CLI::Range(0, 4096));
+}
+
+void add_learning_options(CLI::App& command, Arguments& arguments) {
+  command
+      .add_option("--components", arguments.regressor.max_components,
+                  "A ceiling on the total number of components")
+      ->check(CLI::Range(1, ilr::detail::most_components));
+  command
+      .add_option_function<double>(
+          "--memory", [&](double rows) { arguments.memory = rows; },
+          "Samples that updates remember where new ones arrive; 0 is all")
+      ->check(at_least(0));
+  add_threads(command, arguments);
+}
+
+void add_fit_options(CLI::App& command, const std::string& name, Arguments& arguments) {
+  ilr::RegressorOptions& options = arguments.regressor;
+  add_log_options(command, name, arguments.log, true);
+  command
+      .add_option("--inputs", arguments.log.inputs,
+                  "The first N columns are inputs, and the rest targets")
+      ->check(at_least(1))
+      ->excludes("--input-columns");
+  add_choice<ilr::Preset, ilr::Preset>(
+      command, "--preset", options.preset,
+      {{"default", ilr::Preset::standard}, {"paper", ilr::Preset::paper}}, "The model's recipe");
+  add_choice<std::optional<ilr::Fallback>, ilr::Fallback>(command, "--fallback", options.fallback,
+                                                          {{"linear", ilr::Fallback::linear},
+                                                           {"mean", ilr::Fallback::mean},
+                                                           {"zero", ilr::Fallback::zero}},
+                                                          "The prediction far from all data");
+  command.add_option("--degree", options.degree, "Of the local polynomials")
+      ->check(CLI::Range(1, ilr::detail::highest_degree));
+  command.add_flag("--prune", options.prune, "With --preset paper: merge and delete components");
+  command.add_option("--seed", options.seed, "Of the random starts")->check(at_least(0));
+  add_learning_options(command, arguments);
+}
+
+void add_prepare_options(CLI::App& command, Arguments& arguments) {
+  command.add_option("LOG", arguments.log.paths, "Tables of time, positions and torques")
+      ->required();
+  command.add_option("--positions", arguments.log.input_columns, "The columns of the positions");
+  command
+      .add_option("--time", arguments.time_column,
+                  "With --positions: the column of the time, if not the first")
+      ->needs("--positions");
+  command
+      .add_option("--joints", arguments.joints,
+                  "The columns are the time, N positions, and torques")
+      ->check(CLI::Range(1, ilr::detail::most_features))
+      ->excludes("--positions");
+  command.add_option("--torques", arguments.log.target_columns,
+                     "The columns of the torques, if not all the rest");
+  add_target_files(command, arguments.log);
+  command
+      .add_option("--cutoff", arguments.prepare.cutoff,
+                  "Of the low-pass filter, in Hz if time is in seconds")
+      ->check(at_least(0));
+  command.add_option("--gap", arguments.prepare.gap, "A longer step in time starts a new stretch")
+      ->check(at_least(0));
+  command.add_option("--keep-every", arguments.prepare.keep_every, "Keep one row in N")
+      ->check(at_least(1));
+  command.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");
+  add_table_options(command, arguments.log);
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
+  const auto add = [&](const char* name, const char* help,
+                       void (*action)(const Arguments&)) -> CLI::App& {
+    return *app.add_subcommand(name, help)->final_callback([&arguments, action] {
+      const LogFiles& log = arguments.log;
+      if (!log.target_paths.empty() && log.target_paths.size() != log.paths.size()) {
+        throw UsageError("give --targets once for each log");
+      }
+      action(arguments);
+    });
+  };
+  const auto add_model = [&](CLI::App& command) {
+    command.add_option("MODEL", arguments.model, "A file from ilr fit")->required();
+  };
+
+  CLI::App& fitting = add("fit", "Learn a model from logs", &fit);
+  add_fit_options(fitting, "TRAIN", arguments);
+  fitting.add_option("-o,--output", arguments.output, "The model file to write")->required();
+  fitting.add_flag("--stream", arguments.stream,
+                   "Read the logs twice, and never hold them in memory");
+
+  CLI::App& predicting = add("predict", "Write means and standard deviations as CSV", &predict);
+  add_model(predicting);
+  add_log_options(predicting, "INPUT", arguments.log, false);
+  predicting.add_flag("--familiarity", arguments.familiarity,
+                      "Add a last column: how familiar each row is, from 0 to 1");
+  add_threads(predicting, arguments);
+
+  CLI::App& scoring = add("score", "Measure a model's errors on a log", &score);
+  add_model(scoring);
+  add_log_options(scoring, "TEST", arguments.log, true);
+  scoring
+      .add_option("--train", arguments.training_logs,
+                  "A training log, to warn of rows that are in both")
+      ->allow_extra_args(false);
+  scoring.add_flag("--json", arguments.json, "Print JSON");
+
+  CLI::App& evaluating =
+      add("evaluate", "Fit part of a log, and score the rest beside linear regression", &evaluate);
+  add_fit_options(evaluating, "LOG", arguments);
+  evaluating
+      .add_option("--holdout", arguments.holdout,
+                  "The test rows; future, the default, is the honest one")
+      ->check(CLI::IsMember({"blocks", "future", "interleaved"}));
+  evaluating.add_flag("--json", arguments.json, "Print JSON");
+
+  CLI::App& updating = add("update", "Teach a model more logs", &update);
+  add_model(updating);
+  add_log_options(updating, "LOG", arguments.log, true);
+  updating.add_option("-o,--output", arguments.output, "The model file to write, if not MODEL");
+  add_learning_options(updating, arguments);
+
+  add_prepare_options(add("prepare", "Filter and differentiate a raw log", &prepare), arguments);
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Infinite Local Regression: learn inverse dynamics, with error bars", "ilr");
+  app.set_version_flag("--version", ILR_VERSION);
+  app.require_subcommand(1);
+  Arguments arguments;
+  add_commands(app, arguments);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (!std::cout.flush()) {
+    throw ilr::Error("cannot write to standard output");
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace cli
+
+int main(int argc, char** argv) try {
+  return cli::run(argc, argv);
+} catch (const cli::UsageError& error) {
+  std::cerr << "ilr: " << error.what() << '\n';
+  return 2;
+} catch (const std::exception& error) {
+  std::cerr << "ilr: " << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,158 @@
+#include "cli/output.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstdio>
+#include <ilr/io/atomic_file.hpp>
+#include <iomanip>
+#include <iostream>
+#include <set>
+
+namespace cli {
+namespace {
+
+/// The shortest text that reads back as the same number.
+std::string shortest(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+/// A name as a CSV field. A spreadsheet would run one that starts like a formula.
+std::string csv_name(const std::string& name) {
+  const bool formula = name.find_first_of("=+-@\t\r") == 0;
+  std::string field = formula ? "'" : "";
+  for (const char c : name) {
+    field.append(c == '"' ? 2 : 1, c);
+  }
+  return field.find_first_of(",;\"\t\r\n#%") == std::string::npos ? field : '"' + field + '"';
+}
+
+std::string json_text(const std::string& text) {
+  std::string result = "\"";
+  for (const char c : text) {
+    std::array<char, 8> escaped{c};
+    if (c == '"' || c == '\\' || static_cast<unsigned char>(c) < 0x20) {
+      static_cast<void>(std::snprintf(escaped.data(), escaped.size(), "\\u%04x", c));
+    }
+    result += escaped.data();
+  }
+  return result + '"';
+}
+
+std::string json_errors(const ilr::Score& score) {
+  const auto number = [](double value) { return std::isfinite(value) ? shortest(value) : "null"; };
+  return "\"mse\": " + number(score.mse) + ", \"nmse\": " + number(score.nmse);
+}
+
+std::string json_fields(const ilr::Score& score, const ilr::Score* linear) {
+  return json_errors(score) + ", \"log_density\": " + shortest(score.log_density) +
+         ", \"coverage\": " + shortest(score.coverage) +
+         (linear != nullptr ? ", \"linear\": {" + json_errors(*linear) + "}" : "");
+}
+
+void print_line(const std::string& name, int width, const ilr::Score& score,
+                const ilr::Score* linear) {
+  std::cout << std::left << std::setw(width) << name << std::right << std::setprecision(4);
+  for (const double value : {score.mse, score.nmse, score.log_density, score.coverage}) {
+    std::cout << std::setw(13) << value;
+  }
+  if (linear != nullptr) {
+    std::cout << std::setw(13) << linear->mse << std::setw(13) << linear->nmse;
+  }
+  std::cout << '\n';
+}
+
+}  // namespace
+
+void warn(const std::string& message) {
+  static std::set<std::string> said;
+  if (said.insert(message).second) {
+    std::cerr << "ilr: warning: " << message << '\n';
+  }
+}
+
+ilr::ProgressCallback progress_bar() {
+  if (isatty(STDERR_FILENO) == 0) {
+    return {};
+  }
+  return [](const ilr::Progress& progress) {
+    constexpr int width = 40;
+    const int done = static_cast<int>(progress.fraction * width);
+    std::cerr << "\r\033[K";
+    if (progress.fraction < 0.999) {
+      std::cerr << '[' << std::string(done, '#') << std::string(width - done, ' ') << "] "
+                << static_cast<int>(100 * progress.fraction) << '%';
+    }
+    return true;
+  };
+}
+
+void warn_of_duplicates(const ilr::RowMatrix& train, const ilr::RowMatrix& test) {
+  if (const ilr::Index count = ilr::count_duplicates(train, test); count > 0) {
+    warn(std::to_string(count) + " of " + std::to_string(test.rows()) +
+         " test rows duplicate training rows, so the scores are too good for new motion");
+  }
+}
+
+void write_csv(const std::string& path, const std::vector<std::string>& names,
+               const ilr::RowMatrix& rows) {
+  std::string text;
+  for (const std::string& name : names) {
+    text += csv_name(name) + ',';
+  }
+  text.back() = '\n';
+  for (ilr::Index at = 0; at < rows.size(); ++at) {
+    text += shortest(rows.data()[at]);
+    text += (at + 1) % rows.cols() == 0 ? '\n' : ',';
+  }
+  if (path.empty()) {
+    std::cout << text;
+  } else {
+    ilr::detail::replace_file(path, text);
+  }
+}
+
+std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
+                                          ilr::Index count) {
+  for (auto i = static_cast<ilr::Index>(names.size()); i < count; ++i) {
+    names.push_back(stem + std::to_string(i + 1));
+  }
+  return names;
+}
+
+void print_report(const Report& report, bool json) {
+  const std::vector<ilr::Score>& outputs = report.scores.outputs;
+  const auto names = names_or_numbers(report.names, "y", ilr::detail::size_of(outputs));
+  const auto linear = [&](std::size_t i) {
+    return report.linear ? &report.linear->outputs[i] : nullptr;
+  };
+  const ilr::Score* overall_linear = report.linear ? &report.linear->overall : nullptr;
+  if (json) {
+    std::cout << '{' << json_fields(report.scores.overall, overall_linear)
+              << ", \"components\": " << report.components << ", \"rows\": " << report.rows
+              << ", \"outputs\": [";
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+      std::cout << (i > 0 ? ", " : "") << "{\"name\": " << json_text(names[i]) << ", "
+                << json_fields(outputs[i], linear(i)) << '}';
+    }
+    std::cout << "]}\n";
+    return;
+  }
+  int width = 8;
+  for (const std::string& name : names) {
+    width = std::max(width, ilr::detail::size_of(name) + 1);
+  }
+  std::cout << std::left << std::setw(width) << "output"
+            << "          MSE         NMSE  log density 95% coverage"
+            << (report.linear ? "   linear MSE  linear NMSE\n" : "\n");
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    print_line(names[i], width, outputs[i], linear(i));
+  }
+  print_line("overall", width, report.scores.overall, overall_linear);
+  std::cout << report.rows << " rows, " << report.components << " components\n";
+}
+
+}  // namespace cli

@@ -1,0 +1,50 @@
+// The commands that use a saved model: predict and score.
+
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+
+namespace cli {
+
+void predict(const Arguments& arguments) {
+  with_sizes_of(arguments.model, [&](auto sizes) {
+    const auto predictor = decltype(sizes)::load_predictor(arguments.model);
+    const Log log = read_log(arguments.log, {columns_of(predictor), false});
+    auto out =
+        predictor.make_batch_output(log.x.rows(), ilr::Want::stddev, arguments.regressor.threads);
+    if (const ilr::Status status = predictor.predict_batch(log.x, out); status != ilr::Status::ok) {
+      const auto row = std::find(out.status.begin(), out.status.end(), status) - out.status.begin();
+      throw ilr::Error("data row " + std::to_string(row + 1) + ": " + to_string(status));
+    }
+    std::vector<std::string> header;
+    for (const char* prefix : {"mean_", "stddev_"}) {
+      for (const auto& name :
+           names_or_numbers(predictor.column_names().outputs, "y", predictor.outputs())) {
+        header.push_back(prefix + name);
+      }
+    }
+    ilr::RowMatrix rows(log.x.rows(), header.size() + 1);
+    rows << out.mean, out.stddev, out.familiarity;
+    if (arguments.familiarity) {
+      header.emplace_back("familiarity");
+    }
+    write_csv("", header, rows.leftCols(header.size()));
+  });
+}
+
+void score(const Arguments& arguments) {
+  with_sizes_of(arguments.model, [&](auto sizes) {
+    const auto predictor = decltype(sizes)::load_predictor(arguments.model);
+    const Log test = read_log(arguments.log, {columns_of(predictor)});
+    if (!arguments.training_logs.empty()) {
+      LogFiles files = arguments.log;
+      files.paths = arguments.training_logs;
+      files.target_paths.clear();
+      warn_of_duplicates(read_log(files, {columns_of(predictor), false, false}).x, test.x);
+    }
+    print_report({ilr::score(predictor, test.x, test.y), predictor.column_names().outputs,
+                  predictor.components(), test.x.rows(), std::nullopt},
+                 arguments.json);
+  });
+}
+
+}  // namespace cli

@@ -1,0 +1,4 @@
+#include "common/instances.hpp"
+
+template class ilr::Regressor<>;
+template class ilr::Predictor<>;

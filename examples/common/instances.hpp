@@ -1,0 +1,15 @@
+#pragma once
+
+// Compiling a `Regressor` takes some twenty seconds. With this header, one source file for each
+// size does it, and all others only link to the result. Your own project can do the same.
+
+#include <ilr/ilr.hpp>
+
+extern template class ilr::Regressor<>;
+extern template class ilr::Regressor<12, 4>;
+extern template class ilr::Regressor<18, 6>;
+extern template class ilr::Regressor<21, 7>;
+extern template class ilr::Predictor<>;
+extern template class ilr::Predictor<12, 4>;
+extern template class ilr::Predictor<18, 6>;
+extern template class ilr::Predictor<21, 7>;
