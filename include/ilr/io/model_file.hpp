@@ -69,7 +69,6 @@ inline std::vector<Moments<Dynamic>> read_moments_list(ByteReader& in, int most,
 inline void write_options(ByteWriter& out, const RegressorOptions& options) {
   out.integer(options.max_components);
   out.integer(options.fallback ? 1 + static_cast<int>(*options.fallback) : 0);
-  out.integer(options.prune ? 1 : 0);
   out.number(options.memory);
   out.number(options.seed);
 }
@@ -80,7 +79,6 @@ inline RegressorOptions read_options(ByteReader& in) {
   if (const int fallback = in.integer(0, 3); fallback > 0) {
     options.fallback = static_cast<Fallback>(fallback - 1);
   }
-  options.prune = in.integer(0, 1) == 1;
   options.memory = in.real(0);
   options.seed = in.number<std::uint64_t>();
   return options;
@@ -121,10 +119,12 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   out.number(knowledge.prior_rows);
   out.numbers(knowledge.prior_variances);
   const Pooling& pooling = knowledge.pooling;
-  for (const double value : {pooling.temperature, pooling.freedom, pooling.cutoff, pooling.tilt}) {
+  for (const double value : {pooling.temperature, pooling.least_freedom, pooling.freedom,
+                             pooling.cutoff, pooling.tilt}) {
     out.number(value);
   }
   out.number(knowledge.finest);
+  out.number(knowledge.rows_per_component);
   out.integer(std::min<Index>(knowledge.spike_streak, 1 << 30));
   out.integer(knowledge.calibration ? 1 : 0);
 }
@@ -132,7 +132,7 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
 /// `frozen` is the file's first part, which holds what both share.
 inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   Knowledge knowledge;
-  knowledge.preset = static_cast<Preset>(in.integer(0, 1));
+  knowledge.preset = static_cast<Preset>(in.integer(0, 2));
   Frame& frame = knowledge.frame;
   frame.inputs = frozen.inputs;
   frame.outputs = frozen.outputs;
@@ -148,10 +148,11 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   knowledge.prior = read_prior(in, frame);
   knowledge.prior_rows = in.real(0);
   knowledge.prior_variances = read_column(in, frame.features() + frame.outputs, 0);
-  const double least_freedom = knowledge.preset == Preset::paper ? 0 : 1;
-  knowledge.pooling = {in.real(0.01, 100), in.real(least_freedom, 1e6), in.real(0, 0.5),
-                       in.real(0, 20)};
+  const double least_freedom = knowledge.preset == Preset::standard ? 1 : 0;
+  knowledge.pooling = {in.real(0.01, 100), in.real(0, 1e6), in.real(least_freedom, 1e6),
+                       in.real(0, 0.5), in.real(0, 20)};
   knowledge.finest = in.real(0, 1e18);
+  knowledge.rows_per_component = in.real(1);
   knowledge.spike_streak = in.integer(0, 1 << 30);
   if (in.integer(0, 1) == 1) {
     knowledge.calibration = frozen.calibration;
@@ -205,7 +206,7 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
   saved.options.degree = frozen.monomials.degree();
   validate(saved.options);
   const auto prior = to_component<In, Out>(state.prior);
-  for (int left = in.integer(1, state.preset == Preset::paper ? 1 : most_scales); left > 0;
+  for (int left = in.integer(1, state.preset == Preset::standard ? most_scales : 1); left > 0;
        --left) {
     const int truncation = in.integer(1, 2 * most_components);
     const double concentration = in.real(1e-18, 1e18);

@@ -44,12 +44,18 @@ inline void write_calibration(ByteWriter& out, const Calibration& calibration) {
   out.numbers(calibration.familiarities);
   out.numbers(calibration.widths);
   out.numbers(calibration.output_widths);
+  out.numbers(calibration.output_floors);
+  out.number(calibration.fringe);
 }
 
 inline Calibration read_calibration(ByteReader& in, int outputs) {
   const int knots = in.integer(2, 1024);
-  Calibration calibration{in.reals(knots), in.reals(knots, 0, 1), in.reals(knots, 1e-6, 1e6),
-                          in.reals(outputs, 1e-6, 1e6)};
+  Calibration calibration{in.reals(knots),
+                          in.reals(knots, 0, 1),
+                          in.reals(knots, 1e-6, 1e6),
+                          in.reals(outputs, 1e-6, 1e6),
+                          in.reals(outputs, 0, 1e30),
+                          in.real()};
   in.check(in.ok() && ascends(calibration.supports.data(), knots),
            "the calibration is out of order");
   return calibration;

@@ -10,7 +10,7 @@ namespace ilr::detail {
 
 /// The two parts of the derivative of a blended mean (docs/model.md, "Jacobian"): the experts'
 /// slopes, and the shift of weight between experts. `Inputs` is as for `GateJob`.
-template <int Inputs, bool Narrow>
+template <int Inputs>
 struct DerivativeJob {
   GateLayout gates;
   ExpertLayout experts;
@@ -23,7 +23,7 @@ struct DerivativeJob {
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
-    using Outputs = OutputLanes<Bytes, Narrow>;
+    using Outputs = OutputLanes<Bytes>;
     const std::ptrdiff_t width = experts.width;
     clear(by_feature, experts.terms * width);
     clear(by_point, gates.inputs * width);

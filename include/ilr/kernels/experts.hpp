@@ -15,7 +15,7 @@ struct ExpertLayout {
   static constexpr int group = 8;
 
   /// The floats that a vector of outputs takes.
-  static constexpr int padded(int outputs) { return outputs <= 4 ? 4 : round_up(outputs, 8); }
+  static constexpr int padded(int outputs) { return round_up(outputs, 8); }
 
   /// The columns of the group that starts at `row`, in a triangle of `terms` rows.
   static constexpr int group_width(int row, int terms) {
@@ -51,12 +51,11 @@ struct Blend {
   float* variance;
 };
 
-/// Up to 256 bits of outputs. `Narrow` says that there are at most four.
-template <int Bytes, bool Narrow>
-using OutputLanes = Register<float, Narrow || Bytes == 16 ? 16 : 32>;
+/// Up to 256 bits of outputs.
+template <int Bytes>
+using OutputLanes = Register<float, Bytes == 16 ? 16 : 32>;
 
 /// Turns a query's log weights into weights, and blends the experts that have any.
-template <bool Narrow>
 struct BlendJob {
   ExpertLayout experts;
   const GateQuery* query;
@@ -71,13 +70,13 @@ struct BlendJob {
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
-    using Outputs = OutputLanes<Bytes, Narrow>;
+    using Outputs = OutputLanes<Bytes>;
     select<Register<float, Bytes>>();
     for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
       add_means<Outputs>(first);
     }
     if (with_variance) {
-      add_inflations<OutputLanes<Bytes, false>>();
+      add_inflations<OutputLanes<Bytes>>();
       for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
         add_variance<Outputs>(first);
       }

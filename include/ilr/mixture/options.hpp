@@ -64,8 +64,10 @@ struct UpdateOptions {
   double rows_per_component = 25;
   /// A ceiling below the truncation. 0 is none.
   int max_components = 0;
-  /// A component's old rows fade by a factor e for this many new rows that it receives. 0 is never.
+  /// Old rows fade by a factor e for this many new rows that arrive near them. 0 is never.
   double memory = 0;
+  /// How near, in the metric: the width of a Gaussian kernel. 0 means within the same component.
+  double reach = 0;
   /// Merge the components that the batch reached, while that raises the bound.
   bool moves = true;
   int threads = 0;
@@ -103,7 +105,8 @@ inline void validate(const UpdateOptions& options, Index columns) {
   require(options.iterations >= 0, "iterations must not be negative");
   require(is_positive(options.rows_per_component), "rows_per_component must be positive");
   require(options.max_components >= 0, "max_components must not be negative");
-  require(is_non_negative(options.memory), "memory must not be negative");
+  require(is_non_negative(options.memory) && is_non_negative(options.reach),
+          "memory and reach must not be negative");
   require(options.threads >= 0, "threads must not be negative");
   validate_metric(options.metric, columns);
 }

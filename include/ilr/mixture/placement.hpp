@@ -32,7 +32,7 @@ class Placement {
     // Ratios of squared distance to squared radius. Founding a cell needs a stronger case when it
     // costs a merge.
     constexpr double new_with_room = 1.0;
-    constexpr double new_without_room = 3.0;
+    constexpr double new_without_room = 1.5;
     weight_ += 1;
     if (cells_.empty()) {
       found(0, row, point);

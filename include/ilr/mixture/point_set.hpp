@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cmath>
+#include <algorithm>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
@@ -24,10 +24,29 @@ class Metric {
 
   [[nodiscard]] Index dim() const { return size_of(columns_); }
 
+  /// The same metric, on the first `count` columns alone.
+  [[nodiscard]] Metric on_first(Index count) const {
+    Metric result = *this;
+    result.columns_.erase(std::lower_bound(result.columns_.begin(), result.columns_.end(), count),
+                          result.columns_.end());
+    return result;
+  }
+
   void project(const double* row, double* point) const {
     for (Index j = 0; j < dim(); ++j) {
       point[j] = weights_[j] * row[columns_[j]];
     }
+  }
+
+  /// The scatter of the points, from that of the rows.
+  [[nodiscard]] Matrix<Dynamic, Dynamic> project(const MatrixView& scatter) const {
+    Matrix<Dynamic, Dynamic> result(dim(), dim());
+    for (Index j = 0; j < dim(); ++j) {
+      for (Index i = 0; i < dim(); ++i) {
+        result(i, j) = weights_[i] * weights_[j] * scatter(columns_[i], columns_[j]);
+      }
+    }
+    return result;
   }
 
   /// The mean squared distance from their mean of rows with these column variances.

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "ilr/mixture/forgetting.hpp"
 #include "ilr/mixture/moves.hpp"
 #include "ilr/mixture/options.hpp"
 #include "ilr/mixture/placement.hpp"
@@ -20,7 +22,8 @@ Placement place_rows(const Posterior<Component, Weights>& posterior, const RowsV
   std::vector<double> point(metric.dim());
   for (const auto& old : posterior.statistics) {
     metric.project(old.mean().data(), point.data());
-    placement.add_cell(point.data(), old.weight(), metric.squared_radius(old.variance().data()));
+    const Vector<Dynamic> variances = old.scatter().diagonal() / old.weight();
+    placement.add_cell(point.data(), old.weight(), metric.squared_radius(variances.data()));
   }
   const double ceiling = options.max_components > 0
                              ? std::min(options.max_components, posterior.truncation)
@@ -41,21 +44,34 @@ Metric update_metric(const Posterior<Component, Weights>& posterior, const RowsV
   if (options.metric.size() == 0) {
     all = moments_of(Data{rows});
     for (const auto& old : posterior.statistics) {
-      const AnyMatrix scatter = (old.weight() * old.variance()).asDiagonal();
-      all += Moments<Dynamic>(old.weight(), old.mean(), scatter);
+      all += Moments<Dynamic>(old.weight(), old.mean(), old.scatter());
     }
   }
   return metric_or_default(options.metric, all, location_columns(posterior.prior));
 }
 
-/// Old statistics, faded for the weight that arrives, plus the new ones.
-template <class Statistics>
-Statistics faded_sum(Statistics old, const Statistics& added, double memory) {
-  if (memory > 0) {
-    old *= std::exp(-std::min(added.weight() / memory, 50.0));
+/// The factor by which each component's old rows fade (docs/online.md, "Forgetting").
+template <class Component, class Weights>
+std::vector<double> fading(const Posterior<Component, Weights>& posterior, const RowsView& rows,
+                           const Metric& metric, const Placement& placement,
+                           const UpdateOptions& options) {
+  std::vector<double> factors(posterior.size(), 1);
+  std::optional<Arrivals> arrivals;
+  if (options.memory > 0 && options.reach > 0) {
+    arrivals.emplace(rows, metric.on_first(location_columns(posterior.prior)), options.reach);
   }
-  old += added;
-  return old;
+  for (int k = 0; options.memory > 0 && k < posterior.size(); ++k) {
+    const auto& old = posterior.statistics[k];
+    if (old.weight() > 0) {
+      const double arrived = arrivals ? arrivals->near(old.weight(), old.mean(), old.scatter())
+                                      : size_of(placement.rows(k));
+      // Recomputing a component is not worth a change that small.
+      factors[k] = arrived < 1e-5 * static_cast<double>(rows.rows())
+                       ? 1
+                       : std::exp(-std::min(arrived / options.memory, 50.0));
+    }
+  }
+  return factors;
 }
 
 /// Tries the merges of `pairs`, which count places in `reached`. Only the overlap in the new rows
@@ -92,16 +108,18 @@ void absorb_batch(Posterior<Component, Weights>& posterior, const RowsView& rows
         std::exchange(posterior.statistics[freed], prior.empty_statistics());
     merged[keeper] = true;
   }
+  const std::vector<double> factors = fading(posterior, rows, metric, placement, options);
   std::vector<int> reached;
   std::vector<Statistics> old;
   std::vector<int> labels(rows.rows());
   for (int k = 0; k < placement.size(); ++k) {
-    if (merged[k] || !placement.rows(k).empty()) {
+    if (merged[k] || factors[k] < 1 || !placement.rows(k).empty()) {
       for (const RowValue& entry : placement.rows(k)) {
         labels[entry.row] = size_of(reached);
       }
       reached.push_back(k);
       old.push_back(posterior.statistics[k]);
+      old.back() *= factors[k];
     }
   }
 
@@ -115,7 +133,8 @@ void absorb_batch(Posterior<Component, Weights>& posterior, const RowsView& rows
   for (int iteration = 0;; ++iteration) {
     parallel_for(size_of(reached), threads, [&](Index i) {
       Statistics& sum = posterior.statistics[reached[i]];
-      sum = faded_sum(old[i], batch.statistics[i], options.memory);
+      sum = old[i];
+      sum += batch.statistics[i];
       posterior.components[reached[i]] = prior.updated(sum);
     });
     if (iteration == iterations) {
@@ -129,9 +148,9 @@ void absorb_batch(Posterior<Component, Weights>& posterior, const RowsView& rows
   if (!pairs.empty()) {
     merge_after_update(posterior, reached, pairs, batch.entropy_losses, threads);
   }
-  // A newborn can lose all its rows to its neighbours.
+  // A component can fade away, and a newborn can lose its rows to its neighbours.
   for (int k = posterior.size() - 1; k >= 0; --k) {
-    if (posterior.statistics[k].weight() < 1e-3 && posterior.size() > 1) {
+    if (posterior.statistics[k].weight() < 0.5 && posterior.size() > 1) {
       posterior.statistics.erase(posterior.statistics.begin() + k);
       posterior.components.erase(posterior.components.begin() + k);
     }

@@ -112,14 +112,14 @@ class TruncatedDPMixture {
   }
 
   /// Learns from one more batch, of any size, with the posterior so far as its prior. Components
-  /// are born where the rows are new. The statistics must offer `mean()` and `variance()`.
+  /// are born where the rows are new. The statistics must offer `mean()` and `scatter()`.
   void update(const RowsView& rows, const UpdateOptions& options = {}) {
     if constexpr (detail::supports<detail::MeanOf, Component>) {
       validate_rows(rows);
       detail::validate(options, rows.cols());
       detail::absorb_batch(posterior_, rows, options);
     } else {
-      throw Error("an update from rows needs statistics with mean() and variance()");
+      throw Error("an update from rows needs statistics with mean() and scatter()");
     }
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -14,17 +15,33 @@ struct Calibration {
   std::vector<double> familiarities;  ///< At each support. Ascending, within (0, 1].
   std::vector<double> widths;         ///< At each support, a factor on the standard deviation.
   std::vector<double> output_widths;  ///< A further factor for each output.
+  /// For each output, a spread that is added to the model's own, as a variance, before the factors.
+  /// It stands for what the inputs do not show, such as a payload.
+  std::vector<double> output_floors;
+  /// The log weight of the broadest gate at the fringe of the data. Gates that are thin along a
+  /// recorded path can support a query far outside the data as much as one just beside the path.
+  double fringe = -1e30;
 
   struct Value {
     double familiarity;
     double width;
   };
 
-  /// Linear between the knots. Below the first, familiarity halves with each bit of support.
-  [[nodiscard]] Value at(double support) const noexcept {
+  /// Linear between the knots, and falling steeply below the first. Likewise, familiarity falls
+  /// with `broadest`, the log weight of the broadest gate, below the fringe.
+  [[nodiscard]] Value at(double support, double broadest) const noexcept {
+    Value value = between_knots(support);
+    const double bits =
+        std::min(support - supports.front(), 0.0) + std::min(broadest - fringe, 0.0);
+    if (bits < 0) {
+      value.familiarity *= bits < -100 ? 0 : std::exp2(3 * bits);
+    }
+    return value;
+  }
+
+  [[nodiscard]] Value between_knots(double support) const noexcept {
     if (support <= supports.front()) {
-      const double bits = support - supports.front();
-      return {bits < -100 ? 0 : familiarities.front() * std::exp2(bits), widths.front()};
+      return {familiarities.front(), widths.front()};
     }
     if (support >= supports.back()) {
       return {familiarities.back(), widths.back()};

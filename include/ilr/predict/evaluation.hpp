@@ -82,11 +82,14 @@ class Readout {
         outputs_(model.outputs),
         prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
         support_(gate.top + std::log2(static_cast<double>(blend.total))) {
-    const Calibration::Value value = model.calibration.at(support_);
+    // The first block is never ruled out, and component 1 is the broadest.
+    const Calibration::Value value = model.calibration.at(support_, gate.log_weights[1]);
     familiarity_ = query.excess > 1 ? 0 : value.familiarity;
     const double width = value.width * std::min(query.excess, 1e30);
     for (Index i = 0; i < outputs_; ++i) {
       memory.widths[i] = model.output_unit[i] * model.calibration.output_widths[i] * width;
+      const double floor = model.calibration.output_floors[i];
+      memory.widths[i] *= std::sqrt(1 + floor * floor / std::max(blend.variance[i], 1e-30F));
     }
   }
 
@@ -97,7 +100,8 @@ class Readout {
   [[nodiscard]] bool in_range(bool with_variance) const noexcept {
     bool finite = blend_.count > 0 && is_finite(support_);
     for (Index i = 0; i < outputs_; ++i) {
-      finite = finite && is_finite(mean(i)) && (!with_variance || is_finite(stddev(i) * stddev(i)));
+      finite = finite && is_finite(mean(i)) && is_finite(mode(i)) &&
+               (!with_variance || is_finite(stddev(i) * stddev(i)));
     }
     return finite;
   }
@@ -140,8 +144,8 @@ class Readout {
     }
   }
 
-  /// Needs the results of `DerivativeJob`.
-  void write_jacobian(double* jacobian) const noexcept {
+  /// Needs the results of `DerivativeJob`. If it overflows, it writes zeros and returns false.
+  [[nodiscard]] bool write_jacobian(double* jacobian) const noexcept {
     const Index inputs = model_.inputs;
     const Index width = memory_.width;
     float* by_input = memory_.by_feature.data() + width;
@@ -160,7 +164,7 @@ class Readout {
       trend_weight += blend_.weights[a];
     }
     model_.trend.add_slopes_to(query_.z.data(), trend_weight, jacobian);
-    double* by_point = memory_.scratch.data();
+    double* by_point = memory_.scratch.data() + outputs_;
     for (Index row = 0; row < inputs; ++row) {
       std::copy_n(&memory_.by_point[row * width], outputs_, by_point);
       for (Index j = 0; j < inputs; ++j) {
@@ -172,6 +176,9 @@ class Readout {
         jacobian[j * outputs_ + i] *= model_.output_unit[i] * model_.input_gain[j];
       }
     }
+    const bool finite = std::all_of(jacobian, jacobian + inputs * outputs_, is_finite);
+    std::fill_n(jacobian, finite ? 0 : inputs * outputs_, 0.0);
+    return finite;
   }
 
   /// The joint log density of the raw target in the first `outputs` entries of the scratch memory.

@@ -119,7 +119,6 @@ class Predictor {
   friend struct detail::Access;
 
   static constexpr int unrolled = In > 0 && In <= 32 ? In : 0;
-  static constexpr bool narrow = Out > 0 && Out <= 4;
   static constexpr int tile = detail::GateJob<unrolled>::most_pairs;
 
   /// A table of any type.
@@ -189,15 +188,15 @@ detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail
   detail::prepare_blend(*model_, query, memory);
   detail::Blend result = memory.view();
   const auto cutoff = static_cast<float>(model_->cutoff);
-  detail::dispatch(kernel_, detail::BlendJob<narrow>{
-                                model_->experts(), &gate, query.features.data(),
-                                memory.prior_mean(), memory.trend_mean(), model_->trend_end,
-                                window_, cutoff, detail::wants(want, Want::stddev), &result});
+  detail::dispatch(kernel_,
+                   detail::BlendJob{model_->experts(), &gate, query.features.data(),
+                                    memory.prior_mean(), memory.trend_mean(), model_->trend_end,
+                                    window_, cutoff, detail::wants(want, Want::stddev), &result});
   if (detail::wants(want, Want::jacobian)) {
     detail::dispatch(
-        kernel_, detail::DerivativeJob<unrolled, narrow>{
-                     model_->gates(), model_->experts(), gate.point, &result, cutoff,
-                     memory.gradients.data(), memory.by_feature.data(), memory.by_point.data()});
+        kernel_, detail::DerivativeJob<unrolled>{model_->gates(), model_->experts(), gate.point,
+                                                 &result, cutoff, memory.gradients.data(),
+                                                 memory.by_feature.data(), memory.by_point.data()});
   }
   return result;
 }
@@ -214,7 +213,8 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
   const detail::Blend blended =
       blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
   const detail::Readout readout(*model_, out.query_, gate, blended, out.blend_);
-  if (!readout.in_range(with_variance)) {
+  if (!readout.in_range(with_variance) ||
+      (wants(out.want_, Want::jacobian) && !readout.write_jacobian(out.jacobian.data()))) {
     return Status::out_of_range;
   }
   for (Index i = 0; i < outputs(); ++i) {
@@ -223,12 +223,8 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
     out.mode[i] = wants(out.want_, Want::mode) ? readout.mode(i) : 0;
   }
   out.familiarity = readout.familiarity();
-  // The density comes before the Jacobian, which reuses the memory that holds the target.
   if (with_density) {
     out.log_density = readout.log_density(out.marginal_log_density.data());
-  }
-  if (wants(out.want_, Want::jacobian)) {
-    readout.write_jacobian(out.jacobian.data());
   }
   if (wants(out.want_, Want::covariance)) {
     readout.write_covariance(out.covariance.data());
@@ -262,7 +258,8 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
     const Index row = row_of[q];
     const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
     const detail::Readout readout(*model_, lane.queries[q], gates[q], blended, lane.blend);
-    if (!readout.in_range(out.stddev.cols() > 0)) {
+    if (!readout.in_range(out.stddev.cols() > 0) ||
+        (out.jacobian.cols() > 0 && !readout.write_jacobian(&out.jacobian(row, 0)))) {
       out.status[row] = Status::out_of_range;
       continue;
     }
@@ -271,9 +268,6 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
     }
     for (Index i = 0; i < out.stddev.cols(); ++i) {
       out.stddev(row, i) = readout.stddev(i);
-    }
-    if (out.jacobian.cols() > 0) {
-      readout.write_jacobian(&out.jacobian(row, 0));
     }
     out.familiarity[row] = readout.familiarity();
     out.supports_[row] = readout.support();

@@ -39,12 +39,12 @@ inline FitOptions scale_options(const RegressorOptions& options, const Knowledge
   fit.components = size;
   fit.seed = Random(options.seed + 1).bits() + index;
   fit.metric = metric_for(options.preset, knowledge.frame, knowledge.totals);
-  fit.moves = options.prune;
+  fit.moves = options.preset == Preset::single;
   if (options.preset == Preset::standard) {
     fit.start = Start::nested_kmeans;
     fit.max_iterations = static_cast<int>(recipe::max_iterations);
     fit.tolerance = recipe::tolerance * static_cast<double>(fit.metric.size());
-  } else if (!options.prune) {
+  } else if (options.preset == Preset::paper) {
     fit.tolerance = 1e-3 * static_cast<double>(fit.metric.size());
   }
   return fit;
@@ -121,8 +121,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
                           const RegressorOptions& options) {
   ProgressMeter meter(options.progress);
   const Index spikes = remove_spikes(raw);
-  state.preset = options.preset;
-  state.pooling = pooling_for(options.preset);
+  state.start(options.preset, inputs);
   state.frame = Frame(raw, inputs, options.degree);
   RowMatrix rows = state.frame.standardized(std::move(raw));
   const int folds = rows.rows() >= fewest_rows_for_folds ? fold_count : 0;
@@ -130,9 +129,9 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   state.frame.baseline = baselines.back();
   state.totals = to_residuals(state.frame, rows, options.threads);
   state.renew_prior();
-  const bool size_given = options.preset == Preset::paper && options.max_components > 0;
+  const bool size_given = options.preset != Preset::standard && options.max_components > 0;
   state.finest = size_given ? options.max_components
-                            : static_cast<double>(rows.rows()) / rows_per_component(options.preset);
+                            : static_cast<double>(rows.rows()) / state.rows_per_component;
 
   const std::vector<int> sizes = earned_sizes(state, ceiling_of(options));
   state.frame.coarse_scales =
@@ -160,8 +159,11 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   if (state.frame.coarse_scales >= size_of(fitted)) {
     state.frame.coarse_scales = most_scales;
   }
-  if (fitted.size() < sizes.size() || options.prune) {
+  if (fitted.size() < sizes.size() || options.preset == Preset::single) {
+    // Later rows earn components twice as fast as these did, and never slowly: they may be harder.
     state.finest = state.scales.back().size();
+    state.rows_per_component = std::clamp(state.totals.targets.weight() / state.finest / 2,
+                                          state.rows_per_component, 24.0);
   }
   meter.advance(1, report.bound, report.components);
   return {report, spikes};

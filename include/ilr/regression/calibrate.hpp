@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "ilr/predict/calibration.hpp"
-#include "ilr/regression/recipe.hpp"
 
 /// What is decided from held-out rows: which model to keep, and its error bars (docs/model.md,
 /// "Held-out rows").
@@ -19,6 +18,7 @@ struct Trial {
   /// The root keeps a few wild rows from drowning the comparison.
   std::vector<double> losses;
   std::vector<double> z_scores;  ///< [row][output]: |error| / predicted standard deviation.
+  std::vector<double> stddevs;   ///< Likewise, in the predictor's standard units.
 };
 
 /// The mean of `values` over the rows whose flag is `kind`.
@@ -48,10 +48,11 @@ inline bool clearly_worse(const Trial& a, const Trial& b, const std::vector<bool
 }
 
 /// The first trial that is not clearly worse than the best, on new motion or on known motion.
-/// `novel` flags the rows of the first kind.
+/// `novel` flags the rows of the first kind, which count for more, since a robot meets little else.
 inline int simplest_adequate(const std::vector<Trial>& trials, const std::vector<bool>& novel) {
   const auto loss = [&](const Trial& trial) {
-    return mean_where(trial.losses, novel, true) * (mean_where(trial.losses, novel, false) + 1e-12);
+    return std::pow(mean_where(trial.losses, novel, true), 3) *
+           (mean_where(trial.losses, novel, false) + 1e-12);
   };
   const auto best =
       std::min_element(trials.begin(), trials.end(),
@@ -80,7 +81,8 @@ inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>&
       supports.push_back(trial.supports[i]);
     }
   }
-  Calibration calibration{{}, {}, {}, std::vector<double>(outputs, 1)};
+  Calibration calibration{
+      {}, {}, {}, std::vector<double>(outputs, 1), std::vector<double>(outputs, 0)};
   const auto add_knot = [&](double support, double familiarity) {
     const double least =
         calibration.supports.empty() ? support : calibration.supports.back() + 1e-3;
@@ -102,7 +104,7 @@ inline void fit_widths(const Trial& trial, Calibration& calibration) {
   const int rows = size_of(trial.supports);
   const int outputs = size_of(calibration.output_widths);
   const auto width_of = [](std::vector<double>& z_scores) {
-    return std::clamp(quantile(z_scores, 0.95) / 1.96, 0.05, 20.0);
+    return std::clamp(quantile(z_scores, 0.95) / 1.96, 0.01, 100.0);
   };
   std::vector<int> order(rows);
   std::iota(order.begin(), order.end(), 0);
@@ -127,7 +129,7 @@ inline void fit_widths(const Trial& trial, Calibration& calibration) {
       z_scores.clear();
       for (Index row = 0; row < rows; ++row) {
         z_scores.push_back(trial.z_scores[row * outputs + i] /
-                           calibration.at(trial.supports[row]).width);
+                           calibration.between_knots(trial.supports[row]).width);
       }
       calibration.output_widths[i] = width_of(z_scores);
     }
@@ -142,7 +144,7 @@ inline std::vector<double> stretch_factors(const Trial& trial, const std::vector
   std::vector<std::vector<double>> z_scores(1 +
                                             *std::max_element(stretches.begin(), stretches.end()));
   for (Index row = 0; row < size_of(stretches); ++row) {
-    const double width = calibration.at(trial.supports[row]).width;
+    const double width = calibration.between_knots(trial.supports[row]).width;
     for (Index i = 0; stretches[row] >= 0 && i < outputs; ++i) {
       z_scores[stretches[row]].push_back(trial.z_scores[row * outputs + i] / width /
                                          calibration.output_widths[i]);
@@ -157,20 +159,62 @@ inline std::vector<double> stretch_factors(const Trial& trial, const std::vector
 }
 
 /// Sets the widths for a future that is one more stretch of the log, not the mean of all. They aim
-/// between the two worst stretches, within a limit: one that is unlike all others, as when a
+/// at the second worst stretch: one that is unlike all others, as when a
 /// payload changed, must not set them.
-inline void calibrate_widths(Trial trial, const std::vector<int>& stretches,
-                             Calibration& calibration) {
+inline void fit_widths_for_drift(Trial trial, const std::vector<int>& stretches,
+                                 Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);
   const std::vector<double> factors = stretch_factors(trial, stretches, calibration);
   std::vector<double> sorted = factors;
   std::sort(sorted.begin(), sorted.end(), std::greater<>());
-  const double aim = std::min(std::sqrt(sorted[0] * sorted[1]), recipe::drift_cap * sorted[1]);
+  const double aim = sorted[1];
   for (Index at = 0; at < size_of(trial.z_scores); ++at) {
     const int stretch = stretches[at / outputs];
     trial.z_scores[at] *= stretch >= 0 ? aim / factors[stretch] : 1;
   }
   fit_widths(trial, calibration);
+}
+
+/// Sets floors and widths: of several floors, the one that covers the held-out rows with the
+/// narrowest intervals.
+inline void calibrate_widths(const Trial& trial, const std::vector<int>& stretches,
+                             Calibration& calibration) {
+  const Index outputs = size_of(calibration.output_widths);
+  const Index rows = size_of(trial.supports);
+  std::vector<double> usual(outputs);
+  std::vector<double> column(rows);
+  for (Index i = 0; i < outputs; ++i) {
+    for (Index row = 0; row < rows; ++row) {
+      column[row] = trial.stddevs[row * outputs + i];
+    }
+    usual[i] = quantile(column, 0.5);
+  }
+  const Calibration start = calibration;
+  double narrowest = 1e300;
+  for (const double multiple : {0.0, 0.5, 1.5, 5.0}) {
+    Calibration tried = start;
+    Trial floored = trial;
+    double log_width = 0;
+    for (Index at = 0; at < rows * outputs; ++at) {
+      tried.output_floors[at % outputs] = multiple * usual[at % outputs];
+      const double growth =
+          std::sqrt(1 + std::pow(multiple * usual[at % outputs] / trial.stddevs[at], 2));
+      floored.z_scores[at] /= growth;
+      log_width += std::log(growth) / static_cast<double>(outputs);
+    }
+    fit_widths_for_drift(std::move(floored), stretches, tried);
+    for (Index row = 0; row < rows; ++row) {
+      log_width += std::log(tried.between_knots(trial.supports[row]).width);
+    }
+    for (const double width : tried.output_widths) {
+      log_width += std::log(width) * static_cast<double>(rows) / static_cast<double>(outputs);
+    }
+    // A higher floor must gain 3%, so that chance does not flatten a noise level that is real.
+    if (log_width < narrowest - 0.03 * static_cast<double>(rows)) {
+      narrowest = log_width;
+      calibration = std::move(tried);
+    }
+  }
 }
 
 }  // namespace ilr::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ilr/regression/arrangement.hpp"
+#include "ilr/regression/calibrate.hpp"
 #include "ilr/regression/model_state.hpp"
 
 /// Turns the posteriors into the numbers that a predictor reads (docs/model.md, "Predictive").
@@ -21,7 +22,9 @@ struct PooledGate {
 /// The gate of a component that stands for `rows` rows.
 template <int In>
 PooledGate pooled_gate(const StudentT<In>& gate, double rows, const Pooling& pooling) {
-  const double freedom = pooling.freedom > 0 ? pooling.freedom : gate.degrees_of_freedom();
+  const double own = gate.degrees_of_freedom();
+  const double freedom =
+      pooling.freedom > 0 ? std::min(std::max(own, pooling.least_freedom), pooling.freedom) : own;
   const double log_peak = std::log(rows) + student_log_peak(freedom, gate.dim()) -
                           log_determinant_from(gate.scale_factor()) / 2;
   return {log_peak / std::log(2.0) / pooling.temperature,
@@ -29,17 +32,21 @@ PooledGate pooled_gate(const StudentT<In>& gate, double rows, const Pooling& poo
           std::sqrt(freedom) * gate.scale_factor()};
 }
 
+/// By how many bits a pooled gate's log weight is below its peak at a squared distance.
+inline double drop_at(double squared_distance, const Knowledge& knowledge) {
+  const Pooling& pooling = knowledge.pooling;
+  return (pooling.freedom + knowledge.frame.inputs) / 2 / pooling.temperature *
+         std::log2(1 + squared_distance / pooling.freedom);
+}
+
 /// The standard preset's gate for the fallback: nearly flat, at the level to which the broadest
-/// gate falls well outside the data.
-inline PooledGate fallback_gate(double broadest_peak, const Knowledge& knowledge,
+/// gate falls at a squared distance.
+inline PooledGate fallback_gate(double broadest_peak, double distance, const Knowledge& knowledge,
                                 const Spreads& spreads) {
   constexpr double least_drop = 14;  // Bits. It keeps the fallback under the cutoff among the data.
-  const Pooling& pooling = knowledge.pooling;
   const int inputs = knowledge.frame.inputs;
-  const double distance = recipe::fallback_distance * inputs;
-  const double drop = (pooling.freedom + inputs) / 2 / pooling.temperature *
-                      std::log2(1 + distance / pooling.freedom);
-  return {broadest_peak - std::max(drop, least_drop), 1, knowledge.prior.gate_mean,
+  return {broadest_peak - std::max(drop_at(distance, knowledge), least_drop), 1,
+          knowledge.prior.gate_mean,
           (10 * std::sqrt(distance) * spreads.columns.head(inputs)).asDiagonal()};
 }
 
@@ -132,6 +139,20 @@ class FrozenWriter {
     return model_.records[layout_.size + RecordLayout::peak];
   }
 
+  /// ‖W u + b‖² of the broadest gate.
+  [[nodiscard]] double broadest_square(const VectorView& point) const {
+    const float* entry = &model_.records[layout_.size + RecordLayout::gate];
+    double square = 0;
+    for (Index row = 0; row < point.size(); ++row) {
+      double sum = *entry++;
+      for (Index j = 0; j <= row; ++j) {
+        sum += *entry++ * point[j];
+      }
+      square += sum * sum;
+    }
+    return square;
+  }
+
   [[nodiscard]] FrozenModel take() { return std::move(model_); }
 
  private:
@@ -203,6 +224,19 @@ class FrozenWriter {
   FrozenModel model_;
 };
 
+/// The squared distance, under the broadest gate, at which the data end. The finest components'
+/// `centres` show it, even if a standstill has shrunk that gate.
+inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& centres,
+                              const Pooling& pooling) {
+  const AnyMatrix points = writer.point_of(centres);
+  std::vector<double> squares(points.cols());
+  for (Index k = 0; k < points.cols(); ++k) {
+    squares[k] = pooling.freedom * writer.broadest_square(points.col(k));
+  }
+  return std::max(recipe::fringe_distance * static_cast<double>(centres.rows() + 4),
+                  1.3 * quantile(squares, 0.98));
+}
+
 /// One scale's components, for `freeze_scales`.
 struct ScaleSummary {
   std::vector<double> counts;
@@ -230,19 +264,22 @@ inline Vector<Dynamic> pooled_rows(const ScaleSummary& scale, double tilt) {
   return shares * counts.sum() * std::pow(size, tilt);
 }
 
-/// Familiarity for a model without held-out rows: 0.01 at the fringe of the broadest gate, and 1 at
-/// the peak of the sharpest.
+/// Familiarity for a model without held-out rows: 0.01 a little way down the flank of its lowest
+/// gate, and 1 at the peak of its highest.
 inline Calibration rough_calibration(const FrozenModel& model, const Pooling& pooling) {
-  const Index stride = model.record().size;
   double lowest = 1e300;
   double highest = -1e300;
   for (Index k = 1; k < model.components; ++k) {
-    lowest = std::min<double>(lowest, model.records[k * stride + RecordLayout::peak]);
-    highest = std::max<double>(highest, model.records[k * stride + RecordLayout::peak]);
+    const double peak = model.records[k * model.record().size + RecordLayout::peak];
+    lowest = std::min(lowest, peak);
+    highest = std::max(highest, peak);
   }
-  const double broadest = pooling.freedom > 0 ? model.records[stride + RecordLayout::peak] : lowest;
-  const double fringe = (model.inputs + 6) / pooling.temperature;
-  return {{broadest - fringe, highest}, {0.01, 1}, {1, 1}, std::vector<double>(model.outputs, 1)};
+  const double flank = (model.inputs + 6) / pooling.temperature;
+  return {{lowest - flank, highest},
+          {0.01, 1},
+          {1, 1},
+          std::vector<double>(model.outputs, 1),
+          std::vector<double>(model.outputs, 0)};
 }
 
 /// Writes component `k` of a scale, which stands for `rows` rows, to place `at` of the model.
@@ -284,21 +321,26 @@ inline FrozenModel freeze_scales(const Knowledge& knowledge, const Baseline& bas
   });
 
   const PriorParameters& prior = knowledge.prior;
-  if (paper) {
-    AnyMatrix joint = prior.expert_factor;
-    joint.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
-    const double unused = pooled_rows(scales[0], 0).tail(1)[0];
-    writer.write(0, pooled_gate(to_gate<Dynamic>(prior).predictive(), unused, knowledge.pooling),
-                 joint, prior.expert_freedom);
-  } else {
-    writer.write(0, fallback_gate(writer.broadest_peak(), knowledge, spreads),
-                 fallback_expert(knowledge, spreads, fallback.noise, prior.expert_freedom),
-                 prior.expert_freedom);
+  double fringe = -1e30;
+  // The fallback's mean is kept apart, in double, so its record has no slopes.
+  AnyMatrix expert =
+      paper ? prior.expert_factor
+            : fallback_expert(knowledge, spreads, fallback.noise, prior.expert_freedom);
+  expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
+  PooledGate gate = pooled_gate(to_gate<Dynamic>(prior).predictive(),
+                                pooled_rows(scales[0], 0).tail(1)[0], knowledge.pooling);
+  if (knowledge.preset == Preset::standard) {
+    const double distance = fringe_distance(writer, scales.back().centres, knowledge.pooling);
+    fringe = writer.broadest_peak() - drop_at(distance, knowledge);
+    gate = fallback_gate(writer.broadest_peak(), recipe::fallback_distance * distance, knowledge,
+                         spreads);
   }
+  writer.write(0, gate, expert, prior.expert_freedom);
   FrozenModel model = writer.take();
   model.trend_end = starts[std::min(frame.coarse_scales, size_of(scales))];
   model.calibration =
       knowledge.calibration ? *knowledge.calibration : rough_calibration(model, knowledge.pooling);
+  model.calibration.fringe = fringe;
   return model;
 }
 

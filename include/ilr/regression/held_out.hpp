@@ -47,13 +47,13 @@ struct Candidate {
 
 /// Simplest first. In many dimensions, fine gates outweigh coarse ones near the data by themselves.
 /// In few they need the high tilt.
-inline std::vector<Candidate> candidates_for(Preset preset, int scales) {
-  if (preset == Preset::paper) {
+inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int scales) {
+  if (knowledge.preset != Preset::standard) {
     return {{1, 0}};
   }
-  std::vector<Candidate> candidates{{1, recipe::low_tilt}};
+  std::vector<Candidate> candidates{{1, knowledge.pooling.tilt}};
   for (int count = 2 + (scales + 1) % 3; count <= scales; count += 3) {
-    candidates.push_back({count, recipe::low_tilt});
+    candidates.push_back({count, knowledge.pooling.tilt});
     candidates.push_back({count, recipe::high_tilt});
   }
   return candidates;
@@ -69,9 +69,11 @@ struct Partition {
 /// The statistics of each component without a split's held-out rows. Empty ones are left out.
 inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Partition& partition,
                                                  const RowsView& rows) {
+  // The kept rows stand for all, so that the gates get the tails that they will have in the end.
+  const double weight = static_cast<double>(rows.rows()) / size_of(split.kept);
   std::vector<WeightedRows> groups(partition.size);
   for (const Index row : split.kept) {
-    groups[partition.labels[row]].push_back({row, 1});
+    groups[partition.labels[row]].push_back({row, weight});
   }
   std::vector<Moments<Dynamic>> sums;
   for (const WeightedRows& group : groups) {
@@ -135,6 +137,7 @@ void add_results(const FrozenModel& model, const RowMatrix& raw, const Vector<Dy
     for (Index i = 0; i < model.outputs; ++i) {
       const double error = std::abs(raw(row, model.inputs + i) - out.mean(row, i));
       squared += std::pow(error / units[i], 2);
+      trial.stddevs.push_back(out.stddev(row, i) / model.output_unit[i]);
       trial.z_scores.push_back(error / out.stddev(row, i));
     }
     trial.losses.push_back(std::pow(squared, 0.25));
@@ -154,7 +157,7 @@ int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partitio
       frame.unit.tail(frame.outputs)
           .cwiseProduct(state.totals.residuals.variance().tail(frame.outputs).cwiseSqrt() +
                         1e-4 * spreads.columns.tail(frame.outputs));
-  const std::vector<Candidate> candidates = candidates_for(state.preset, size_of(partitions));
+  const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
   std::vector<Trial> trials(candidates.size());
   std::vector<int> stretches;
   for (int fold = 0; fold < fold_count; ++fold) {
@@ -182,7 +185,7 @@ int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partitio
   const int chosen = simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, frame.outputs);
   if (state.preset == Preset::standard) {
-    calibrate_widths(std::move(trials[chosen]), stretches, *state.calibration);
+    calibrate_widths(trials[chosen], stretches, *state.calibration);
     state.pooling.tilt = candidates[chosen].tilt;
   }
   return candidates[chosen].scales;

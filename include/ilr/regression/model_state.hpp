@@ -14,10 +14,18 @@ namespace ilr::detail {
 /// predictive of one mixture.
 struct Pooling {
   double temperature = 1;
-  double freedom = 0;  ///< The degrees of freedom of every gate. 0 leaves each its own.
+  double least_freedom = 0;  ///< The range of the gates' degrees of freedom,
+  double freedom = 0;        ///< or 0 for any.
   double cutoff = 0;
   double tilt = 0;  ///< A scale of K components counts K^tilt times.
 };
+
+inline Pooling standard_pooling(int inputs) {
+  const double sparse = recipe::sparsity(inputs);
+  return {1 + (recipe::temperature - 1) * std::sqrt(sparse), recipe::least_gate_freedom,
+          recipe::gate_freedom, recipe::cutoff,
+          recipe::low_tilt + recipe::dense_tilt * (1 - sparse)};
+}
 
 /// What a regressor has learned, apart from its mixtures.
 struct Knowledge {
@@ -33,8 +41,19 @@ struct Knowledge {
   std::optional<Calibration> calibration;
   /// How many components the finest scale has earned.
   double finest = 1;
+  double rows_per_component = 26;  ///< How many more rows earn it another.
   /// See `remove_late_spikes`.
   Index spike_streak = 0;
+
+  void start(Preset chosen, int inputs) {
+    preset = chosen;
+    if (preset == Preset::standard) {
+      pooling = standard_pooling(inputs);
+      rows_per_component = recipe::rows_per_component;
+    } else if (preset == Preset::single) {
+      pooling.cutoff = recipe::cutoff;
+    }
+  }
 
   void renew_prior() {
     prior = prior_for(preset, frame, totals);
@@ -42,16 +61,6 @@ struct Knowledge {
     prior_variances = totals.residuals.variance();
   }
 };
-
-inline Pooling pooling_for(Preset preset) {
-  return preset == Preset::paper
-             ? Pooling{}
-             : Pooling{recipe::temperature, recipe::gate_freedom, recipe::cutoff, recipe::low_tilt};
-}
-
-inline double rows_per_component(Preset preset) {
-  return preset == Preset::paper ? 26 : recipe::rows_per_component;
-}
 
 /// The number of features is left to run time, since the degree is an option.
 template <int In, int Out>
@@ -79,15 +88,16 @@ template <int In, int Out>
 Scale<In, Out> empty_scale(const Knowledge& knowledge, const RegressorOptions& options, int index,
                            int size) {
   const auto prior = to_component<In, Out>(knowledge.prior);
-  if (knowledge.preset == Preset::paper) {
-    return {prior, std::max(size, ceiling_of(options)), options.prune ? 1.0 : size};
+  if (knowledge.preset != Preset::standard) {
+    return {prior, std::max(size, ceiling_of(options)),
+            knowledge.preset == Preset::paper ? size : 1.0};
   }
   return {prior, truncation_for(index)};
 }
 
 /// The sizes that the scales may have now.
 inline std::vector<int> earned_sizes(const Knowledge& knowledge, int ceiling) {
-  if (knowledge.preset == Preset::paper) {
+  if (knowledge.preset != Preset::standard) {
     return {static_cast<int>(std::clamp<double>(knowledge.finest, 1, ceiling))};
   }
   return recipe::scale_sizes(knowledge.finest, ceiling);

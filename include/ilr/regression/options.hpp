@@ -13,6 +13,10 @@ enum class Preset {
   standard,
   /// One mixture with the authors' priors. It memorises the recorded path (docs/results.md).
   paper,
+  /// One mixture with the standard priors, whose components are merged and deleted while that
+  /// raises
+  /// the bound. It finds the pieces of a function; it is slower and less accurate on an arm.
+  single,
 };
 
 /// What the mean becomes far from all data.
@@ -21,15 +25,13 @@ enum class Fallback { linear, mean, zero };
 struct RegressorOptions {
   Preset preset = Preset::standard;
   /// A ceiling on the total number of components, which bounds time and memory. 0 is 6,000. The
-  /// `paper` preset starts from this many; with 0, from one for each 26 rows.
+  /// other presets start from this many; with 0, from one for each 26 rows.
   int max_components = 0;
   /// Of the local polynomials, from 1 (affine) to 5.
   int degree = 1;
-  /// Unset is `linear`, and `mean` for the `paper` preset.
+  /// Unset is `linear`, but `mean` for the `paper` preset.
   std::optional<Fallback> fallback;
-  /// For the `paper` preset: merge and delete components while that raises the bound.
-  bool prune = false;
-  /// For updates: about how many samples the model remembers where new ones arrive. 0 is all.
+  /// For updates: old samples fade by a factor e for this many new ones close by. 0 is never.
   double memory = 0;
   std::uint64_t seed = 1;
   /// 0 is one for each core. The model does not depend on it.
@@ -52,12 +54,11 @@ inline int ceiling_of(const RegressorOptions& options) {
 }
 
 inline void validate(const RegressorOptions& options) {
-  require(options.preset == Preset::standard || options.preset == Preset::paper, "unknown preset");
+  require(options.preset >= Preset::standard && options.preset <= Preset::single, "unknown preset");
   require(options.max_components >= 0 && options.max_components <= most_components,
           "max_components must be between 0 and 1000000");
   require(options.degree >= 1 && options.degree <= highest_degree,
           "degree must be between 1 and 5");
-  require(!options.prune || options.preset == Preset::paper, "prune needs the paper preset");
   require(is_non_negative(options.memory), "memory must not be negative");
   require(options.threads >= 0, "threads must not be negative");
 }

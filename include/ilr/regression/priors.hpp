@@ -81,13 +81,16 @@ inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals
     return prior;
   }
   const LinearFit linear = linear_fit(moments, spreads.features, d);
-  prior.gate_factor = (std::sqrt(recipe::gate_scatter) * spreads.features.head(m)).asDiagonal();
+  const double sparse = recipe::sparsity(frame.inputs);
+  prior.gate_factor =
+      (std::sqrt(sparse * recipe::gate_scatter) * spreads.features.head(m)).asDiagonal();
   prior.expert_factor =
-      expert_factor(linear.coefficients, moments.mean().head(n), recipe::expert_strength,
-                    (recipe::expert_strength * squares.head(n)).asDiagonal(),
+      expert_factor(linear.coefficients, moments.mean().head(n), sparse * recipe::expert_strength,
+                    (sparse * recipe::expert_strength * squares.head(n)).asDiagonal(),
                     (recipe::noise_scatter * linear.noise.diagonal()).asDiagonal());
-  prior.gate_floor = recipe::gate_floor * squares.head(m);
-  prior.expert_floor = recipe::expert_floor * squares.head(n);
+  prior.gate_strength *= sparse;
+  prior.gate_floor = sparse * recipe::gate_floor * squares.head(m);
+  prior.expert_floor = sparse * recipe::expert_floor * squares.head(n);
   return prior;
 }
 
@@ -102,7 +105,8 @@ inline Vector<Dynamic> metric_for(Preset preset, const Frame& frame, const Total
   // The residuals count too, so that borders tend to lie where the targets jump.
   const Vector<Dynamic> residual = totals.residuals.variance().tail(frame.outputs).cwiseSqrt();
   metric.tail(frame.outputs) =
-      recipe::target_metric * std::sqrt(frame.inputs / (3.0 * frame.outputs)) *
+      recipe::target_metric *
+      std::sqrt(recipe::sparsity(frame.inputs) * frame.inputs / (3.0 * frame.outputs)) *
       residual.cwiseMax(1e-4 * spreads.columns.tail(frame.outputs)).cwiseInverse();
   return metric;
 }

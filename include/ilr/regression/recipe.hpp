@@ -36,15 +36,25 @@ inline constexpr double expert_floor = 5e-4;
 
 /// 3 to 5 measured alike, and a lower one leaves fewer experts to evaluate.
 inline constexpr double temperature = 3.5;
+/// Small components keep heavier tails, and so reach a stray query. With fewer, they blur all
+/// others.
+inline constexpr double least_gate_freedom = 6;
 inline constexpr double gate_freedom = 24;
 /// It costs no measurable accuracy, and makes skipping components exact.
-inline constexpr double cutoff = 3e-3;
+inline constexpr double cutoff = 6e-3;
 inline constexpr double low_tilt = 0.3;
+inline constexpr double dense_tilt = 2;  ///< Added to the low one as the sparsity falls to 0.
 inline constexpr double high_tilt = 8;
-/// The squared distance, for each input, at which the fallback outweighs the broadest gate.
-inline constexpr double fallback_distance = 30;
-/// How far the error bars may follow the worst stretch of the log beyond the second worst.
-inline constexpr double drift_cap = 1.2;
+/// The least squared distance at which the data end, for each input and four more.
+inline constexpr double fringe_distance = 3;
+/// The multiple of that at which the fallback outweighs the broadest gate.
+inline constexpr double fallback_distance = 6;
+
+// Updates.
+
+/// How far a new row makes old ones fade, in standard deviations for each input. At 0.12, a
+/// repeated task wiped out half of a 12-input model.
+inline constexpr double reach_per_input = 0.08;
 
 // The trend.
 
@@ -54,6 +64,11 @@ inline constexpr double trend_penalty = 0.03;  ///< For each row, on the square 
 inline constexpr int trend_cells = 32;
 inline constexpr double trend_across = 0.25;  ///< The weight of the scatter between cells.
 inline constexpr double trend_ridge = 1e-3;   ///< For each row, on the slopes within a cell.
+
+/// How thinly a hundred components cover the input space: about their variance in each input, as a
+/// share of the column's. It is 1 from ten inputs on, where the constants above were measured. With
+/// fewer, components can be far smaller, so the priors' lengths shrink and the gate sharpens.
+inline double sparsity(int inputs) { return std::min(1.0, 2.7 * std::pow(100.0, -2.0 / inputs)); }
 
 /// The number of components that scale `index` has when it is full.
 inline int scale_capacity(int index) {

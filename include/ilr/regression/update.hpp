@@ -32,6 +32,11 @@ void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
   state.totals += added;
   if (prior_is_stale(state)) {
     state.renew_prior();
+    // A high tilt suited the old data, and is risky on new. The calibration held for it alone.
+    if (state.pooling.tilt >= recipe::high_tilt) {
+      state.pooling = standard_pooling(state.frame.inputs);
+      state.calibration.reset();
+    }
     const auto prior = to_component<In, Out>(state.prior);
     for (Scale<In, Out>& scale : state.scales) {
       scale = rebuilt(scale, prior, scale.truncation(), threads);
@@ -62,13 +67,6 @@ std::vector<int> grow_scales(ModelState<In, Out>& state, const RegressorOptions&
   return limits;
 }
 
-/// How many rows each component of a scale of this size remembers.
-inline double component_memory(const Knowledge& knowledge, double memory, int size) {
-  // Fewer rows than this could not fix a component's slopes.
-  const double least = 2.0 * (1 + knowledge.frame.features());
-  return memory > 0 ? std::max(memory / std::max(size, 1), least) : 0;
-}
-
 /// Learns from more raw rows (x, y). Returns the number of spikes that were left out.
 template <int In, int Out>
 Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
@@ -77,8 +75,7 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   Index streak = state.spike_streak;
   const Index spikes = remove_late_spikes(raw, state.frame, state.totals.targets, streak);
   if (first) {
-    state.preset = options.preset;
-    state.pooling = pooling_for(options.preset);
+    state.start(options.preset, inputs);
     state.frame = Frame(raw, inputs, options.degree);
     state.totals = {Moments<Dynamic>(raw.cols()),
                     Moments<Dynamic>(state.frame.features() + state.frame.outputs)};
@@ -89,7 +86,7 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
     return spikes;
   }
   add_totals(state, to_residuals(state.frame, rows, options.threads), options.threads);
-  state.finest += static_cast<double>(rows.rows()) / rows_per_component(state.preset);
+  state.finest += static_cast<double>(rows.rows()) / state.rows_per_component;
   const std::vector<int> limits = grow_scales(state, options);
   const int count = size_of(limits);
   const Vector<Dynamic> metric = metric_for(state.preset, state.frame, state.totals);
@@ -98,11 +95,12 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   for_each_scale(state.frame.baseline, state.frame.coarse_scales, count, rows, threads, [&](int s) {
     UpdateOptions update;
     // For the standard preset, VBEM on the batch measured no better than its start.
-    update.iterations = state.preset == Preset::paper ? 3 : 0;
+    update.iterations = state.preset == Preset::standard ? 0 : 3;
     update.rows_per_component = 1;
     update.max_components = limits[s];
-    update.memory = component_memory(state, options.memory, state.scales[s].size());
-    update.moves = options.prune;
+    update.memory = options.memory;
+    update.reach = recipe::reach_per_input * state.frame.inputs;
+    update.moves = state.preset == Preset::single;
     update.threads = count == 1 ? options.threads : 1;
     update.metric = metric;
     state.scales[s].update(rows, update);
