@@ -17,9 +17,6 @@ ilr::RegressorOptions fit_options(const Arguments& arguments) {
         "say which columns are inputs, with --inputs, --input-columns, --target-columns or "
         "--targets");
   }
-  if (arguments.regressor.prune && arguments.regressor.preset != ilr::Preset::paper) {
-    throw UsageError("--prune needs --preset paper");
-  }
   ilr::RegressorOptions options = arguments.regressor;
   options.memory = arguments.memory.value_or(0);
   options.progress = progress_bar();

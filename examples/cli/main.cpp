@@ -92,9 +92,11 @@ void add_fit_options(CLI::App& command, const std::string& name, Arguments& argu
                   "The first N columns are inputs, and the rest targets")
       ->check(at_least(1))
       ->excludes("--input-columns");
-  add_choice<ilr::Preset, ilr::Preset>(
-      command, "--preset", options.preset,
-      {{"default", ilr::Preset::standard}, {"paper", ilr::Preset::paper}}, "The model's recipe");
+  add_choice<ilr::Preset, ilr::Preset>(command, "--preset", options.preset,
+                                       {{"default", ilr::Preset::standard},
+                                        {"paper", ilr::Preset::paper},
+                                        {"single", ilr::Preset::single}},
+                                       "The model's recipe");
   add_choice<std::optional<ilr::Fallback>, ilr::Fallback>(command, "--fallback", options.fallback,
                                                           {{"linear", ilr::Fallback::linear},
                                                            {"mean", ilr::Fallback::mean},
@@ -102,7 +104,6 @@ void add_fit_options(CLI::App& command, const std::string& name, Arguments& argu
                                                           "The prediction far from all data");
   command.add_option("--degree", options.degree, "Of the local polynomials")
       ->check(CLI::Range(1, ilr::detail::highest_degree));
-  command.add_flag("--prune", options.prune, "With --preset paper: merge and delete components");
   command.add_option("--seed", options.seed, "Of the random starts")->check(at_least(0));
   add_learning_options(command, arguments);
 }

@@ -1,3 +1,4 @@
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <fstream>
@@ -64,6 +65,20 @@ bool is_real_matrix(const matvar_t& variable) {
          (variable.class_type == MAT_C_DOUBLE || variable.class_type == MAT_C_SINGLE);
 }
 
+/// Whether a little-endian version 5 file ends within a variable, which matio does not report.
+bool is_cut_short(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::array<char, 128> bytes{};
+  if (!file.read(bytes.data(), bytes.size()) || std::string_view(&bytes[125], 3) != "\x01IM") {
+    return false;
+  }
+  std::uintmax_t end = bytes.size();
+  while (file.seekg(static_cast<std::streamoff>(end)).read(bytes.data(), 8)) {
+    end += 8 + std::uintmax_t{ilr::detail::load_little_endian<std::uint32_t>(&bytes[4])};
+  }
+  return end > std::filesystem::file_size(path);
+}
+
 /// The name of the file's one matrix, if `wanted` is empty. Throws unless there is such a matrix.
 std::string choose_variable(mat_t* file, const std::string& path, const std::string& wanted) {
   std::vector<std::string> names;
@@ -90,6 +105,9 @@ Eigen::MatrixXd read_matrix(const std::string& path, const std::string& wanted) 
                                                           &Mat_Close);
   if (!file) {
     throw ilr::Error("cannot open " + path + ": it is not a MATLAB file");
+  }
+  if (is_cut_short(path)) {
+    throw ilr::Error(path + ": it is cut short");
   }
   const std::string name = choose_variable(file.get(), path, wanted);
   matio_complained = false;

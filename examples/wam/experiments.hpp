@@ -1,0 +1,65 @@
+#pragma once
+
+// The paper's experiments on the simulated arm (docs/wam-example.md).
+
+#include <string>
+#include <vector>
+
+#include "common/instances.hpp"
+#include "wam/loop.hpp"
+
+namespace wam {
+
+using Model = ilr::Regressor<12, 4>;
+
+struct Run {
+  std::string trajectory;
+  std::string controller;
+  Recording recording;
+};
+
+/// Throws unless there is such a run.
+const Recording& find_run(const std::vector<Run>& runs, const std::string& trajectory,
+                          const std::string& controller);
+
+/// ILR feed-forward and PD. With `on_analytic`, the model gives only the analytic one's residual.
+ControlLaw learned_law(const Model& model, bool on_analytic = false);
+
+/// One of the trajectories that no log holds.
+Trajectory held_out_trajectory(int index);
+
+/// Tracks "T1" to "T3" with the controllers "pd", "analytic", "identified", "ilr" and
+/// "analytic+ilr", and "far", which lies well outside the log, with "pd" and "ilr".
+/// `model` has learned `log`.
+std::vector<Run> track_sines(const ilr::PreparedLog& log, const Model& model);
+
+/// 30,000 rows of the figure of eight, at ten speeds.
+ilr::PreparedLog record_eights();
+
+/// Learns `log`, and tracks the figure at two other speeds, "slow" and "fast", with "pd",
+/// "analytic" and "ilr".
+std::vector<Run> track_eights(const ilr::PreparedLog& log);
+
+/// The tool's position at each row of joint angles.
+ilr::RowMatrix tool_path(const ilr::RowMatrix& angles);
+
+/// The root mean square distance of the tool from where it should be, in metres.
+double tool_error(const Recording& recording);
+
+struct LearningCurves {
+  ilr::RowMatrix sequential;              ///< [batch][seed]: the NMSE on the rows so far.
+  ilr::Vector<ilr::Dynamic> all_at_once;  ///< For each seed, of one fit on all rows.
+};
+
+/// Learns `log` in 15 consecutive batches, with five seeds.
+LearningCurves learn_in_batches(const ilr::PreparedLog& log);
+
+/// The tick at which `change_tool` adds 1 kg.
+inline constexpr Eigen::Index tool_change_tick = 10000;
+/// The period of the task that it repeats, in ticks.
+inline constexpr Eigen::Index task_ticks = 1250;
+
+/// Repeats a task while the tool changes, with `model` "frozen" and "online".
+std::vector<Run> change_tool(const Model& model);
+
+}  // namespace wam

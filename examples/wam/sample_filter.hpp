@@ -1,0 +1,45 @@
+#pragma once
+
+#include <ilr/signal/prepare.hpp>
+
+#include "wam/controller.hpp"
+
+namespace wam {
+
+/// Turns a running arm's positions and torques into samples to learn from. It is the filter of
+/// `ilr::prepare_log`, so each sample describes the arm 60 ms ago. `push` does not allocate.
+class SampleFilter {
+ public:
+  SampleFilter() {
+    // The filter is linear, so its weights are its response to an impulse at each tick.
+    const Eigen::VectorXd time = Eigen::VectorXd::LinSpaced(window, 0, (window - 1) * tick_seconds);
+    const ilr::RowMatrix impulses = ilr::RowMatrix::Identity(window, window);
+    const ilr::RowMatrix responses = ilr::prepare_log(time, impulses, impulses).inputs;
+    weights_ = Eigen::Map<const Weights>(&responses(responses.rows() / 2, 0));
+  }
+
+  /// Takes one tick. Returns whether `x` and `y` hold a sample, as they do once the window is full.
+  bool push(const Joints& q, const Joints& torque) noexcept {
+    std::copy(history_.data() + 8, history_.data() + history_.size(), history_.data());
+    history_.col(window - 1) << q, torque;
+    for (Eigen::Index order = 0; order < 3; ++order) {
+      x.segment<4>(4 * order) = history_.topRows<4>().lazyProduct(weights_.col(order));
+    }
+    y = history_.bottomRows<4>().lazyProduct(weights_.col(0));
+    filled_ = std::min(filled_ + 1, window);
+    return filled_ == window;
+  }
+
+  Eigen::Matrix<double, 12, 1> x;
+  Joints y;
+
+ private:
+  static constexpr int window = 61;
+  using Weights = Eigen::Matrix<double, window, 3>;
+
+  Weights weights_;
+  Eigen::Matrix<double, 8, window> history_ = Eigen::Matrix<double, 8, window>::Zero();
+  int filled_ = 0;
+};
+
+}  // namespace wam
