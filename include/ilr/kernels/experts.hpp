@@ -94,6 +94,14 @@ struct BlendJob {
     int count = 0;
     for (int b = 0; b < query->finished; ++b) {
       const float* log_weights = query->log_weights + b * block;
+      Floats heaviest = Floats::load(log_weights);
+      for (int lane = Floats::size; lane < block; lane += Floats::size) {
+        heaviest = larger(heaviest, Floats::load(log_weights + lane));
+      }
+      // Most blocks finished before the heaviest gate was known.
+      if (fold<Fold::largest>(heaviest) < top - window) {
+        continue;
+      }
       alignas(64) float relative[block];
       for (int lane = 0; lane < block; lane += Floats::size) {
         (exp2_negative(Floats::load(log_weights + lane) - top) - cutoff).store(relative + lane);
@@ -109,13 +117,13 @@ struct BlendJob {
     }
     float total = 0;
     float most = 0;
-    int heaviest = 0;
+    int winner = 0;
     for (int i = 0; i < count; ++i) {
       prefetch(experts.slopes + components[i] * experts.width * experts.terms,
                experts.width * experts.terms);
       weights[i] = weights[i] > 0 ? weights[i] : 0;
       total += weights[i];
-      heaviest = weights[i] > most ? i : heaviest;
+      winner = weights[i] > most ? i : winner;
       most = weights[i] > most ? weights[i] : most;
     }
     const float inverse = 1 / total;
@@ -124,7 +132,7 @@ struct BlendJob {
     }
     blend->count = count;
     blend->total = total;
-    blend->heaviest = heaviest;
+    blend->heaviest = winner;
   }
 
   /// Σ_j column_j · φ_j, in two chains, since one would wait on itself.

@@ -38,7 +38,7 @@ inline constexpr double expert_floor = 5e-4;
 inline constexpr double temperature = 3.5;
 /// Small components keep heavier tails, and so reach a stray query. With fewer, they blur all
 /// others.
-inline constexpr double least_gate_freedom = 6;
+inline constexpr double least_gate_freedom = 10;
 inline constexpr double gate_freedom = 24;
 /// It costs no measurable accuracy, and makes skipping components exact.
 inline constexpr double cutoff = 6e-3;

@@ -1,0 +1,88 @@
+// Fitting and online learning. speed.py turns the times into ratios.
+
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+#include <thread>
+
+#include "workloads.hpp"
+
+namespace bench {
+namespace {
+
+void default_fit(benchmark::State& state, int threads, Index copies) {
+  ilr::Random random(1);
+  const RowMatrix x = copies > 1 ? repeated(sarcos().x, copies, random) : sarcos().x;
+  const RowMatrix y = copies > 1 ? repeated(sarcos().y, copies, random) : sarcos().y;
+  ilr::Regressor<21, 7> model(options_for(threads));
+  while (state.KeepRunning()) {
+    model.fit(x, y);
+  }
+  state.counters["mse"] =
+      ilr::score(model.predictor(), sarcos().queries, sarcos().targets).overall.mse;
+}
+
+/// The mean of iterations 2 to 6, each an M step, an E step and the bound.
+void vbem_iteration(benchmark::State& state) {
+  RowMatrix rows = test::load_task("sarcos-published").train;
+  rows.rowwise() -= rows.colwise().mean().eval();
+  rows.array().rowwise() /= rows.array().square().colwise().mean().sqrt().eval();
+  ilr::FitOptions options;
+  options.moves = false;
+  options.tolerance = 0;
+  options.max_iterations = 6;
+  options.threads = 1;
+  std::vector<std::chrono::steady_clock::time_point> times;
+  options.progress = [&](const ilr::Progress& /*progress*/) {
+    times.push_back(std::chrono::steady_clock::now());
+    return true;
+  };
+  ilr::TruncatedDPMixture<ilr::Gaussian<28>> mixture(ilr::Gaussian<28>::weak_prior(), 256);
+  while (state.KeepRunning()) {
+    times.clear();
+    mixture.fit(rows, options);
+    state.SetIterationTime(std::chrono::duration<double>(times.back() - times.front()).count() / 5);
+  }
+}
+
+/// From a default model of half the log, with forgetting: the time for each row of the other half,
+/// handed over in rounds of 2,000 and published after each.
+template <int In, int Out>
+void online_learning(benchmark::State& state, const Workload& (*workload)()) {
+  const Workload& data = workload();
+  const Index half = data.x.rows() / 2;
+  ilr::RegressorOptions options = options_for(0);
+  options.memory = 1000;
+  ilr::Regressor<In, Out> model(options);
+  model.fit(data.x.topRows(half), data.y.topRows(half));
+  ilr::OnlineLearner<In, Out> learner(model, {2000, std::chrono::hours(1), {}});
+  for (Index row = 0; state.KeepRunning();) {
+    learner.observe(data.x.row(half + row), data.y.row(half + row));
+    if (++row % 2000 == 0) {
+      learner.flush();
+    }
+  }
+  state.counters["dropped"] = static_cast<double>(learner.dropped());
+}
+
+[[maybe_unused]] const bool learning_added = [] {
+  using benchmark::RegisterBenchmark;
+  if (!test::data_folder().empty()) {
+    RegisterBenchmark("fit/one_thread", &default_fit, 1, 1)->Iterations(1);
+    RegisterBenchmark("fit/two_threads", &default_fit, 2, 1)->Iterations(1);
+    RegisterBenchmark("fit/ten_times", &default_fit, 1, 10)->Iterations(1)->Repetitions(1);
+    RegisterBenchmark("fit/vbem_iteration", &vbem_iteration)->Iterations(1)->UseManualTime();
+    RegisterBenchmark("online/sarcos", &online_learning<21, 7>, &sarcos)
+        ->Iterations(16000)
+        ->Repetitions(1);
+  }
+#ifndef WITHOUT_WAM
+  RegisterBenchmark("online/wam", &online_learning<12, 4>, &simulated_wam)
+      ->Iterations(16000)
+      ->Repetitions(1);
+#endif
+  return true;
+}();
+
+}  // namespace
+}  // namespace bench

@@ -1,0 +1,139 @@
+"""Runs the benchmarks and their peers, and prints the ratios as a Markdown table."""
+
+import argparse
+import json
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Callable
+
+import peers
+from sklearn.mixture import BayesianGaussianMixture
+from threadpoolctl import threadpool_info, threadpool_limits
+
+Results = dict[str, dict[str, float]]
+
+SOURCES = {
+    "eigen": "#include <Eigen/Dense>\nusing M = Eigen::Matrix<double, 12, 12>;\n"
+             "M invert(const M& m) { return m.inverse(); }",
+    "ilr": "#include <ilr/predict.hpp>\ndouble f(const Eigen::Matrix<double, 12, 1>& x) {\n"
+           'auto p = ilr::load_predictor<12, 4>("arm.ilr"); auto out = p.make_output();\n'
+           "return p.predict(x, out) == ilr::Status::ok ? out.mean[0] : 0; }",
+}
+
+
+def run_benchmarks(program: Path, pattern: str) -> Results:
+    """The fastest of five interleaved repetitions of each, since noise only ever adds time."""
+    output = subprocess.check_output([
+        program, f"--benchmark_filter={pattern}", "--benchmark_format=json",
+        "--benchmark_repetitions=5", "--benchmark_enable_random_interleaving"])
+    results: Results = {}
+    for run in json.loads(output or "{}").get("benchmarks", []):
+        name = "/".join(p for p in run["run_name"].split("/") if ":" not in p and "_time" != p[-5:])
+        run["seconds"] = run["real_time"] * {"ns": 1e-9, "us": 1e-6}[run["time_unit"]]
+        if run["run_type"] == "iteration":
+            results[name] = min(results.get(name, run), run, key=lambda r: r["seconds"])
+    return results
+
+
+def timed(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def show(measure: str, ratio: float, detail: str) -> None:
+    print(f"| {measure} | {ratio:.3g} | {detail} |", flush=True)
+
+
+def compare(measure: str, first: float, second: float) -> None:
+    scale, unit = (1e6, "µs") if max(first, second) < 0.01 else (1, "s")
+    show(measure, first / second, f"{first * scale:.3g} {unit}, {second * scale:.3g} {unit}")
+
+
+def report_prediction(results: Results, arm: str) -> None:
+    prefix = f"predict/{arm}/"
+    own = {name[len(prefix):]: run for name, run in results.items() if name.startswith(prefix)}
+    for measure, first, second in [
+        ("plain loop / mean", "plain", "mean"),
+        ("with stddev / mean", "stddev", "mean"),
+        ("with Jacobian / mean", "jacobian", "mean"),
+        ("plain loop / slowest query", "plain", "slowest"),
+        ("single calls / batch", "mean", "batch"),
+        ("plain loop / mean, paper preset", "paper/plain", "paper/mean"),
+        *((f"{name} / mean", name, "mean") for name in sorted(own) if name[0] in "kc"),
+    ]:
+        compare(f"{arm}: {measure}", own[first]["seconds"], own[second]["seconds"])
+    online = results[f"online/{arm}"]["seconds"]
+    show(f"{arm}: online rows a second / the arm's 500", 1 / online / 500, f"{1 / online:.0f}")
+
+
+def report_fitting(results: Results, data: Path) -> None:
+    fit = results["fit/one_thread"]
+    compare("fit: one thread / two", fit["seconds"], results["fit/two_threads"]["seconds"])
+    compare("fit: ten times the rows / once", results["fit/ten_times"]["seconds"], fit["seconds"])
+    rows = peers.load_task(data, "sarcos-published")[0]
+    rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
+    train, test = peers.load_task(data, "sarcos-blocks")
+    errors: list[float] = []
+    with threadpool_limits(1):
+        mixture = BayesianGaussianMixture(n_components=256, max_iter=1, init_params="k-means++",
+                                          random_state=0).fit(rows)
+        iteration = timed(lambda: mixture._m_step(rows, mixture._e_step(rows)[1]))
+        network = timed(lambda: errors.append(peers.peer_mse("mlp", train, test)))
+    compare("VBEM iteration: scikit-learn / ilr", iteration,
+            results["fit/vbem_iteration"]["seconds"])
+    compare("fit: scikit-learn's MLP / ilr", network, fit["seconds"])
+    blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
+    show("test MSE: the MLP / ilr", errors[0] / fit["mse"], f"BLAS kernel {', '.join(blas)}")
+
+
+def report_memory(folder: Path, with_data: bool) -> None:
+    def peak(what: str) -> float:
+        return float(subprocess.check_output([folder / "ilr_memory", what]))
+
+    many, few = peak("5000000"), peak("500000")
+    show("memory: streaming 5,000,000 rows / 500,000", many / few, f"{many:.0f} MB, {few:.0f} MB")
+    if with_data:
+        show("memory: ten times the rows, beyond the data", peak("fit"), "MB")
+        show("memory: paper preset, 1,700 components", peak("paper"), "MB")
+
+
+def report_compile_time() -> None:
+    include = Path(__file__).parent.parent / "include"
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["c++", "-std=c++17", "-O2", "-DNDEBUG", f"-I{include}", "-I/usr/include/eigen3",
+                   "-xc++", "-c", "-", "-o", f"{folder}/out.o"]
+        times = {name: min(timed(lambda: subprocess.run(command, input=code, text=True, check=True))
+                           for _ in range(3)) for name, code in SOURCES.items()}
+    compare("compiling: predict-only file / Eigen inverse", times["ilr"], times["eigen"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", type=Path, help="the folder of the built benchmarks")
+    folder = parser.parse_args().programs
+    data = os.environ.get("ILR_DATA_DIR")
+    print("Measuring takes several minutes." + ("" if data else " Set ILR_DATA_DIR for SARCOS."))
+    results = run_benchmarks(folder / "ilr_benchmarks", ".")
+    print("| Measure | Ratio | From |\n|---|---|---|")
+    report_prediction(results, "wam")
+    if data:
+        report_prediction(results, "sarcos")
+        names = ["predict/sarcos/mean", "fit/one_thread"]
+        native = run_benchmarks(folder / "ilr_benchmarks_native", "|".join(names))
+        for name in names:
+            compare(f"{name}: -O2 / native", results[name]["seconds"], native[name]["seconds"])
+        report_fitting(results, Path(data))
+    for kernel, peak, unit in [("gate_bytes", "peak_bytes", "GB/s"),
+                               ("score_flops", "peak_flops", "GFLOPS")]:
+        own, best = (results[f"machine/{name}"]["billions_per_second"] for name in (kernel, peak))
+        show(f"{kernel} / the core's peak", own / best, f"{own:.0f}, {best:.0f} {unit}")
+    report_memory(folder, bool(data))
+    report_compile_time()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+set(ILR_GOOGLETEST_SOURCE "" CACHE PATH "Build GoogleTest from this folder, as when cross-compiling")
+if(ILR_GOOGLETEST_SOURCE)
+  set(INSTALL_GTEST OFF)
+  add_subdirectory(${ILR_GOOGLETEST_SOURCE} googletest EXCLUDE_FROM_ALL)
+  target_compile_options(gtest PRIVATE -w -O0)
+  target_compile_options(gmock PRIVATE -w -O0)
+else()
+  find_package(GTest CONFIG QUIET)
+endif()
+if(NOT TARGET GTest::gmock_main)
+  ilr_skip("the tests" GoogleTest)
+  return()
+endif()
+include(GoogleTest)
+
+add_library(ilr_test_support INTERFACE)
+target_include_directories(ilr_test_support INTERFACE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(ilr_test_support INTERFACE ILR_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+# GCC warns falsely about Eigen's packet loops on vectors of one entry, which tests are full of.
+target_compile_options(ilr_test_support INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow>)
+target_link_libraries(ilr_test_support INTERFACE ilr::ilr GTest::gmock_main)
+
+# A test program's sources are compiled as one, so that they share their template instantiations.
+function(ilr_add_tests name)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(${name} PRIVATE ilr_test_support)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()
+
+ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
+ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
+              mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp)
+ilr_add_tests(test_models predict/predictor_test.cpp regression/fit_test.cpp
+              regression/hard_data_test.cpp regression/real_logs_test.cpp regression/update_test.cpp
+              io/model_file_test.cpp examples/controller_test.cpp examples/toys_test.cpp)
+target_link_libraries(test_models PRIVATE ilr_instances)
+ilr_add_tests(test_threads regression/threads_test.cpp)
+target_link_libraries(test_threads PRIVATE ilr_instances)
+
+# The rest builds or runs other programs, or replaces the allocator, which a sanitizer does too.
+if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  return()
+endif()
+
+ilr_add_tests(test_allocation programs/allocation_test.cpp)
+target_link_libraries(test_allocation PRIVATE ilr_instances)
+
+add_library(ilr_native_flags OBJECT programs/mixed_flags_native.cpp)
+target_compile_options(ilr_native_flags PRIVATE -march=native)
+# A shared library with hidden symbols, so that the linker cannot swap its code for the test's.
+add_library(ilr_strict_flags SHARED programs/mixed_flags_strict.cpp)
+target_compile_options(ilr_strict_flags PRIVATE -O3 -ffast-math -fno-exceptions -fvisibility=hidden -DILR_SCALAR_KERNELS)
+foreach(library ilr_native_flags ilr_strict_flags)
+  target_include_directories(${library} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${library} PRIVATE ilr::ilr)
+endforeach()
+ilr_add_tests(test_programs programs/mixed_flags_test.cpp)
+target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_strict_flags)
+
+if(TARGET ilr_cli)
+  target_sources(test_programs PRIVATE programs/cli_test.cpp)
+  target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+endif()
+if(TARGET ilr_wam_experiments)
+  ilr_add_tests(test_wam examples/wam_test.cpp)
+  target_link_libraries(test_wam PRIVATE ilr_wam_experiments)
+endif()
+foreach(way installed fetched)
+  add_test(NAME Package.AProjectBuildsAndRuns/${way}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_SOURCE_DIR})
+endforeach()

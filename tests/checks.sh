@@ -1,0 +1,87 @@
+# The checks behind `./run check`, which sources this file and provides its helpers.
+
+need_clang() {
+  need clang
+  need "libclang-rt-$(clang -dumpversion | cut -d. -f1)-dev"
+}
+
+check_lint() {
+  need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev
+  git ls-files -co --exclude-standard '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
+  git ls-files -co --exclude-standard '*.py' | xargs /usr/bin/python3 -m flake8
+  /usr/bin/python3 -m mypy benchmarks
+
+  echo "Compiling each header alone"
+  find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
+    c++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include {} -x c++ /dev/null
+
+  echo "Compiling the manual's samples"
+  awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
+    README.md docs/*.md | c++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
+    -include tests/support/doc_names.hpp -x c++ -
+
+  # Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
+  echo "Running clang-tidy"
+  mkdir -p build/lint
+  local group=0 files
+  for files in 'tests/*_test.cpp :!tests/programs/allocation_test.cpp :!tests/examples/wam_test.cpp' \
+    'examples/cli/*.cpp examples/common/instance_12_4.cpp' \
+    'examples/wam/*.cpp tests/examples/wam_test.cpp tests/programs/mixed_flags_[ns]*.cpp' \
+    'benchmarks/*.cpp tests/programs/allocation_test.cpp :(glob)examples/*.cpp examples/toys/*.cpp tests/package/*.cpp tests/fuzz/*.cpp examples/common/instance_[12][18]*.cpp examples/common/instance_dynamic.cpp'; do
+    read -ra files <<<"$files"
+    git ls-files -co --exclude-standard "${files[@]}" | awk -v root="$PWD" '{
+      print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
+      print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }' >"build/lint/$((++group)).cpp"
+  done
+  seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
+    -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
+    -include common/instances.hpp -DILR_WITH_MATIO -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."'
+}
+
+# The other compiler and the other standard, under AddressSanitizer and UBSan.
+check_sanitize() {
+  need_clang
+  configure build/sanitize -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_STANDARD=20 -DCMAKE_BUILD_TYPE=None \
+    -DILR_BUILD_EXAMPLES=OFF -DCMAKE_CXX_FLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+  build build/sanitize all
+  run_tests build/sanitize -E '^(RealLogs|Long)\.'
+}
+
+check_threads() {
+  configure build/threads -DCMAKE_BUILD_TYPE=None -DILR_BUILD_EXAMPLES=OFF -DCMAKE_CXX_FLAGS='-O1 -fsanitize=thread'
+  build build/threads test_threads
+  # ThreadSanitizer needs a fixed memory layout on recent kernels.
+  local launcher=(setarch -R)
+  "${launcher[@]}" true 2>/dev/null || launcher=()
+  "${launcher[@]}" build/threads/bin/test_threads
+}
+
+check_arm() {
+  need g++-aarch64-linux-gnu qemu-user googletest
+  configure build/arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DILR_BUILD_EXAMPLES=OFF \
+    -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
+    -DILR_GOOGLETEST_SOURCE=/usr/src/googletest \
+    -DBoost_DIR="$(dirname /usr/lib/*/cmake/Boost-*/BoostConfig.cmake)" \
+    -Dboost_headers_DIR="$(dirname /usr/lib/*/cmake/boost_headers-*/boost_headers-config.cmake)" \
+    '-DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64;-L;/usr/aarch64-linux-gnu'
+  build build/arm test_kernels
+  qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/test_kernels
+}
+
+# check_fuzz [SECONDS]
+check_fuzz() {
+  need_clang
+  need libeigen3-dev libboost-dev
+  local pids=()
+  for target in table model; do
+    mkdir -p "build/fuzz/$target"
+    if [[ $target == table ]]; then cp tests/data/*.csv build/fuzz/table; else cp tests/data/*.ilr build/fuzz/model; fi
+    {
+      clang++ -std=c++17 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Iinclude -Itests \
+        -isystem /usr/include/eigen3 "tests/fuzz/${target}_fuzzer.cpp" -o "build/fuzz/${target}_fuzzer"
+      "build/fuzz/${target}_fuzzer" "build/fuzz/$target" -max_total_time="${1:-600}" -artifact_prefix=build/fuzz/ -verbosity=0 -print_final_stats=1
+    } &
+    pids+=($!)
+  done
+  wait "${pids[0]}" && wait "${pids[1]}"
+}

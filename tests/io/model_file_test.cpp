@@ -1,0 +1,124 @@
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#include <csignal>
+
+#include "fuzz/model_target.hpp"
+#include "support/models.hpp"
+
+namespace test {
+
+TEST(ModelFile, EveryFormatVersionGivesItsRecordedPredictions) {
+  for (std::uint32_t version = 1; version <= ilr::detail::format_version; ++version) {
+    const std::string stem = fixture("format_" + std::to_string(version));
+    const RowMatrix expected = ilr::read_table(stem + ".csv").values;
+    Model model = Model::load(stem + ".ilr");
+    EXPECT_EQ(model.column_names().outputs, (std::vector<std::string>{"tau1", "tau2"}));
+    const auto predictor = ilr::load_predictor(stem + ".ilr");
+    auto direct = predictor.make_batch_output(expected.rows());
+    ASSERT_EQ(predictor.predict_batch(expected.leftCols(2), direct), ilr::Status::ok);
+    for (const auto& out : {direct, predictions(model, expected.leftCols(2))}) {
+      EXPECT_LT(distance(out.mean, expected.middleCols(2, 2)), 1e-4);
+      EXPECT_LT(distance(out.stddev.cwiseQuotient(expected.middleCols(4, 2)),
+                         Mat::Ones(expected.rows(), 2)),
+                1e-4);
+      EXPECT_LT(distance(out.familiarity, expected.col(6)), 1e-4);
+    }
+    const double rows = model.rows();
+    feed(model, curved(50, 2, 2), 50);
+    EXPECT_EQ(model.rows(), rows + 50);
+  }
+}
+
+TEST(ModelFile, ALoadedModelGoesOnLearningAsIfNeverSaved) {
+  const Scratch scratch;
+  for (const auto preset : {ilr::Preset::standard, ilr::Preset::paper, ilr::Preset::single}) {
+    ilr::RegressorOptions options = with_preset(preset, 40);
+    options.degree = 2;
+    options.memory = 500;
+    options.fallback = ilr::Fallback::zero;
+    Model model = fitted(curved(400, 3, 2), options);
+    model.save(scratch / "model");
+    Model loaded = Model::load(scratch / "model");
+    EXPECT_TRUE(saved(loaded) == saved(model));
+    feed(model, curved(300, 3, 2, 2), 100);
+    feed(loaded, curved(300, 3, 2, 2), 100);
+    EXPECT_TRUE(saved(loaded) == saved(model));
+  }
+}
+
+TEST(ModelFile, ChecksumIsTheStandardCrc32) {
+  EXPECT_EQ(ilr::detail::crc32("123456789"), 0xcbf43926U);
+}
+
+TEST(ModelFile, EveryTruncationAndEveryFlippedByteIsRefused) {
+  const std::string bytes = contents(fixture("format_1.ilr"));
+  const auto decode = &ilr::detail::decode_model<Dynamic, Dynamic>;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    EXPECT_ERROR(decode(bytes.substr(0, at)), at == 0 ? "empty" : "cut short");
+    std::string flipped = bytes;
+    flipped[at] = static_cast<char>(flipped[at] ^ (1 << at % 8));
+    EXPECT_ERROR(decode(flipped), at < 8 ? "not an ilr model" : "damaged");
+  }
+  EXPECT_ERROR(decode(bytes + '\n'), "after its end");
+}
+
+TEST(ModelFile, OtherSizesNewerVersionsAndHugeClaimsHaveTheirOwnMessages) {
+  const Scratch scratch;
+  const auto with_header_field = [&](std::size_t offset, std::uint32_t value) {
+    std::string bytes = contents(fixture("format_1.ilr"));
+    std::memcpy(&bytes[offset], &value, 4);
+    const std::uint32_t crc = ilr::detail::crc32(bytes.substr(0, 28));
+    std::memcpy(&bytes[28], &crc, 4);
+    return scratch.write("changed.ilr", bytes);
+  };
+  EXPECT_ERROR((ilr::Regressor<12, 4>::load(fixture("format_1.ilr"))),
+               "2 inputs and 2 outputs, not 12 inputs");
+  EXPECT_ERROR(Model::load(with_header_field(8, 99)), "version 99, from a newer ilr");
+  EXPECT_ERROR(Model::load(with_header_field(12, 1U << 30U)), "beyond the limits");
+  EXPECT_ERROR(Model::load(with_header_field(24, 1000)), "beyond the limits");
+  EXPECT_ERROR(Model::load(with_header_field(24, 7)), "cut short");
+  EXPECT_ERROR(ilr::load_predictor(scratch / "none"), "No such file");
+}
+
+TEST(ModelFile, MutationsBehindValidChecksumsAreHarmless) {
+  const std::string bytes = contents(fixture("format_1.ilr"));
+  Random random(1);
+  for (int trial = 0; trial < 3000; ++trial) {
+    std::string mutated = bytes;
+    for (Index count = random.below(3); count >= 0; --count) {
+      mutated[random.below(ilr::detail::size_of(bytes))] = static_cast<char>(random.bits());
+    }
+    ASSERT_TRUE(fuzz::model_is_sound(mutated)) << trial;
+  }
+}
+
+/// Saves in a child process that may write only 1,000 bytes, and returns how that ended.
+int save_with_little_room(const Model& model, const std::string& path, void (*on_overflow)(int)) {
+  const pid_t child = fork();
+  if (child == 0) {
+    const rlimit room{1000, 1000};
+    const rlimit no_core{0, 0};
+    const bool limited = setrlimit(RLIMIT_FSIZE, &room) == 0 &&
+                         setrlimit(RLIMIT_CORE, &no_core) == 0 &&
+                         std::signal(SIGXFSZ, on_overflow) != SIG_ERR;
+    _exit(limited && error_of([&] { model.save(path); }).find("cannot write") == 0 ? 0 : 1);
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  return status;
+}
+
+TEST(ModelFile, AFullDiskOrAKillLeavesTheOldFileWhole) {
+  const Scratch scratch;
+  const Model model = Model::load(fixture("format_1.ilr"));
+  const std::string path = scratch.write("model", "the old file");
+  EXPECT_EQ(save_with_little_room(model, path, SIG_IGN), 0);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch / ""), {}), 1);
+  EXPECT_TRUE(WIFSIGNALED(save_with_little_room(model, path, SIG_DFL)));
+  EXPECT_EQ(contents(path), "the old file");
+  EXPECT_ERROR(model.save(scratch / "no/folder"), "No such file");
+  EXPECT_ERROR(model.save(scratch / ""), "not a regular file");
+}
+
+}  // namespace test

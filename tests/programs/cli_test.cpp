@@ -1,0 +1,168 @@
+#include <sys/wait.h>
+
+#include <ilr/io/table.hpp>
+
+#include "support/support.hpp"
+#include "support/tasks.hpp"
+
+namespace test {
+
+using testing::HasSubstr;
+
+class Program : public testing::Test {
+ public:
+  /// Runs a shell command in the scratch folder, where `ilr` is the program. Returns its status.
+  int run(const std::string& command) {
+    const std::string line =
+        "cd '" + scratch / "" + "' && PATH='" ILR_BIN "':$PATH && (" + command + ") >out 2>err";
+    const int status = std::system(line.c_str());
+    out = contents(scratch / "out");
+    err = contents(scratch / "err");
+    return WEXITSTATUS(status);
+  }
+
+  void write(const std::string& name, const std::string& header, const Mat& values) const {
+    std::ostringstream text;
+    text << header << values.format({17, Eigen::DontAlignCols, ",", "", "", "\n"});
+    scratch.write(name, text.str());
+  }
+
+  [[nodiscard]] double json(const std::string& key) const {
+    return std::stod(out.substr(out.find('"' + key + "\":") + key.size() + 3));
+  }
+
+  void SetUp() override {
+    rows << Vec::LinSpaced(600, 0, 1.198), problem.x, problem.y;
+    write("plain.csv", "", rows.rightCols(3));
+    write("named.csv", "t,a,b,=tau\n", rows);
+  }
+
+  Scratch scratch;
+  Problem problem = curved(600, 2, 1);
+  Mat rows{600, 4};
+  std::string out;
+  std::string err;
+};
+
+TEST_F(Program, FitsPredictsAndScores) {
+  ASSERT_EQ(run("ilr fit plain.csv --inputs 2 --output m"), 0) << err;
+  EXPECT_EQ(out, "");
+  ASSERT_EQ(run("ilr predict m plain.csv"), 0) << err;
+  const ilr::Table table = ilr::read_table(scratch / "out");
+  EXPECT_THAT(table.names, testing::ElementsAre("mean_y1", "stddev_y1"));
+  const std::string with_targets = out;
+  ASSERT_EQ(run("cut -d, -f1,2 plain.csv | ilr predict m -"), 0) << err;
+  EXPECT_EQ(out, with_targets);
+  ASSERT_EQ(run("ilr score m plain.csv --json --train plain.csv"), 0) << err;
+  EXPECT_NEAR(json("mse"), (table.values.col(0) - problem.y).array().square().mean(), 1e-12);
+  EXPECT_LT(json("nmse"), 0.02);
+  EXPECT_GT(json("components"), 5);
+  EXPECT_THAT(err, HasSubstr("600 of 600 test rows duplicate"));
+}
+
+TEST_F(Program, MatchesColumnsByName) {
+  ASSERT_EQ(run("ilr fit named.csv --inputs 3 -o m"), 0);
+  EXPECT_THAT(err, HasSubstr("column 1 (t) looks like a clock"));
+  ASSERT_EQ(run("ilr fit named.csv --ignore t --inputs 2 -o m && ilr predict m named.csv"), 0);
+  EXPECT_THAT(err, testing::Not(HasSubstr("clock")));
+  const std::string expected = out;
+  write("swapped.csv", "b,a\n", problem.x.rowwise().reverse());
+  ASSERT_EQ(run("ilr predict m swapped.csv"), 0);
+  EXPECT_EQ(out, expected);
+  write("lacking.csv", "a,c\n", problem.x);
+  EXPECT_EQ(run("ilr predict m lacking.csv"), 1);
+  EXPECT_THAT(err, HasSubstr("no column named 'b'"));
+}
+
+TEST_F(Program, SplitFilesGiveTheSameModelAsOne) {
+  write("x1.csv", "", problem.x.topRows(200));
+  write("y1.csv", "", problem.y.topRows(200));
+  write("x2.csv", "", problem.x.bottomRows(400));
+  write("y2.csv", "", problem.y.bottomRows(400));
+  EXPECT_EQ(run("ilr fit plain.csv --inputs 2 -o m && ilr fit x1.csv x2.csv --targets y1.csv "
+                "--targets y2.csv -o n && cmp m n"),
+            0)
+      << err;
+  EXPECT_EQ(run("ilr fit x1.csv --targets y2.csv -o n"), 1);
+  EXPECT_THAT(err, HasSubstr("x1.csv has 200 rows and y2.csv has 400"));
+}
+
+TEST_F(Program, StreamsUpdatesAndEvaluates) {
+  ASSERT_EQ(
+      run("ilr fit plain.csv --inputs 2 --stream -o m && ilr update m plain.csv --memory 1000"), 0)
+      << err;
+  EXPECT_THAT(err, HasSubstr("1200 rows"));
+  for (const auto& [holdout, count] :
+       {std::pair("blocks", 120), std::pair("future", 120), std::pair("interleaved", 60)}) {
+    ASSERT_EQ(run(std::string("ilr evaluate plain.csv --inputs 2 --json --holdout ") + holdout), 0)
+        << err;
+    EXPECT_EQ(json("rows"), count);
+    const double own = json("mse");
+    out.erase(0, out.find("linear"));
+    EXPECT_THAT(json("mse"), testing::AllOf(testing::Gt(5 * own), testing::Lt(1)));
+  }
+}
+
+TEST_F(Program, PreparesARawLogWithSafeNames) {
+  rows.col(1) = rows.col(0).array().square();
+  write("raw.csv", "t,a,b,=tau\n", rows);
+  ASSERT_EQ(run("ilr prepare raw.csv --positions a --torques =tau"), 0) << err;
+  const ilr::Table table = ilr::read_table(scratch / "out");
+  EXPECT_THAT(table.names, testing::ElementsAre("a", "a_velocity", "a_acceleration", "'=tau"));
+  EXPECT_NEAR(table.values(100, 2), 2, 1e-6);
+}
+
+TEST_F(Program, ExitStatusTellsBadDataFromBadUsage) {
+  for (const char* usage :
+       {"", "fit plain.csv -o m", "fit plain.csv --inputs 0 -o m",
+        "fit plain.csv --inputs 2 -o m --preset x", "fit plain.csv --inputs 2 -o plain.csv",
+        "score m", "evaluate plain.csv --inputs 2 --holdout random"}) {
+    EXPECT_EQ(run(std::string("ilr ") + usage), 2) << usage;
+  }
+  for (const char* data : {"fit none.csv --inputs 2 -o m", "fit plain.csv --inputs 3 -o m",
+                           "predict plain.csv plain.csv"}) {
+    EXPECT_EQ(run(std::string("ilr ") + data), 1) << data;
+  }
+  EXPECT_EQ(run("echo 1,,3 >>plain.csv; ilr fit plain.csv --inputs 2 -o m"), 1);
+  EXPECT_THAT(err, HasSubstr("plain.csv, line 601, column 2"));
+  EXPECT_EQ(run("ilr fit plain.csv --inputs 2 -o m --skip-bad-rows"), 0);
+  EXPECT_THAT(err, HasSubstr("skipped 1 bad rows"));
+}
+
+TEST_F(Program, ExamplesRun) {
+  ASSERT_EQ(run("ilr_quick_start && ilr_custom_component"), 0) << err;
+  EXPECT_THAT(out, testing::AllOf(HasSubstr("q = 1.5: 4."), HasSubstr("\n3 components")));
+}
+
+TEST_F(Program, ReadsRealFilesAsTheirAuthorsSavedThem) {
+  if (data_folder().empty()) {
+    GTEST_SKIP() << "ILR_DATA_DIR is not set";
+  }
+  std::filesystem::create_directory_symlink(std::filesystem::absolute(data_folder()),
+                                            scratch / "data");
+  const std::string fit = "s=data/as-saved; ilr fit --components 20 -o m ";
+  EXPECT_EQ(run(fit + "$s/barrett_X.csv --targets $s/barrett_Y.csv"), 0) << err;
+  EXPECT_EQ(run(fit + "$s/sarcos_first_torque.csv --inputs 21"), 0) << err;
+  EXPECT_EQ(run(fit + "$s/wam_teleop_kinematics.txt --targets $s/wam_teleop_dynamics.txt"), 1);
+  EXPECT_THAT(err, HasSubstr("differ in length"));
+  EXPECT_EQ(run("ilr_barrett data/barrett/train.csv data/barrett/test.csv && ilr_sarcos "
+                "data/sarcos/sarcos_inv_test.csv"),
+            0)
+      << err;
+  EXPECT_EQ(run(fit + "$s/ias_real_barrett_data.mat --inputs 21"), 1);
+  if (err.find("cannot read MATLAB") == std::string::npos) {
+    EXPECT_THAT(err, HasSubstr("X_train (12000 x 21)"));
+    EXPECT_EQ(
+        run(fit +
+            "$s/ias_real_barrett_data.mat:X_test --targets $s/ias_real_barrett_data.mat:Y_test"),
+        0)
+        << err;
+    EXPECT_EQ(run(fit + "$s/sarcos_inv_test.mat --inputs 21"), 0) << err;
+    EXPECT_THAT(err, HasSubstr("7 outputs, 4449 rows"));
+    EXPECT_EQ(run("head -c 500000 data/as-saved/sarcos_inv_test.mat >cut.mat; ilr fit cut.mat "
+                  "--inputs 21 -o m"),
+              1);
+  }
+}
+
+}  // namespace test

@@ -1,0 +1,10 @@
+#pragma once
+
+// What the samples in the README and the manual take as given.
+
+#include "common/instances.hpp"
+
+extern Eigen::MatrixXd inputs, torques, new_inputs, new_torques, positions, rows;
+extern Eigen::VectorXd x, torque, times;
+extern ilr::Regressor<12, 4> model;
+extern ilr::Predictor<12, 4> predictor;

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "common/instances.hpp"
+#include "support/support.hpp"
+
+namespace test {
+
+using Model = ilr::Regressor<>;
+
+inline ilr::RegressorOptions with_preset(ilr::Preset preset, int max_components = 0) {
+  ilr::RegressorOptions options;
+  options.preset = preset;
+  options.max_components = max_components;
+  return options;
+}
+
+inline Model fitted(const Problem& problem, const ilr::RegressorOptions& options = {}) {
+  Model model(options);
+  model.fit(problem.x, problem.y);
+  return model;
+}
+
+template <class Regressor>
+ilr::BatchPrediction predictions(const Regressor& model, const RowMatrix& x) {
+  const auto predictor = model.predictor();
+  ilr::BatchPrediction out = predictor.make_batch_output(x.rows());
+  EXPECT_EQ(predictor.predict_batch(x, out), ilr::Status::ok);
+  return out;
+}
+
+template <class Regressor>
+double mse(const Regressor& model, const Problem& problem) {
+  return (predictions(model, problem.x).mean - problem.y).array().square().mean();
+}
+
+/// Feeds the rows to `update`, `size` at a time.
+template <class Regressor>
+void feed(Regressor& model, const Problem& problem, Index size) {
+  for (Index first = 0; first < problem.x.rows(); first += size) {
+    const Index count = std::min(size, problem.x.rows() - first);
+    model.update(problem.x.middleRows(first, count), problem.y.middleRows(first, count));
+  }
+}
+
+/// The problem's rows, 500 at a time.
+inline ilr::RowSource source_of(const Problem& problem) {
+  return [&problem](const ilr::RowSink& sink) {
+    for (Index first = 0; first < problem.x.rows(); first += 500) {
+      const Index count = std::min<Index>(500, problem.x.rows() - first);
+      sink(problem.x.middleRows(first, count), problem.y.middleRows(first, count));
+    }
+  };
+}
+
+/// The bytes of the model's file: all that it has learned.
+inline std::string saved(const Model& model) {
+  const Scratch scratch;
+  model.save(scratch / "model");
+  return contents(scratch / "model");
+}
+
+}  // namespace test
