@@ -19,20 +19,20 @@ double peak_megabytes() {
 }
 
 /// The default fit of ten times sarcos-blocks, less the caller's two tables.
-double fit_beyond_the_data() {
+double fit_beyond_the_data(int ceiling) {
   ilr::Random random(1);
   const ilr::RowMatrix x = bench::repeated(bench::sarcos().x, 10, random);
   const ilr::RowMatrix y = bench::repeated(bench::sarcos().y, 10, random);
-  ilr::Regressor<21, 7>(bench::options_for(1)).fit(x, y);
+  ilr::Regressor<21, 7>(bench::options_for(1, ceiling)).fit(x, y);
   const auto& source = bench::sarcos();
   const auto values = x.size() + y.size() + source.x.size() + source.y.size() +
                       source.queries.size() + source.targets.size();
   return peak_megabytes() - 8e-6 * static_cast<double>(values);
 }
 
-double paper_fit() {
+double paper_fit(int components) {
   const test::Task task = test::load_task("sarcos-published");
-  ilr::Regressor<21, 7>(bench::options_for(0, 1700, ilr::Preset::paper))
+  ilr::Regressor<21, 7>(bench::options_for(0, components, ilr::Preset::paper))
       .fit(task.x(task.train), task.y(task.train));
   return peak_megabytes();
 }
@@ -52,14 +52,14 @@ double stream(int rows) {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  const std::string what = argc == 2 ? argv[1] : "";
-  if (what.empty()) {
-    std::cerr << "usage: ilr_memory fit|paper|ROWS_TO_STREAM\n";
+  if (argc != 3) {
+    std::cerr << "usage: ilr_memory fit CEILING | paper COMPONENTS | stream ROWS\n";
     return 2;
   }
-  std::cout << (what == "fit" ? fit_beyond_the_data()
-                              : (what == "paper" ? paper_fit() : stream(std::stoi(what))))
-            << '\n';
+  const std::string what = argv[1];
+  const auto measure = what == "fit" ? fit_beyond_the_data : (what == "paper" ? paper_fit : stream);
+  std::cout << measure(std::stoi(argv[2])) << '\n';
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -91,14 +91,16 @@ def report_fitting(results: Results, data: Path) -> None:
 
 
 def report_memory(folder: Path, with_data: bool) -> None:
-    def peak(what: str) -> float:
-        return float(subprocess.check_output([folder / "ilr_memory", what]))
+    def peak(what: str, size: int) -> float:
+        return float(subprocess.check_output([folder / "ilr_memory", what, str(size)]))
 
-    many, few = peak("5000000"), peak("500000")
+    many, few = peak("stream", 5_000_000), peak("stream", 500_000)
     show("memory: streaming 5,000,000 rows / 500,000", many / few, f"{many:.0f} MB, {few:.0f} MB")
     if with_data:
-        show("memory: ten times the rows, beyond the data", peak("fit"), "MB")
-        show("memory: paper preset, 1,700 components", peak("paper"), "MB")
+        for ceiling in (2000, 6000):
+            show(f"memory: ten times the rows, beyond the data, {ceiling} components",
+                 peak("fit", ceiling), "MB")
+        show("memory: paper preset, 1,700 components", peak("paper", 1700), "MB")
 
 
 def report_compile_time() -> None:

@@ -38,6 +38,7 @@ int main(int argc, char** argv) try {
     return 1;
   }
   std::cout << "d torque / d qdd at the mean pose:\n" << out.jacobian.rightCols(4) << '\n';
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -85,6 +85,7 @@ int main() try {
     std::cout << "rate " << component.shape / component.rate << ", weight " << mixture.weights()[k]
               << '\n';
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

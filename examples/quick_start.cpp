@@ -33,6 +33,7 @@ int main() try {
     std::cout << "q = " << q << ": " << out.mean[0] << " +- " << out.stddev[0] << " (truly "
               << torque(q, 0, 0) << "), familiarity " << out.familiarity << '\n';
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

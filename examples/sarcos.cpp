@@ -25,6 +25,7 @@ int main(int argc, char** argv) try {
     std::cout << "joint " << joint + 1 << ": NMSE " << scores.outputs[joint].nmse << '\n';
   }
   std::cout << "MSE " << scores.overall.mse << ", 95% coverage " << scores.overall.coverage << '\n';
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

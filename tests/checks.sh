@@ -6,11 +6,16 @@ need_clang() {
 }
 
 check_lint() {
-  need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev
+  need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
+    libgmock-dev libcli11-dev libmatio-dev libmujoco-dev
   git ls-files -co --exclude-standard '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
   git ls-files -co --exclude-standard '*.py' | xargs /usr/bin/python3 -m flake8
   /usr/bin/python3 -m mypy benchmarks
+  check_tidy
+}
 
+check_headers() {
+  need g++ libeigen3-dev libboost-dev
   echo "Compiling each header alone"
   find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
     c++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include {} -x c++ /dev/null
@@ -19,8 +24,10 @@ check_lint() {
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
     README.md docs/*.md | c++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
     -include tests/support/doc_names.hpp -x c++ -
+}
 
-  # Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
+# Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
+check_tidy() {
   echo "Running clang-tidy"
   mkdir -p build/lint
   local group=0 files
@@ -29,9 +36,10 @@ check_lint() {
     'examples/wam/*.cpp tests/examples/wam_test.cpp tests/programs/mixed_flags_[ns]*.cpp' \
     'benchmarks/*.cpp tests/programs/allocation_test.cpp :(glob)examples/*.cpp examples/toys/*.cpp tests/package/*.cpp tests/fuzz/*.cpp examples/common/instance_[12][18]*.cpp examples/common/instance_dynamic.cpp'; do
     read -ra files <<<"$files"
+    group=$((group + 1))
     git ls-files -co --exclude-standard "${files[@]}" | awk -v root="$PWD" '{
       print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
-      print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }' >"build/lint/$((++group)).cpp"
+      print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }' >"build/lint/$group.cpp"
   done
   seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
     -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \

@@ -45,6 +45,7 @@ int main(int argc, char** argv) try {
     learn_third(chirp, third, model);
     write_prediction(chirp, model, folder / (chirp.name + std::to_string(third + 1)));
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -148,6 +148,7 @@ int main(int argc, char** argv) try {
   if (real_time) {
     wam::run_by_the_clock(model);
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

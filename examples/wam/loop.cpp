@@ -55,7 +55,7 @@ ilr::PreparedLog record_log(const std::vector<Trajectory>& trajectories, Eigen::
   const ControlLaw stiff = gravity_law({{200, 300, 100, 100}, {7, 15, 5, 2.5}});
   for (Eigen::Index i = 0; i < count; ++i) {
     LoopOptions options;
-    options.seconds = static_cast<double>(Recording::settling / 4 + ticks) * tick_seconds;
+    options.seconds = 0.5 + static_cast<double>(ticks) * tick_seconds;  // With time to settle.
     options.seed = 100 + i;
     const Recording record = run_loop(trajectories[i], stiff, options);
     // The clock starts again with each recording, which is how `prepare_log` tells them apart.

@@ -34,10 +34,7 @@ TEST(Table, FormsWithoutAHeaderGiveTheSameNumbers) {
         "1,5 -2 0,03\n4 5,25 600\n", "\"1,5\",\"-2\",\"0,03\"\n\"4\",\"5,25\",\"600\"\n",
         "Run 3 of the arm\n# a comment, with, a, comma\n1.5,-2,0.03,\n\n,,,\n% "
         "1,2,3\n4,5.25,600,\n",
-        "\xef\xbb\xbf"
-        "1.5|\xe2\x88\x92"
-        "2|0.03\n4|5.25|600\n",
-        "0,1,2\n1.5,-2,0.03\n4,5.25,600\n"}) {
+        "\ufeff1.5|\u22122|0.03\n4|5.25|600\n", "0,1,2\n1.5,-2,0.03\n4,5.25,600\n"}) {
     const ilr::Table table = table_from(text);
     EXPECT_EQ(distance(table.values, sample_values()), 0) << text;
     EXPECT_TRUE(table.names.empty()) << text;
@@ -95,6 +92,7 @@ TEST(Table, BadRowsAreLocatedOrCounted) {
     EXPECT_EQ(table.values.rows(), 2);
     EXPECT_EQ(table.skipped_rows, 1);
   }
+  EXPECT_ERROR(table_from("a,b,c\n1.5,2,\n4,5,\n"), "line 2, column 3 (c): the value is missing");
   EXPECT_ERROR(table_from("1,x,3\n4,5,6\n7,8,9\n"), "line 1, column 2");
   EXPECT_ERROR(table_from("a;b\n1,5;2,5\n3,5;4.5\n"), "line 3, column 2");
 }
@@ -146,7 +144,7 @@ TEST(Table, RandomTablesSurviveRandomFormsAndMutations) {
 
 TEST(Columns, AreChosenByNameNumberRangeOrPattern) {
   const Names names{"t", "q1", "q2", "q-dot", "tau1", "tau2"};
-  EXPECT_THAT(ilr::select_columns("tau2, 1, q-dot", names, 6), testing::ElementsAre(5, 0, 3));
+  EXPECT_THAT(ilr::select_columns("Tau2, 1, q-dot", names, 6), testing::ElementsAre(5, 0, 3));
   EXPECT_THAT(ilr::select_columns("q1:q-dot", names, 6), testing::ElementsAre(1, 2, 3));
   EXPECT_THAT(ilr::select_columns("q?,*au*", names, 6), testing::ElementsAre(1, 2, 4, 5));
   EXPECT_THAT(ilr::select_columns("2-3,5-", {}, 6), testing::ElementsAre(1, 2, 4, 5));

@@ -32,10 +32,14 @@ inline bool matches(std::string_view pattern, std::string_view name) {
   return pattern.find_first_not_of('*', p) == std::string_view::npos;
 }
 
-/// The column with this name, or −1. Throws if there are two.
-inline int column_named(const std::vector<std::string>& names, const std::string& name) {
+/// The column with this name, in another case if need be, or −1. Throws if there are two.
+inline int column_named(std::vector<std::string> names, std::string name) {
+  if (std::find(names.begin(), names.end(), name) == names.end()) {
+    name = lower_case(name);
+    std::transform(names.begin(), names.end(), names.begin(), lower_case);
+  }
   const auto found = std::find(names.begin(), names.end(), name);
-  if (found != names.end() && std::count(found, names.end(), name) > 1) {
+  if (std::count(found, names.end(), name) > 1) {
     throw Error("two columns are named '" + name + "'");
   }
   return found == names.end() ? -1 : static_cast<int>(found - names.begin());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -93,7 +94,7 @@ class Placement {
   /// Returns the index that became free.
   int free_a_cell() {
     constexpr int candidates = 8;
-    Random random(static_cast<std::uint64_t>(weight_ + 0.5));
+    Random random(std::llround(weight_));
     const auto lightest =
         std::min_element(cells_.begin(), cells_.end(),
                          [](const Cell& a, const Cell& b) { return a.weight < b.weight; });

@@ -7,6 +7,7 @@
 
 #include "ilr/mixture/component_traits.hpp"
 #include "ilr/mixture/e_step.hpp"
+#include "ilr/mixture/point_set.hpp"
 
 namespace ilr::detail {
 
