@@ -204,5 +204,21 @@ inline Preamble find_preamble(const std::vector<Line>& lines, const Dialect& dia
   return preamble;
 }
 
+/// Columns at the end may be empty, which looks like a trailing separator. A header right above the
+/// numbers tells them apart.
+inline void adopt_empty_columns(const std::vector<Line>& lines, Preamble& preamble,
+                                Dialect& dialect) {
+  if (!preamble.names.empty() || preamble.lines == 0 || preamble.lines == lines.size() ||
+      is_comment(lines[preamble.lines - 1].text)) {
+    return;
+  }
+  std::vector<std::string> fields;
+  split_fields(lines[preamble.lines].text, dialect.separator, fields);
+  const Dialect wider{dialect.separator, dialect.decimal,
+                      std::max(size_of(fields), dialect.columns)};
+  preamble.names = names_on(lines[preamble.lines - 1].text, wider);
+  dialect = preamble.names.empty() ? dialect : wider;
+}
+
 }  // namespace detail
 }  // namespace ilr

@@ -91,16 +91,7 @@ class TableReader {
       dialect_ = detail::detect_dialect(head_, options_);
     });
     detail::Preamble preamble = detail::find_preamble(head_, dialect_);
-    // Named columns at the end may be empty, which otherwise looks like a trailing separator.
-    if (preamble.names.empty() && preamble.lines < head_.size()) {
-      detail::split_fields(head_[preamble.lines].text, dialect_.separator, fields_);
-      const detail::Dialect wider{dialect_.separator, dialect_.decimal, detail::size_of(fields_)};
-      if (auto named = detail::find_preamble(head_, wider);
-          wider.columns > columns() && !named.names.empty()) {
-        preamble.names = std::move(named.names);
-        dialect_ = wider;
-      }
-    }
+    detail::adopt_empty_columns(head_, preamble, dialect_);
     next_of_head_ = preamble.lines;
     names_ = std::move(preamble.names);
   }

@@ -67,22 +67,24 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
   const int count = size_of(sizes);
   std::vector<FittedScale> fitted(count);
   partitions.resize(count);
-  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads, [&](int s) {
-    FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
-    fit.threads = std::max(1, thread_count(options.threads) / count);
-    // The number of iterations is unknown, so each counts as a third of what is left.
-    double left = share / count;
-    fit.progress = [&](const Progress& progress) {
-      meter.advance(left / 3, progress.bound, progress.components);
-      left -= left / 3;
-      return true;
-    };
-    Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
-    MixtureReport report = scale.fit(rows, fit);
-    partitions[s] = {std::move(report.labels), scale.size(), scale.concentration()};
-    fitted[s] = {report, scale.statistics()};
-    meter.advance(left, report.bound, report.components);
-  });
+  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads,
+                 [&](int s, int threads) {
+                   FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
+                   fit.threads = threads;
+                   // The number of iterations is unknown, so each counts as a third of what is
+                   // left.
+                   double left = share / count;
+                   fit.progress = [&](const Progress& progress) {
+                     meter.advance(left / 3, progress.bound, progress.components);
+                     left -= left / 3;
+                     return true;
+                   };
+                   Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
+                   MixtureReport report = scale.fit(rows, fit);
+                   partitions[s] = {std::move(report.labels), scale.size(), scale.concentration()};
+                   fitted[s] = {report, scale.statistics()};
+                   meter.advance(left, report.bound, report.components);
+                 });
   shift_targets(frame.baseline, 1, 1, rows, options.threads);
   return fitted;
 }
@@ -153,8 +155,12 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   rows = {};
   for (int s = 0; s < size_of(fitted); ++s) {
     state.scales.push_back(empty_scale<In, Out>(state, options, s, sizes[s]));
-    state.scales.back().assign({std::move(fitted[s].statistics)}, options.threads);
   }
+  parallel_for(size_of(fitted), options.threads, [&](Index task) {
+    const Index s = size_of(fitted) - 1 - task;
+    state.scales[s].assign({std::move(fitted[s].statistics)},
+                           fitted.size() == 1 ? options.threads : 1);
+  });
   // A scale added later starts as a copy of the last one, and must learn the same targets.
   if (state.frame.coarse_scales >= size_of(fitted)) {
     state.frame.coarse_scales = most_scales;

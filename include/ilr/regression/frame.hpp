@@ -106,14 +106,19 @@ inline Totals to_residuals(const Frame& frame, RowMatrix& rows, int threads) {
   return totals;
 }
 
-/// Runs `task(scale)` for each of `count` scales, finest first, while `rows` hold what that scale
-/// learns. They come in as (f, r), and are left with the trend subtracted.
+/// Runs `task(scale, its threads)` for each of `count` scales, finest first, while `rows` hold what
+/// that scale learns. They come in as (f, r), and are left with the trend subtracted.
 inline void for_each_scale(const Baseline& baseline, int coarse_scales, int count, RowMatrix& rows,
-                           int threads, const std::function<void(int)>& task) {
+                           int threads, const std::function<void(int, int)>& task) {
+  const auto run = [&](int begin, int end) {
+    const int each =
+        threads == 1 ? 1 : std::max(1, thread_count(threads) / std::max(end - begin, 1));
+    parallel_for(end - begin, threads, [&](Index i) { task(end - 1 - static_cast<int>(i), each); });
+  };
   const int coarse = std::min(coarse_scales, count);
-  parallel_for(count - coarse, threads, [&](Index i) { task(count - 1 - static_cast<int>(i)); });
+  run(coarse, count);
   shift_targets(baseline, 0, -1, rows, threads);
-  parallel_for(coarse, threads, [&](Index i) { task(coarse - 1 - static_cast<int>(i)); });
+  run(0, coarse);
 }
 
 /// How far the columns spread now, in the frame's units. All are positive.

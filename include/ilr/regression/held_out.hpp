@@ -68,19 +68,18 @@ struct Partition {
 
 /// The statistics of each component without a split's held-out rows. Empty ones are left out.
 inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Partition& partition,
-                                                 const RowsView& rows) {
+                                                 const RowsView& rows, int threads) {
   // The kept rows stand for all, so that the gates get the tails that they will have in the end.
   const double weight = static_cast<double>(rows.rows()) / size_of(split.kept);
   std::vector<WeightedRows> groups(partition.size);
   for (const Index row : split.kept) {
     groups[partition.labels[row]].push_back({row, weight});
   }
-  std::vector<Moments<Dynamic>> sums;
-  for (const WeightedRows& group : groups) {
-    if (!group.empty()) {
-      sums.push_back(moments_of(rows, group));
-    }
-  }
+  groups.erase(std::remove_if(groups.begin(), groups.end(),
+                              [](const WeightedRows& group) { return group.empty(); }),
+               groups.end());
+  std::vector<Moments<Dynamic>> sums(groups.size());
+  parallel_for(size_of(groups), threads, [&](Index k) { sums[k] = moments_of(rows, groups[k]); });
   return sums;
 }
 
@@ -94,11 +93,12 @@ FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const
   std::vector<ScaleSummary> summaries(count);
   sizes.resize(count);
   shift_targets(baseline, -1, 0, rows, threads);
-  for_each_scale(baseline, knowledge.frame.coarse_scales, count, rows, threads, [&](int s) {
-    sums[s] = sum_without(split, partitions[s], rows);
-    summaries[s] = summary_of(sums[s], knowledge.frame.inputs, partitions[s].concentration);
-    sizes[s] = size_of(sums[s]);
-  });
+  for_each_scale(
+      baseline, knowledge.frame.coarse_scales, count, rows, threads, [&](int s, int own_threads) {
+        sums[s] = sum_without(split, partitions[s], rows, own_threads);
+        summaries[s] = summary_of(sums[s], knowledge.frame.inputs, partitions[s].concentration);
+        sizes[s] = size_of(sums[s]);
+      });
   shift_targets(baseline, 1, 1, rows, threads);
   const auto prior = to_component<In, Out>(knowledge.prior);
   const auto write = [&](FrozenWriter& writer, int s, int k, double share, Index at) {

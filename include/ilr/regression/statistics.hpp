@@ -59,9 +59,10 @@ class RegressorStatistics {
     const detail::Frame& frame = state.frame;
     RowMatrix rows = frame.standardized(std::move(raw));
     totals_ = detail::to_residuals(frame, rows, threads);
-    detail::for_each_scale(
-        frame.baseline, frame.coarse_scales, detail::size_of(scales_), rows, threads,
-        [&](int s) { scales_[s] = state.scales[s].summarize(rows, 1).components; });
+    detail::for_each_scale(frame.baseline, frame.coarse_scales, detail::size_of(scales_), rows,
+                           threads, [&](int s, int own_threads) {
+                             scales_[s] = state.scales[s].summarize(rows, own_threads).components;
+                           });
   }
 
   template <int In, int Out>

@@ -123,18 +123,19 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
           const double size = added.targets.weight();
           seen += size;
           const int count = size > 0 ? size_of(state.scales) : 0;
-          for_each_scale(
-              frame.baseline, frame.coarse_scales, count, batch, options.threads, [&](int s) {
-                Scale<In, Out>& scale = state.scales[s];
-                // At first the statistics stand for the sample, and the step is between two wholes.
-                if (seen == sampled + size) {
-                  auto statistics = scale.statistics();
-                  std::for_each(statistics.begin(), statistics.end(),
-                                [&](auto& sum) { sum *= rows / sampled; });
-                  scale.assign({std::move(statistics)}, 1);
-                }
-                scale.stochastic_update(batch, rows, size / seen, count == 1 ? options.threads : 1);
-              });
+          for_each_scale(frame.baseline, frame.coarse_scales, count, batch, options.threads,
+                         [&](int s, int threads) {
+                           Scale<In, Out>& scale = state.scales[s];
+                           // At first the statistics stand for the sample, and the step is between
+                           // two wholes.
+                           if (seen == sampled + size) {
+                             auto statistics = scale.statistics();
+                             std::for_each(statistics.begin(), statistics.end(),
+                                           [&](auto& sum) { sum *= rows / sampled; });
+                             scale.assign({std::move(statistics)}, threads);
+                           }
+                           scale.stochastic_update(batch, rows, size / seen, threads);
+                         });
         });
     require(passed == total, "the source gave different rows on a later pass");
   }

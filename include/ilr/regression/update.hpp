@@ -92,19 +92,20 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   const Vector<Dynamic> metric = metric_for(state.preset, state.frame, state.totals);
   // Starting threads would cost more than a small batch does.
   const int threads = rows.rows() < 64 ? 1 : options.threads;
-  for_each_scale(state.frame.baseline, state.frame.coarse_scales, count, rows, threads, [&](int s) {
-    UpdateOptions update;
-    // For the standard preset, VBEM on the batch measured no better than its start.
-    update.iterations = state.preset == Preset::standard ? 0 : 3;
-    update.rows_per_component = 1;
-    update.max_components = limits[s];
-    update.memory = options.memory;
-    update.reach = recipe::reach_per_input * state.frame.inputs;
-    update.moves = state.preset == Preset::single;
-    update.threads = count == 1 ? options.threads : 1;
-    update.metric = metric;
-    state.scales[s].update(rows, update);
-  });
+  for_each_scale(state.frame.baseline, state.frame.coarse_scales, count, rows, threads,
+                 [&](int s, int own_threads) {
+                   UpdateOptions update;
+                   // For the standard preset, VBEM on the batch measured no better than its start.
+                   update.iterations = state.preset == Preset::standard ? 0 : 3;
+                   update.rows_per_component = 1;
+                   update.max_components = limits[s];
+                   update.memory = options.memory;
+                   update.reach = recipe::reach_per_input * state.frame.inputs;
+                   update.moves = state.preset == Preset::single;
+                   update.threads = own_threads;
+                   update.metric = metric;
+                   state.scales[s].update(rows, update);
+                 });
   return spikes;
 }
 
