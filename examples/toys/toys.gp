@@ -11,10 +11,10 @@ do for [i = 1:4] {
   set multiplot
   set origin 0, 0.27; set size 1, 0.73
   set title word(titles, i)
-  if (i == 1) { set yrange [-2.5:2.5] } else { set autoscale y }
+  if (i == 1) { set yrange [-3.5:3.5] } else { set autoscale y }
   plot fit using 1:($4 - 2 * $5):($4 + 2 * $5) with filledcurves linecolor rgb pale title "± 2 sd", \
        name."_data.csv" using 1:2 with points pointtype 7 pointsize 0.25 linecolor rgb grey title "data", \
-       fit using 1:(name eq "steps" ? $6 : $4) with lines linewidth 2 linecolor rgb blue title (name eq "steps" ? "mode" : "mean")
+       fit using 1:(i > 2 ? $6 : $4) with lines linewidth 2 linecolor rgb blue title (i > 2 ? "mode" : "mean")
   set origin 0, 0; set size 1, 0.3
   unset title
   set yrange [0:*]

@@ -51,15 +51,28 @@ TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
   EXPECT_GT(ur10.coverage, 0.9);
 }
 
-TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
-  const Task task = load_task("sarcos-blocks");
-  const Problem train = training(task);
-  const double batch = mse(fitted(train), testing(task));
+/// The test MSE on sarcos-blocks of another way to learn, over that of the batch fit.
+double ratio_to_batch(const char* name, const std::function<void(Model&, const Problem&)>& learn) {
+  static const Task task = load_task("sarcos-blocks");
+  static const double batch = mse(fitted(RealLogs::training(task)), RealLogs::testing(task));
   Model model;
-  feed(model, train, 1000);
-  EXPECT_LT(mse(model, testing(task)), 1.3 * batch);
-  model.fit_stream(source_of(train));
-  EXPECT_LT(mse(model, testing(task)), 1.15 * batch);
+  learn(model, RealLogs::training(task));
+  const double ratio = mse(model, RealLogs::testing(task)) / batch;
+  std::cout << name << ": " << ratio << " times the batch fit's MSE\n";
+  return ratio;
+}
+
+TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
+  EXPECT_LT(
+      ratio_to_batch("batches of 1,000", [](Model& m, const Problem& p) { feed(m, p, 1000); }),
+      1.3);
+  EXPECT_LT(
+      ratio_to_batch("stochastic", [](Model& m, const Problem& p) { m.fit_stream(source_of(p)); }),
+      1.15);
+}
+
+TEST_F(RealLogs, OneRowAtATimeComesCloseToTheBatchFit) {
+  EXPECT_LT(ratio_to_batch("single rows", [](Model& m, const Problem& p) { feed(m, p, 1); }), 1.5);
 }
 
 }  // namespace test
