@@ -52,7 +52,8 @@ check_sanitize() {
   configure build/sanitize -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_STANDARD=20 -DCMAKE_BUILD_TYPE=None \
     -DILR_BUILD_EXAMPLES=OFF -DCMAKE_CXX_FLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
   build build/sanitize all
-  run_tests build/sanitize -E '^(RealLogs|Long)\.'
+  # Left out for their time, which is a minute or more each under the sanitizers.
+  run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)\.|MatchesLeastSquares'
 }
 
 check_threads() {

@@ -13,6 +13,8 @@ namespace ilr::detail {
 struct GateLayout {
   static constexpr std::ptrdiff_t block = 16;
   static constexpr int stages = 4;
+  /// The log weight of a lane without a gate: outside the window of any query, however low its top.
+  static constexpr float no_gate = -3e38F;
 
   /// The first row of a stage, or the number of rows for `stage == stages`.
   static constexpr int first_row(int stage, int inputs) {

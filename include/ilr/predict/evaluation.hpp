@@ -48,7 +48,7 @@ inline void keep_only_prior(GateQuery& gate) noexcept {
   gate.finished = 1;
   gate.blocks[0] = 0;
   gate.log_weights[0] = gate.top;
-  std::fill_n(gate.log_weights + 1, GateLayout::block - 1, -1e30F);
+  std::fill_n(gate.log_weights + 1, GateLayout::block - 1, GateLayout::no_gate);
 }
 
 /// Finds the parts of the mean that need no gate.

@@ -25,7 +25,8 @@ class Tables : public SharedParts {
         variances_(components * width_),
         noises_(components * noise_size_) {
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
-      rows_[stage].resize(blocks_ * GateLayout::stride(stage, inputs));
+      // With few inputs a stage has no rows, but the kernels still point into it.
+      rows_[stage].resize(std::max(blocks_ * GateLayout::stride(stage, inputs), block));
     }
     const RecordLayout layout = record();
     for (Index k = 0; k < blocks_ * block; ++k) {
@@ -35,7 +36,7 @@ class Tables : public SharedParts {
         place_expert(k, source + layout.slopes, source + layout.leverage);
         place_noise(k, source + layout.noise);
       } else {
-        shapes_[k / block * 2 * block + k % block] = -1e30F;
+        shapes_[k / block * 2 * block + k % block] = GateLayout::no_gate;
       }
     }
   }

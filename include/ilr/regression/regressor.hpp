@@ -17,6 +17,9 @@ template <class X, class Y>
 RowMatrix side_by_side(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y) {
   require_size("number of target rows", y.rows(), x.rows());
   RowMatrix rows(x.rows(), x.cols() + y.cols());
+  if (rows.size() == 0) {
+    return rows;
+  }
   rows.leftCols(x.cols()) = x.derived().matrix().template cast<double>();
   rows.rightCols(y.cols()) = y.derived().matrix().template cast<double>();
   return rows;
