@@ -32,8 +32,7 @@ TEST(Table, FormsWithoutAHeaderGiveTheSameNumbers) {
        {"1.5,-2,0.03\n4,5.25,600\n", "1.5, -2, 3e-2\r\n+4, 5.25, 6D2", "1,5;-2;0,03\r4;5,25;600\r",
         "1,5\t-2\t0,03\n4\t5,25\t600\n", "  1.5   -2    .03\n  4.    5.25  600\n",
         "1,5 -2 0,03\n4 5,25 600\n", "\"1,5\",\"-2\",\"0,03\"\n\"4\",\"5,25\",\"600\"\n",
-        "Run 3 of the arm\n# a comment, with, a, comma\n1.5,-2,0.03,\n\n,,,\n% "
-        "1,2,3\n4,5.25,600,\n",
+        "Run 3\n# a comment, with, a, comma\n1.5,-2,0.03,\n\n,,,\n% 1,2,3\n4,5.25,600,\n",
         "\ufeff1.5|\u22122|0.03\n4|5.25|600\n", "0,1,2\n1.5,-2,0.03\n4,5.25,600\n"}) {
     const ilr::Table table = table_from(text);
     EXPECT_EQ(distance(table.values, sample_values()), 0) << text;
