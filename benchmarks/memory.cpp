@@ -19,11 +19,11 @@ double peak_megabytes() {
 }
 
 /// The default fit of ten times sarcos-blocks, less the caller's two tables.
-double fit_beyond_the_data(int ceiling) {
+double fit_beyond_the_data(int threads) {
   ilr::Random random(1);
   const ilr::RowMatrix x = bench::repeated(bench::sarcos().x, 10, random);
   const ilr::RowMatrix y = bench::repeated(bench::sarcos().y, 10, random);
-  ilr::Regressor<21, 7>(bench::options_for(1, ceiling)).fit(x, y);
+  ilr::Regressor<21, 7>(bench::options_for(threads)).fit(x, y);
   const auto& source = bench::sarcos();
   const auto values = x.size() + y.size() + source.x.size() + source.y.size() +
                       source.queries.size() + source.targets.size();
@@ -53,7 +53,7 @@ double stream(int rows) {
 
 int main(int argc, char** argv) try {
   if (argc != 3) {
-    std::cerr << "usage: ilr_memory fit CEILING | paper COMPONENTS | stream ROWS\n";
+    std::cerr << "usage: ilr_memory fit THREADS | paper COMPONENTS | stream ROWS\n";
     return 2;
   }
   const std::string what = argv[1];

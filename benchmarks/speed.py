@@ -97,9 +97,9 @@ def report_memory(folder: Path, with_data: bool) -> None:
     many, few = peak("stream", 5_000_000), peak("stream", 500_000)
     show("memory: streaming 5,000,000 rows / 500,000", many / few, f"{many:.0f} MB, {few:.0f} MB")
     if with_data:
-        for ceiling in (2000, 6000):
-            show(f"memory: ten times the rows, beyond the data, {ceiling} components",
-                 peak("fit", ceiling), "MB")
+        for threads in (1, 2):
+            show(f"memory: ten times the rows, beyond the data, threads = {threads}",
+                 peak("fit", threads), "MB")
         show("memory: paper preset, 1,700 components", peak("paper", 1700), "MB")
 
 

@@ -18,6 +18,9 @@ TEST(LinearAlgebra, FactorsAgreeWithEigen) {
   ASSERT_TRUE(ilr::detail::cholesky_in_place(factor));
   EXPECT_LT(distance(ilr::detail::inverse_from(factor).lazyProduct(matrix), Mat::Identity(7, 7)),
             1e-10);
+  Mat solution = ilr::detail::solved(factor, root);
+  ilr::detail::solve_lower_transposed(factor, solution);
+  EXPECT_LT(distance(matrix.lazyProduct(solution), root), 1e-10);
   ilr::detail::rank_one_update(factor, v);
   EXPECT_LT(distance(factor, Eigen::MatrixXd(updated.llt().matrixL())), 1e-12);
 }

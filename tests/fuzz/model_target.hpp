@@ -7,7 +7,8 @@
 namespace fuzz {
 
 inline bool predicts_soundly(const ilr::detail::FrozenModel& model) {
-  const auto predictor = ilr::detail::Access::predictor<ilr::Dynamic, ilr::Dynamic>(model, {});
+  const auto predictor =
+      ilr::detail::Access::predictor<ilr::Dynamic, ilr::Dynamic>(ilr::detail::Tables(model), {});
   auto out = predictor.make_output(ilr::Want::stddev | ilr::Want::jacobian | ilr::Want::mode);
   return predictor.predict(Eigen::VectorXd::Ones(model.inputs), out) != ilr::Status::ok ||
          (out.mean.allFinite() && out.stddev.allFinite() && out.mode.allFinite() &&

@@ -185,7 +185,8 @@ Vec plain_prediction(const ilr::detail::FrozenModel& model, const Vec& x) {
 template <int In, int Out>
 void expect_plain_predictions(int inputs, int outputs, ilr::Kernel kernel) {
   const auto model = random_frozen_model(inputs, outputs, 700);
-  const auto predictor = ilr::detail::Access::predictor<In, Out>(model, {0, kernel});
+  const auto predictor =
+      ilr::detail::Access::predictor<In, Out>(ilr::detail::Tables(model), {0, kernel});
   auto out = predictor.make_output(ilr::Want::stddev | ilr::Want::jacobian);
   Random random(6);
   for (Index query = 0; query < 10; ++query) {

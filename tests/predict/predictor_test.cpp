@@ -67,8 +67,12 @@ TEST(Predictor, EveryKernelMatchesThePlainTwin) {
 }
 
 TEST(Predictor, MatchesThePlainTwinOnAFittedTrend) {
-  const Model model = fitted(curved(3000, 3, 2));
-  ASSERT_GT(ilr::detail::Access::state(model).frame.baseline.trend.knots, 0);
+  Problem problem = curved(3000, 3, 2);
+  problem.y.col(1) += problem.x.col(0).cwiseProduct(problem.x.col(2));
+  Model model = fitted(problem);
+  ASSERT_FALSE(ilr::detail::Access::state(model).frame.baseline.trend.products.empty());
+  // The columns' spreads change, and with them the predictor's units.
+  feed(model, {problem.x.topRows(300) * vec({1, 2, 3}).asDiagonal(), problem.y.topRows(300)}, 300);
   PlainPredictor<Dynamic, Dynamic> plain(model);
   const RowMatrix queries = curved(40, 3, 2, 2).x;
   const auto out = predictions(model, queries);

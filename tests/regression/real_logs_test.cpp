@@ -51,28 +51,39 @@ TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
   EXPECT_GT(ur10.coverage, 0.9);
 }
 
-/// The test MSE on sarcos-blocks of another way to learn, over that of the batch fit.
-double ratio_to_batch(const char* name, const std::function<void(Model&, const Problem&)>& learn) {
-  static const Task task = load_task("sarcos-blocks");
-  static const double batch = mse(fitted(RealLogs::training(task)), RealLogs::testing(task));
-  Model model;
-  learn(model, RealLogs::training(task));
-  const double ratio = mse(model, RealLogs::testing(task)) / batch;
-  std::cout << name << ": " << ratio << " times the batch fit's MSE\n";
-  return ratio;
-}
+/// Other ways to learn sarcos-blocks, against the batch fit at the same ceiling.
+class BatchFit {
+ public:
+  explicit BatchFit(int ceiling) : options_(with_preset(ilr::Preset::standard, ceiling)) {}
+
+  /// The test MSE of `learn`, over that of the batch fit.
+  double ratio(const char* name, const std::function<void(Model&, const Problem&)>& learn) const {
+    Model model(options_);
+    learn(model, RealLogs::training(task_));
+    const double result = mse(model, RealLogs::testing(task_)) / error_;
+    std::cout << name << ": " << result << " times the batch fit's MSE\n";
+    return result;
+  }
+
+ private:
+  ilr::RegressorOptions options_;
+  Task task_ = load_task("sarcos-blocks");
+  double error_ = mse(fitted(RealLogs::training(task_), options_), RealLogs::testing(task_));
+};
 
 TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
+  const BatchFit batch(0);
+  EXPECT_LT(batch.ratio("batches of 1,000", [](Model& m, const Problem& p) { feed(m, p, 1000); }),
+            1.3);
   EXPECT_LT(
-      ratio_to_batch("batches of 1,000", [](Model& m, const Problem& p) { feed(m, p, 1000); }),
-      1.3);
-  EXPECT_LT(
-      ratio_to_batch("stochastic", [](Model& m, const Problem& p) { m.fit_stream(source_of(p)); }),
+      batch.ratio("stochastic", [](Model& m, const Problem& p) { m.fit_stream(source_of(p)); }),
       1.15);
 }
 
 TEST_F(RealLogs, OneRowAtATimeComesCloseToTheBatchFit) {
-  EXPECT_LT(ratio_to_batch("single rows", [](Model& m, const Problem& p) { feed(m, p, 1); }), 1.5);
+  // Each call visits every component, so the default ceiling would take minutes.
+  EXPECT_LT(BatchFit(1000).ratio("single rows", [](Model& m, const Problem& p) { feed(m, p, 1); }),
+            1.5);
 }
 
 }  // namespace test

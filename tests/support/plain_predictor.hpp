@@ -24,9 +24,8 @@ class PlainPredictor {
     namespace detail = ilr::detail;
     for (int s = 0; s < detail::size_of(state_.scales); ++s) {
       const auto& scale = state_.scales[s];
-      const auto rows = detail::pooled_rows(
-          detail::summary_of(scale.statistics(), model.inputs(), scale.concentration()),
-          state_.pooling.tilt);
+      const auto rows =
+          detail::pooled_rows(scale.statistics(), scale.concentration(), state_.pooling.tilt);
       for (int k = 0; k < scale.size(); ++k) {
         const auto& component = scale.components()[k];
         const auto gate =

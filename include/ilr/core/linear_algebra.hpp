@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include "ilr/core/add_scaled.hpp"
+#include "ilr/core/arrays.hpp"
 #include "ilr/core/error.hpp"
 #include "ilr/core/types.hpp"
 
@@ -62,6 +62,17 @@ inline void solve_lower(const MatrixView& factor, MutableMatrix b) {
         b(j, c) *= inverse;
         add_scaled(&b(j, c) + 1, column + j + 1, -b(j, c), n - j - 1);
       }
+    }
+  }
+}
+
+/// b ← factor⁻ᵀ b.
+inline void solve_lower_transposed(const MatrixView& factor, MutableMatrix b) {
+  const Index n = factor.rows();
+  for (Index j = n - 1; j >= 0; --j) {
+    const double* column = factor.data() + j * factor.outerStride();
+    for (Index c = 0; c < b.cols(); ++c) {
+      b(j, c) = (b(j, c) - dot(column + j + 1, &b(j, c) + 1, n - j - 1)) / column[j];
     }
   }
 }

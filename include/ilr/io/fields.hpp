@@ -120,11 +120,10 @@ inline std::optional<double> convert_plain(std::string_view text) {
   return stream >> value && stream.eof() ? std::optional(value) : std::nullopt;
 }
 
-/// A finite number with this decimal mark. It may have a '+', a typographic minus, or Fortran's
-/// 'D'.
+/// A finite number with this decimal mark. A '+', a typographic minus and Fortran's 'D' are read.
 inline std::optional<double> parse_number(std::string_view field, char decimal) {
-  std::array<char, 400>
-      plain;  // NOLINT(cppcoreguidelines-pro-type-member-init): only the start is used.
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
+  std::array<char, 400> plain;
   std::size_t size = 0;
   if (starts_with(field, "\xe2\x88\x92")) {
     field.remove_prefix(3);

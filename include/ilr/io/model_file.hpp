@@ -119,8 +119,7 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   out.number(knowledge.prior_rows);
   out.numbers(knowledge.prior_variances);
   const Pooling& pooling = knowledge.pooling;
-  for (const double value : {pooling.temperature, pooling.least_freedom, pooling.freedom,
-                             pooling.cutoff, pooling.tilt}) {
+  for (const double value : {pooling.temperature, pooling.freedom, pooling.cutoff, pooling.tilt}) {
     out.number(value);
   }
   out.number(knowledge.finest);
@@ -149,8 +148,8 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   knowledge.prior_rows = in.real(0);
   knowledge.prior_variances = read_column(in, frame.features() + frame.outputs, 0);
   const double least_freedom = knowledge.preset == Preset::standard ? 1 : 0;
-  knowledge.pooling = {in.real(0.01, 100), in.real(0, 1e6), in.real(least_freedom, 1e6),
-                       in.real(0, 0.5), in.real(0, 20)};
+  knowledge.pooling = {in.real(0.01, 100), in.real(least_freedom, 1e6), in.real(0, 0.5),
+                       in.real(0, 20)};
   knowledge.finest = in.real(0, 1e18);
   knowledge.rows_per_component = in.real(1);
   knowledge.spike_streak = in.integer(0, 1 << 30);

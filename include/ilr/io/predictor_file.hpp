@@ -19,6 +19,8 @@ inline void write_trend(ByteWriter& out, const Trend& trend) {
   out.numbers(trend.positions);
   out.numbers(trend.values);
   out.numbers(trend.affine);
+  out.integer(trend.products.empty() ? 0 : 1);
+  out.numbers(trend.products);
 }
 
 inline bool ascends(const double* first, Index count) {
@@ -26,11 +28,14 @@ inline bool ascends(const double* first, Index count) {
 }
 
 inline Trend read_trend(ByteReader& in, int inputs, int outputs) {
-  Trend trend{inputs, outputs, in.integer(0, 1024), {}, {}, {}};
+  Trend trend{inputs, outputs, in.integer(0, 1024), {}, {}, {}, {}};
   in.check(trend.knots != 1, "the trend has a single knot");
   trend.positions = in.reals(Index{inputs} * trend.knots);
   trend.values = in.reals(Index{inputs} * trend.knots * outputs);
   trend.affine = in.reals(trend.knots > 0 ? Index{1 + inputs} * outputs : 0);
+  if (in.integer(0, trend.knots > 0 && inputs <= Trend::most_factors ? 1 : 0) == 1) {
+    trend.products = in.reals(Trend::pairs(inputs) * outputs);
+  }
   for (Index j = 0; in.ok() && j < inputs; ++j) {
     in.check(ascends(trend.positions.data() + j * trend.knots, trend.knots),
              "the knots are out of order");
@@ -157,7 +162,7 @@ std::optional<Predictor<In, Out>> try_load_predictor(const std::string& path, st
     error = "cannot load " + path + ": " + error;
     return std::nullopt;
   }
-  return detail::Access::predictor<In, Out>(model, options);
+  return detail::Access::predictor<In, Out>(detail::Tables(model), options);
 }
 
 #ifdef ILR_HAS_EXCEPTIONS

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "ilr/kernels/gate_layout.hpp"
 #include "ilr/kernels/lanes.hpp"
@@ -29,57 +30,60 @@ struct GateJob {
   ILR_KERNEL void run() const noexcept {
     using Floats = Register<float, Bytes>;
     Pairs pairs;
+    for (int i = 0; i < most_pairs; ++i) {
+      pairs.offsets[i] = i / count;
+      pairs.queries[i] = queries + i % count;
+    }
     // The broad gates come first, and set the bar for the rest, so the first groups are small.
+    const int most_blocks = most_pairs / count;
     for (int first = 0, group = 1; first < gates.blocks; first += group) {
-      group = 1 + first / 2 < most_pairs / count ? 1 + first / 2 : most_pairs / count;
-      int live = 0;
-      for (int index = first; index < first + group && index < gates.blocks; ++index) {
-        for (int query = 0; query < count; ++query) {
-          pairs.ids[live++] = {index, query};
-        }
-      }
-      live = advance<Floats, 0>(pairs, live);
-      live = advance<Floats, 1>(pairs, live);
-      live = advance<Floats, 2>(pairs, live);
-      live = advance<Floats, 3>(pairs, live);
-      for (int i = 0; i < live; ++i) {
-        finish<Floats>(pairs.ids[i], pairs.squares[i]);
+      group = 1 + first / 2 < most_blocks ? 1 + first / 2 : most_blocks;
+      group = group < gates.blocks - first ? group : gates.blocks - first;
+      const PairSet all = ~PairSet{0} >> (most_pairs - group * count);
+      for (PairSet left = advance<Floats, 0>(pairs, first, all); left != 0; left &= left - 1) {
+        const int i = lowest_bit(left);
+        finish<Floats>(*pairs.queries[i], first + pairs.offsets[i], pairs.squares[i]);
       }
     }
   }
 
  private:
   static constexpr std::ptrdiff_t block = GateLayout::block;
-  struct Id {
-    int block;
-    int query;
-  };
+  using PairSet = std::uint32_t;  ///< One bit for each pair.
   struct Pairs {
     alignas(64) float squares[most_pairs][block];
-    Id ids[most_pairs];
+    GateQuery* queries[most_pairs];
+    int offsets[most_pairs];  ///< Of the block, from the group's first.
   };
 
-  /// Adds one stage's rows to each pair's sums, and keeps the pairs that may still matter.
+  /// Adds one stage's rows to the sums of the `live` pairs, and takes those that may still matter
+  /// through the later stages. Returns the pairs that are left.
   template <class Floats, int Stage>
-  ILR_KERNEL int advance(Pairs& pairs, int live) const noexcept {
+  ILR_KERNEL PairSet advance(Pairs& pairs, int first, PairSet live) const noexcept {
+    constexpr float rounding = 0.01F;
     const int inputs = Inputs > 0 ? Inputs : gates.inputs;
-    int kept = 0;
-    for (int i = 0; i < live; ++i) {
-      const Id id = pairs.ids[i];
-      const GateQuery& query = queries[id.query];
-      const float* rows = gates.rows[Stage] + id.block * GateLayout::stride(Stage, inputs);
-      const float* shape = gates.shapes + 2 * block * id.block;
-      Floats bound = Floats::all(-1e30F);
+    // Each lane marks the pairs that it keeps, so that the lanes are combined once for all pairs.
+    Lanes<PairSet, Floats::size> marks{};
+    for (; live != 0; live &= live - 1) {
+      const int i = lowest_bit(live);
+      const GateQuery& query = *pairs.queries[i];
+      const std::ptrdiff_t index = first + pairs.offsets[i];
+      const float* rows = gates.rows[Stage] + index * GateLayout::stride(Stage, inputs);
+      const float* shape = gates.shapes + 2 * block * index;
       for (int lane = 0; lane < block; lane += Floats::size) {
         Floats squares = Stage == 0 ? Floats::all(0) : Floats::load(pairs.squares[i] + lane);
         add_rows<Floats, Stage>(squares, rows + lane, query.point);
-        squares.store(pairs.squares[kept] + lane);
-        bound = larger(bound, Floats::load(shape + lane) - Floats::load(shape + block + lane) *
-                                                               log2_from_below(squares + 1.0F));
+        squares.store(pairs.squares[i] + lane);
+        const Floats bound = Floats::load(shape + lane) -
+                             Floats::load(shape + block + lane) * log2_from_below(squares + 1.0F);
+        mark_at_least(marks, bound, query.top - (window + rounding), PairSet{1} << i);
       }
-      pairs.ids[kept] = id;
-      constexpr float rounding = 0.01F;
-      kept += fold<Fold::largest>(bound) >= query.top - window - rounding ? 1 : 0;
+    }
+    const PairSet kept = fold<Fold::either>(marks);
+    if constexpr (Stage + 1 < GateLayout::stages) {
+      if (kept != 0 && GateLayout::first_row(Stage + 1, inputs) < inputs) {
+        return advance<Floats, Stage + 1>(pairs, first, kept);
+      }
     }
     return kept;
   }
@@ -113,9 +117,8 @@ struct GateJob {
   }
 
   template <class Floats>
-  ILR_KERNEL void finish(Id id, const float* squares) const noexcept {
-    GateQuery& query = queries[id.query];
-    const float* shape = gates.shapes + 2 * block * id.block;
+  ILR_KERNEL void finish(GateQuery& query, int index, const float* squares) const noexcept {
+    const float* shape = gates.shapes + 2 * block * index;
     Floats top = Floats::all(query.top);
     for (int lane = 0; lane < block; lane += Floats::size) {
       const Floats log_weights =
@@ -124,7 +127,7 @@ struct GateJob {
       log_weights.store(query.log_weights + query.finished * block + lane);
       top = larger(top, log_weights);
     }
-    query.blocks[query.finished++] = id.block;
+    query.blocks[query.finished++] = index;
     query.top = fold<Fold::largest>(top);
   }
 };

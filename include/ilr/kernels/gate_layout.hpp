@@ -12,14 +12,20 @@ namespace ilr::detail {
 /// read.
 struct GateLayout {
   static constexpr std::ptrdiff_t block = 16;
-  static constexpr int stages = 4;
+  static constexpr int stages = 5;
   /// The log weight of a lane without a gate: outside the window of any query, however low its top.
   static constexpr float no_gate = -3e38F;
 
+  static constexpr int blocks_for(int gates) {
+    return static_cast<int>((gates + block - 1) / block);
+  }
+
   /// The first row of a stage, or the number of rows for `stage == stages`.
   static constexpr int first_row(int stage, int inputs) {
-    constexpr int twentieths[stages + 1] = {0, 6, 10, 15, 20};
-    return (inputs * twentieths[stage] + 19) / 20;
+    // Fewer than four rows seldom rule a block out, so these count rows up to 20 inputs.
+    constexpr int twentieths[stages + 1] = {0, 4, 7, 10, 14, 20};
+    const int row = (inputs > 20 ? inputs : 20) * twentieths[stage] / 20;
+    return row < inputs ? row : inputs;
   }
 
   /// The numbers in the first `rows` rows. Row i holds b_i, then W_i0 to W_ii.

@@ -100,7 +100,27 @@ ILR_KERNEL void prefetch([[maybe_unused]] const float* first,
 #endif
 }
 
-enum class Fold { sum, largest };
+/// Sets `bit` in the lanes of `marks` where a ≥ b.
+template <int N>
+ILR_KERNEL void mark_at_least(Lanes<std::uint32_t, N>& marks, const Lanes<float, N>& a, float b,
+                              std::uint32_t bit) noexcept {
+  marks.v = a.v >= b ? marks.v | bit : marks.v;
+}
+
+/// Precondition: `bits != 0`.
+ILR_KERNEL int lowest_bit(std::uint32_t bits) noexcept {
+#ifdef ILR_VECTOR_KERNELS
+  return __builtin_ctz(bits);
+#else
+  int index = 0;
+  for (; (bits & 1U) == 0; bits >>= 1U) {
+    ++index;
+  }
+  return index;
+#endif
+}
+
+enum class Fold { sum, largest, either };
 
 /// Combines all lanes into one number, by halving.
 template <Fold How, class T, int N>
@@ -115,7 +135,12 @@ ILR_KERNEL T fold(const Lanes<T, N>& a) noexcept {
     } halves;
     const auto copy = a.v;
     std::memcpy(&halves, &copy, sizeof halves);
-    return fold<How>(How == Fold::sum ? halves.low + halves.high : larger(halves.low, halves.high));
+    if constexpr (How == Fold::either) {
+      return fold<How>(Lanes<T, N / 2>{halves.low.v | halves.high.v});
+    } else {
+      return fold<How>(How == Fold::sum ? halves.low + halves.high
+                                        : larger(halves.low, halves.high));
+    }
   }
 }
 

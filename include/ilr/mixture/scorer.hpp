@@ -79,17 +79,24 @@ class Scorer<QuadraticForm> {
     constexpr int height = ScoreJob::panel_rows;
     Packed& packed = forms_[k];
     packed = {log_weight + form.constant, {}, {}};
-    packed.panels.reserve(round_up(form.factor.rows(), height) * form.factor.cols());
+    const auto rows_from = [&](Index top) {
+      return std::min<Index>(height, form.factor.rows() - top);
+    };
+    Index size = 0;
     for (Index top = 0; top < form.factor.rows(); top += height) {
-      const Index rows = std::min<Index>(height, form.factor.rows() - top);
       Index width = form.factor.cols() - 1;
-      while (width > 0 && form.factor.col(width).segment(top, rows).isZero(0)) {
+      while (width > 0 && form.factor.col(width).segment(top, rows_from(top)).isZero(0)) {
         --width;
       }
       packed.widths.push_back(static_cast<int>(width));
-      for (Index j = 0; j <= width; ++j) {
-        for (Index i = 0; i < height; ++i) {
-          packed.panels.push_back(i < rows ? form.factor(top + i, j) : 0);
+      size += height * (1 + width);
+    }
+    packed.panels.resize(size);
+    double* next = packed.panels.data();
+    for (Index top = 0; top < form.factor.rows(); top += height) {
+      for (Index j = 0; j <= packed.widths[top / height]; ++j, next += height) {
+        for (Index i = 0; i < rows_from(top); ++i) {
+          next[i] = form.factor(top + i, j);
         }
       }
     }

@@ -20,9 +20,10 @@ Placement place_rows(const Posterior<Component, Weights>& posterior, const RowsV
                      const Metric& metric, const UpdateOptions& options) {
   Placement placement(metric.dim());
   std::vector<double> point(metric.dim());
+  Vector<Dynamic> variances;
   for (const auto& old : posterior.statistics) {
     metric.project(old.mean().data(), point.data());
-    const Vector<Dynamic> variances = old.scatter().diagonal() / old.weight();
+    variances = old.scatter().diagonal() / old.weight();
     placement.add_cell(point.data(), old.weight(), metric.squared_radius(variances.data()));
   }
   const double ceiling = options.max_components > 0

@@ -56,6 +56,9 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
     if (last || report.converged) {
       return report;
     }
+    // Holding the old posterior through the M step would double the memory.
+    posterior.components.clear();
+    posterior.statistics.clear();
     posterior.maximize(std::move(expectation.statistics), labels, moves, threads);
   }
 }

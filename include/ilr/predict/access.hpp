@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "ilr/predict/predictor.hpp"
@@ -8,8 +9,8 @@ namespace ilr::detail {
 
 struct Access {
   template <int In, int Out>
-  static Predictor<In, Out> predictor(const FrozenModel& model, const PredictorOptions& options) {
-    return {model, options};
+  static Predictor<In, Out> predictor(Tables model, const PredictorOptions& options) {
+    return {std::move(model), options};
   }
 
   template <int In, int Out>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ilr/core/add_scaled.hpp"
+#include "ilr/core/arrays.hpp"
 #include "ilr/core/status.hpp"
 #include "ilr/predict/tables.hpp"
 #include "ilr/predict/workspace.hpp"

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 #include "ilr/core/parallel.hpp"
 #include "ilr/kernels/derivative.hpp"
@@ -129,9 +130,9 @@ class Predictor {
   };
 
   /// Precondition: the model has this class's sizes, and `detail::fault_in(options)` is null.
-  Predictor(const detail::FrozenModel& model, const PredictorOptions& options)
-      : model_(std::make_shared<const detail::Tables>(model)),
-        window_(detail::window_for(model, options.tolerance)),
+  Predictor(detail::Tables model, const PredictorOptions& options)
+      : model_(std::make_shared<const detail::Tables>(std::move(model))),
+        window_(detail::window_for(*model_, options.tolerance)),
         kernel_(options.kernel) {}
 
   [[nodiscard]] detail::Shape shape() const noexcept {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
@@ -10,49 +11,40 @@
 
 namespace ilr::detail {
 
-/// A frozen model, laid out for the kernels.
-class Tables : public SharedParts {
+/// The components' records, but for the gates' peaks and exponents, laid out for the kernels.
+class ComponentArrays {
  public:
-  explicit Tables(const FrozenModel& model)
-      : SharedParts(model),
-        blocks_(static_cast<int>(round_up<Index>(components, block) / block)),
-        width_(ExpertLayout::padded(outputs)),
-        leverage_size_(ExpertLayout::leverage_size(terms())),
-        noise_size_(record().size - record().noise),
-        shapes_(2 * block * blocks_),
-        slopes_(components * width_ * terms()),
-        leverages_(components * leverage_size_),
-        variances_(components * width_),
-        noises_(components * noise_size_) {
+  explicit ComponentArrays(const FrozenModel& model)
+      : inputs_(model.inputs),
+        outputs_(model.outputs),
+        terms_(model.terms()),
+        width_(ExpertLayout::padded(outputs_)),
+        leverage_size_(ExpertLayout::leverage_size(terms_)),
+        noise_size_(model.record().size - model.record().noise),
+        slopes_(model.components * width_ * terms_),
+        leverages_(model.components * leverage_size_),
+        variances_(model.components * width_),
+        noises_(model.components * noise_size_) {
+    const Index blocks = GateLayout::blocks_for(model.components);
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
       // With few inputs a stage has no rows, but the kernels still point into it.
-      rows_[stage].resize(std::max(blocks_ * GateLayout::stride(stage, inputs), block));
+      rows_[stage].resize(std::max(blocks * GateLayout::stride(stage, inputs_), block));
     }
-    const RecordLayout layout = record();
-    for (Index k = 0; k < blocks_ * block; ++k) {
-      if (k < components) {
-        const float* source = model.records.data() + k * layout.size;
-        place_gate(k, source);
-        place_expert(k, source + layout.slopes, source + layout.leverage);
-        place_noise(k, source + layout.noise);
-      } else {
-        shapes_[k / block * 2 * block + k % block] = GateLayout::no_gate;
-      }
+    const RecordLayout layout = model.record();
+    for (Index k = 0; k < model.components; ++k) {
+      const float* source = model.records.data() + k * layout.size;
+      place_gate(k, source + RecordLayout::gate);
+      place_expert(k, source + layout.slopes, source + layout.leverage);
+      place_noise(k, source + layout.noise);
     }
   }
 
-  [[nodiscard]] GateLayout gates() const noexcept {
-    return {inputs,
-            blocks_,
-            shapes_.data(),
-            {rows_[0].data(), rows_[1].data(), rows_[2].data(), rows_[3].data()}};
-  }
+  [[nodiscard]] const float* gate_rows(int stage) const noexcept { return rows_[stage].data(); }
 
   [[nodiscard]] ExpertLayout experts() const noexcept {
-    return {terms(), width_, slopes_.data(), leverages_.data(), variances_.data()};
+    return {terms_, width_, slopes_.data(), leverages_.data(), variances_.data()};
   }
 
-  /// The noise part of a component's record.
   [[nodiscard]] const float* noise(Index k) const noexcept {
     return noises_.data() + k * noise_size_;
   }
@@ -61,12 +53,8 @@ class Tables : public SharedParts {
   static constexpr Index block = GateLayout::block;
 
   void place_gate(Index k, const float* source) {
-    float* shape = shapes_.data() + k / block * 2 * block + k % block;
-    shape[0] = source[RecordLayout::peak];
-    shape[block] = source[RecordLayout::exponent];
-    source += RecordLayout::gate;
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
-      const Index stride = GateLayout::stride(stage, inputs);
+      const Index stride = GateLayout::stride(stage, inputs_);
       for (Index at = 0; at < stride; at += block) {
         rows_[stage][k / block * stride + at + k % block] = *source++;
       }
@@ -75,11 +63,11 @@ class Tables : public SharedParts {
 
   void place_expert(Index k, const float* slopes, const float* leverage) {
     constexpr int group = ExpertLayout::group;
-    for (Index term = 0; term < terms(); ++term) {
-      std::copy_n(slopes + term * outputs, outputs, &slopes_[(k * terms() + term) * width_]);
+    for (Index term = 0; term < terms_; ++term) {
+      std::copy_n(slopes + term * outputs_, outputs_, &slopes_[(k * terms_ + term) * width_]);
     }
     float* target = leverages_.data() + k * leverage_size_;
-    for (int row = 0; row < terms(); ++row) {
+    for (int row = 0; row < terms_; ++row) {
       for (Index column = 0; column <= row; ++column) {
         target[column * group + row % group] = *leverage++;
       }
@@ -93,23 +81,78 @@ class Tables : public SharedParts {
     std::copy_n(source, noise_size_, &noises_[k * noise_size_]);
     const float freedom = source[RecordLayout::degrees_of_freedom];
     const float* entry = source + RecordLayout::noise_factor;
-    for (Index row = 0; row < outputs; ++row) {
+    for (Index row = 0; row < outputs_; ++row) {
       for (Index column = 0; column <= row; ++column, ++entry) {
         variances_[k * width_ + row] += *entry * *entry * freedom / (freedom - 2);
       }
     }
   }
 
-  int blocks_;
+  int inputs_;
+  int outputs_;
+  int terms_;
   Index width_;
   Index leverage_size_;
   Index noise_size_;
-  AlignedVector<float> shapes_;
   std::array<AlignedVector<float>, GateLayout::stages> rows_;
   AlignedVector<float> slopes_;
   AlignedVector<float> leverages_;
   AlignedVector<float> variances_;
   std::vector<float> noises_;
+};
+
+/// A frozen model, laid out for the kernels. Copies share the large arrays.
+class Tables : public SharedParts {
+ public:
+  explicit Tables(const FrozenModel& model)
+      : SharedParts(model),
+        arrays_(std::make_shared<const ComponentArrays>(model)),
+        shapes_(2 * block * GateLayout::blocks_for(components)) {
+    for (Index k = 0; k < components; ++k) {
+      const float* source = model.records.data() + k * record().size;
+      shapes_[peak_at(k)] = source[RecordLayout::peak];
+      shapes_[peak_at(k) + block] = source[RecordLayout::exponent];
+    }
+    close_spare_lanes();
+  }
+
+  /// The model of the first components alone, each with its gain in bits added to its log weight.
+  [[nodiscard]] Tables reweighted(const std::vector<float>& gains) const {
+    Tables part = *this;
+    part.components = size_of(gains);
+    for (Index k = 0; k < part.components; ++k) {
+      part.shapes_[peak_at(k)] += gains[k];
+    }
+    part.close_spare_lanes();
+    return part;
+  }
+
+  [[nodiscard]] GateLayout gates() const noexcept {
+    GateLayout layout{inputs, GateLayout::blocks_for(components), shapes_.data(), {}};
+    for (int stage = 0; stage < GateLayout::stages; ++stage) {
+      layout.rows[stage] = arrays_->gate_rows(stage);
+    }
+    return layout;
+  }
+
+  [[nodiscard]] ExpertLayout experts() const noexcept { return arrays_->experts(); }
+
+  /// The noise part of a component's record.
+  [[nodiscard]] const float* noise(Index k) const noexcept { return arrays_->noise(k); }
+
+ private:
+  static constexpr Index block = GateLayout::block;
+
+  static Index peak_at(Index k) { return k / block * 2 * block + k % block; }
+
+  void close_spare_lanes() {
+    for (Index k = components; k % block != 0; ++k) {
+      shapes_[peak_at(k)] = GateLayout::no_gate;
+    }
+  }
+
+  std::shared_ptr<const ComponentArrays> arrays_;
+  AlignedVector<float> shapes_;
 };
 
 }  // namespace ilr::detail

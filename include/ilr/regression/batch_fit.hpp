@@ -1,36 +1,16 @@
 #pragma once
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 #include <vector>
 
 #include "ilr/regression/held_out.hpp"
+#include "ilr/regression/packed_moments.hpp"
+#include "ilr/regression/progress_meter.hpp"
 #include "ilr/regression/spikes.hpp"
+#include "ilr/regression/trend_fit.hpp"
 
 namespace ilr::detail {
-
-/// Reports the progress of work that several threads share, one call at a time.
-class ProgressMeter {
- public:
-  explicit ProgressMeter(const ProgressCallback& callback) : callback_(callback) {}
-
-  /// Counts a further share of the work as done. Throws `Cancelled` if the callback says so.
-  void advance(double share, double bound, int components) {
-    const std::lock_guard<std::mutex> lock(mutex_);
-    done_ = std::min(done_ + share, 1.0);
-    cancelled_ = cancelled_ || (callback_ && !callback_({done_, bound, components}));
-    if (cancelled_) {
-      throw Cancelled();
-    }
-  }
-
- private:
-  const ProgressCallback& callback_;
-  std::mutex mutex_;
-  double done_ = 0;
-  bool cancelled_ = false;
-};
 
 /// The options for fitting one scale.
 inline FitOptions scale_options(const RegressorOptions& options, const Knowledge& knowledge,
@@ -42,7 +22,7 @@ inline FitOptions scale_options(const RegressorOptions& options, const Knowledge
   fit.moves = options.preset == Preset::single;
   if (options.preset == Preset::standard) {
     fit.start = Start::nested_kmeans;
-    fit.max_iterations = static_cast<int>(recipe::max_iterations);
+    fit.max_iterations = recipe::max_iterations;
     fit.tolerance = recipe::tolerance * static_cast<double>(fit.metric.size());
   } else if (options.preset == Preset::paper) {
     fit.tolerance = 1e-3 * static_cast<double>(fit.metric.size());
@@ -50,10 +30,10 @@ inline FitOptions scale_options(const RegressorOptions& options, const Knowledge
   return fit;
 }
 
-/// A fitted scale, without its posteriors, which are twice the size of its statistics.
+/// A fitted scale, in a fifth of the memory that it takes with its posteriors.
 struct FittedScale {
   FitReport report;
-  std::vector<Moments<Dynamic>> statistics;
+  PackedMoments statistics;
 };
 
 /// Fits every scale, each on its own thread if there are several. `rows` come in as (f, r), and are
@@ -67,24 +47,31 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
   const int count = size_of(sizes);
   std::vector<FittedScale> fitted(count);
   partitions.resize(count);
-  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads,
-                 [&](int s, int threads) {
-                   FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
-                   fit.threads = threads;
-                   // The number of iterations is unknown, so each counts as a third of what is
-                   // left.
-                   double left = share / count;
-                   fit.progress = [&](const Progress& progress) {
-                     meter.advance(left / 3, progress.bound, progress.components);
-                     left -= left / 3;
-                     return true;
-                   };
-                   Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
-                   MixtureReport report = scale.fit(rows, fit);
-                   partitions[s] = {std::move(report.labels), scale.size(), scale.concentration()};
-                   fitted[s] = {report, scale.statistics()};
-                   meter.advance(left, report.bound, report.components);
-                 });
+  // Results get their memory first, so that they do not pin down what each fit frees.
+  for (int s = 0; s < count; ++s) {
+    fitted[s].statistics = PackedMoments(rows.cols(), std::min<Index>(sizes[s], rows.rows()));
+    partitions[s].labels.reserve(rows.rows());
+  }
+  const auto fit_scale = [&](int s, int threads) {
+    FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
+    fit.threads = threads;
+    // The number of iterations is unknown, so each counts as a third of what is left.
+    double left = share / count;
+    fit.progress = [&](const Progress& progress) {
+      meter.advance(left / 3, progress.bound, progress.components);
+      left -= left / 3;
+      return true;
+    };
+    Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
+    const MixtureReport report = scale.fit(rows, fit);
+    partitions[s].labels = report.labels;
+    partitions[s].size = scale.size();
+    partitions[s].concentration = scale.concentration();
+    fitted[s].report = report;
+    fitted[s].statistics.append(scale.statistics());
+    meter.advance(left, report.bound, report.components);
+  };
+  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads, fit_scale);
   shift_targets(frame.baseline, 1, 1, rows, options.threads);
   return fitted;
 }
@@ -102,21 +89,6 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
   return pooled;
 }
 
-/// The baseline of each fold, and last that of all rows (f, t).
-inline std::vector<Baseline> fit_baselines(const Frame& frame, const RowMatrix& rows, int folds,
-                                           const RegressorOptions& options) {
-  std::vector<Baseline> baselines(folds + 1, frame.baseline);
-  if (options.preset == Preset::standard) {
-    parallel_for(folds + 1, options.threads, [&](Index fold) {
-      const std::vector<Index> members = fold < folds
-                                             ? Split(rows.rows(), static_cast<int>(fold)).kept
-                                             : first_indices(rows.rows());
-      baselines[fold] = fit_baseline(rows, members, frame.inputs, frame.outputs, options.seed);
-    });
-  }
-  return baselines;
-}
-
 /// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
 template <int In, int Out>
 RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
@@ -127,7 +99,10 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   state.frame = Frame(raw, inputs, options.degree);
   RowMatrix rows = state.frame.standardized(std::move(raw));
   const int folds = rows.rows() >= fewest_rows_for_folds ? fold_count : 0;
-  const std::vector<Baseline> baselines = fit_baselines(state.frame, rows, folds, options);
+  const std::vector<Baseline> baselines =
+      options.preset == Preset::standard
+          ? fit_baselines(rows, inputs, state.frame.outputs, folds, options.seed, options.threads)
+          : std::vector<Baseline>(folds + 1, state.frame.baseline);
   state.frame.baseline = baselines.back();
   state.totals = to_residuals(state.frame, rows, options.threads);
   state.renew_prior();
@@ -153,12 +128,13 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
     report = pooled_report(fitted);
   }
   rows = {};
+  partitions.clear();
   for (int s = 0; s < size_of(fitted); ++s) {
     state.scales.push_back(empty_scale<In, Out>(state, options, s, sizes[s]));
   }
   parallel_for(size_of(fitted), options.threads, [&](Index task) {
     const Index s = size_of(fitted) - 1 - task;
-    state.scales[s].assign({std::move(fitted[s].statistics)},
+    state.scales[s].assign({std::exchange(fitted[s].statistics, {}).unpacked()},
                            fitted.size() == 1 ? options.threads : 1);
   });
   // A scale added later starts as a copy of the last one, and must learn the same targets.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <vector>
 
@@ -136,82 +137,88 @@ inline void fit_widths(const Trial& trial, Calibration& calibration) {
   }
 }
 
-/// For each stretch, by what factor the widths would have to grow to cover 95% of it. `stretches`
-/// has each row's, or −1.
-inline std::vector<double> stretch_factors(const Trial& trial, const std::vector<int>& stretches,
-                                           const Calibration& calibration) {
-  const Index outputs = size_of(calibration.output_widths);
-  std::vector<std::vector<double>> z_scores(1 +
-                                            *std::max_element(stretches.begin(), stretches.end()));
-  for (Index row = 0; row < size_of(stretches); ++row) {
-    const double width = calibration.between_knots(trial.supports[row]).width;
-    for (Index i = 0; stretches[row] >= 0 && i < outputs; ++i) {
-      z_scores[stretches[row]].push_back(trial.z_scores[row * outputs + i] / width /
-                                         calibration.output_widths[i]);
+/// For each stretch, by what factor the standard deviations would have to grow to cover 95% of it.
+/// `stretches` has each row's, or −1.
+inline Vector<Dynamic> stretch_factors(const Trial& trial, const std::vector<int>& stretches) {
+  const Index outputs = size_of(trial.z_scores) / size_of(stretches);
+  Vector<Dynamic> factors(1 + *std::max_element(stretches.begin(), stretches.end()));
+  std::vector<std::vector<double>> z_scores(factors.size());
+  for (Index at = 0; at < size_of(trial.z_scores); ++at) {
+    if (const int stretch = stretches[at / outputs]; stretch >= 0) {
+      z_scores[stretch].push_back(trial.z_scores[at]);
     }
   }
-  std::vector<double> factors;
-  factors.reserve(z_scores.size());
-  for (std::vector<double>& stretch : z_scores) {
-    factors.push_back(std::max(quantile(stretch, 0.95) / 1.96, 1e-6));
+  for (Index s = 0; s < factors.size(); ++s) {
+    factors[s] = std::max(quantile(z_scores[s], 0.95) / 1.96, 1e-6);
   }
   return factors;
 }
 
-/// Sets the widths for a future that is one more stretch of the log, not the mean of all. They aim
-/// at the second worst stretch: one that is unlike all others, as when a
-/// payload changed, must not set them.
-inline void fit_widths_for_drift(Trial trial, const std::vector<int>& stretches,
-                                 Calibration& calibration) {
-  const Index outputs = size_of(calibration.output_widths);
-  const std::vector<double> factors = stretch_factors(trial, stretches, calibration);
-  std::vector<double> sorted = factors;
-  std::sort(sorted.begin(), sorted.end(), std::greater<>());
+/// Makes every stretch as hard as the second worst. The future is one more stretch, not the mean of
+/// all; but one that is unlike all others, as when a payload changed, must not set the widths.
+inline void level_stretches(Trial& trial, const std::vector<int>& stretches) {
+  const Vector<Dynamic> factors = stretch_factors(trial, stretches);
+  Vector<Dynamic> sorted = factors;
+  std::sort(sorted.data(), sorted.data() + sorted.size(), std::greater<>());
   const double aim = sorted[1];
+  const Index outputs = size_of(trial.z_scores) / size_of(stretches);
   for (Index at = 0; at < size_of(trial.z_scores); ++at) {
     const int stretch = stretches[at / outputs];
     trial.z_scores[at] *= stretch >= 0 ? aim / factors[stretch] : 1;
   }
-  fit_widths(trial, calibration);
 }
 
-/// Sets floors and widths: of several floors, the one that covers the held-out rows with the
-/// narrowest intervals.
+/// Adds each output's floor to the standard deviations, as a variance.
+inline void add_floors(Trial& trial, const std::vector<double>& floors) {
+  for (std::size_t at = 0; at < trial.stddevs.size(); ++at) {
+    const double growth =
+        std::sqrt(1 + std::pow(floors[at % floors.size()] / trial.stddevs[at], 2));
+    trial.stddevs[at] *= growth;
+    trial.z_scores[at] /= growth;
+  }
+}
+
+/// The interval score of the 95% intervals on the stretches: their width, and 40 times the distance
+/// by which they miss. It is least for the true intervals. The mean of each output's log.
+inline double interval_score(const Trial& trial, const std::vector<int>& stretches,
+                             const Calibration& calibration) {
+  const Index outputs = size_of(calibration.output_widths);
+  Vector<Dynamic> sums = Vector<Dynamic>::Zero(outputs);
+  for (Index row = 0; row < size_of(stretches); ++row) {
+    const double width = calibration.between_knots(trial.supports[row]).width;
+    for (Index i = 0, at = row * outputs; stretches[row] >= 0 && i < outputs; ++i, ++at) {
+      const double half = 1.96 * width * calibration.output_widths[i];
+      sums[i] += trial.stddevs[at] * (2 * half + 40 * std::max(trial.z_scores[at] - half, 0.0));
+    }
+  }
+  return sums.array().log().mean();
+}
+
+/// Sets floors and widths: of several floors, the one with the best interval score.
 inline void calibrate_widths(const Trial& trial, const std::vector<int>& stretches,
                              Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);
-  const Index rows = size_of(trial.supports);
   std::vector<double> usual(outputs);
-  std::vector<double> column(rows);
+  std::vector<double> column(stretches.size());
   for (Index i = 0; i < outputs; ++i) {
-    for (Index row = 0; row < rows; ++row) {
+    for (Index row = 0; row < size_of(column); ++row) {
       column[row] = trial.stddevs[row * outputs + i];
     }
     usual[i] = quantile(column, 0.5);
   }
   const Calibration start = calibration;
-  double narrowest = 1e300;
-  for (const double multiple : {0.0, 0.5, 1.5, 5.0}) {
+  double best = 1e300;
+  for (const double multiple : {0.0, 0.5, 1.5, 4.0}) {
     Calibration tried = start;
-    Trial floored = trial;
-    double log_width = 0;
-    for (Index at = 0; at < rows * outputs; ++at) {
-      tried.output_floors[at % outputs] = multiple * usual[at % outputs];
-      const double growth =
-          std::sqrt(1 + std::pow(multiple * usual[at % outputs] / trial.stddevs[at], 2));
-      floored.z_scores[at] /= growth;
-      log_width += std::log(growth) / static_cast<double>(outputs);
-    }
-    fit_widths_for_drift(std::move(floored), stretches, tried);
-    for (Index row = 0; row < rows; ++row) {
-      log_width += std::log(tried.between_knots(trial.supports[row]).width);
-    }
-    for (const double width : tried.output_widths) {
-      log_width += std::log(width) * static_cast<double>(rows) / static_cast<double>(outputs);
-    }
-    // A higher floor must gain 3%, so that chance does not flatten a noise level that is real.
-    if (log_width < narrowest - 0.03 * static_cast<double>(rows)) {
-      narrowest = log_width;
+    std::transform(usual.begin(), usual.end(), tried.output_floors.begin(),
+                   [&](double stddev) { return multiple * stddev; });
+    Trial adjusted = trial;
+    add_floors(adjusted, tried.output_floors);
+    level_stretches(adjusted, stretches);
+    fit_widths(adjusted, tried);
+    // A higher floor must gain 1%, so that chance does not flatten a noise level that is real.
+    if (const double score = interval_score(adjusted, stretches, tried); score < best - 0.01) {
+      best = score;
       calibration = std::move(tried);
     }
   }

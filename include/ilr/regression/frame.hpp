@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "ilr/core/monomials.hpp"
-#include "ilr/regression/trend_fit.hpp"
+#include "ilr/mixture/accumulate.hpp"
+#include "ilr/regression/baseline.hpp"
 
 namespace ilr::detail {
 
@@ -67,23 +69,6 @@ struct Frame {
     return wide;
   }
 };
-
-/// Adds multiples of the baseline's two terms to the targets of rows (f, ·).
-inline void shift_targets(const Baseline& baseline, double linear, double trend, RowMatrix& rows,
-                          int threads) {
-  const Index outputs = baseline.trend.outputs;
-  parallel_pieces(rows.rows(), 4096, threads, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
-      double* target = &rows(i, rows.cols() - outputs);
-      if (linear != 0) {
-        add_affine(baseline.linear, &rows(i, 0), linear, target, outputs);
-      }
-      if (trend != 0) {
-        baseline.trend.add_to(&rows(i, 0), trend, target);
-      }
-    }
-  });
-}
 
 /// The moments of all rows ever learned. They never fade.
 struct Totals {

@@ -27,6 +27,7 @@ struct Split {
     constexpr Index most_scored = 800;
     const Index novel_step = std::max<Index>(1, rows / fold_count / most_scored);
     const Index single_step = std::max<Index>(12, 2 * rows / most_scored);
+    kept.reserve(rows - rows / fold_count);
     for (Index i = 0; i < rows; ++i) {
       const bool in_stretch = i * fold_count / rows == fold;
       if (!in_stretch && i % single_step != fold * single_step / fold_count) {
@@ -83,50 +84,56 @@ inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Parti
   return sums;
 }
 
+/// The number of components of each scale that have rows without a split's held-out ones.
+inline std::vector<int> sizes_without(const Split& split,
+                                      const std::vector<Partition>& partitions) {
+  std::vector<int> sizes;
+  for (const Partition& partition : partitions) {
+    std::vector<char> used(partition.size);
+    for (const Index row : split.kept) {
+      used[partition.labels[row]] = 1;
+    }
+    sizes.push_back(static_cast<int>(std::count(used.begin(), used.end(), 1)));
+  }
+  return sizes;
+}
+
 /// The model without a split's held-out rows. `rows` are (f, t), before and after.
 template <int In, int Out>
 FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const Baseline& baseline,
-                           RowMatrix& rows, const std::vector<Partition>& partitions,
-                           std::vector<int>& sizes, int threads) {
-  const int count = size_of(partitions);
-  std::vector<std::vector<Moments<Dynamic>>> sums(count);
-  std::vector<ScaleSummary> summaries(count);
-  sizes.resize(count);
-  shift_targets(baseline, -1, 0, rows, threads);
-  for_each_scale(
-      baseline, knowledge.frame.coarse_scales, count, rows, threads, [&](int s, int own_threads) {
-        sums[s] = sum_without(split, partitions[s], rows, own_threads);
-        summaries[s] = summary_of(sums[s], knowledge.frame.inputs, partitions[s].concentration);
-        sizes[s] = size_of(sums[s]);
-      });
-  shift_targets(baseline, 1, 1, rows, threads);
+                           RowMatrix& rows, const std::vector<Partition>& partitions, int threads) {
   const auto prior = to_component<In, Out>(knowledge.prior);
-  const auto write = [&](FrozenWriter& writer, int s, int k, double share, Index at) {
-    write_component(writer, prior.updated(sums[s][k]), knowledge.pooling, share, at);
+  Freezer freezer(knowledge, baseline, sizes_without(split, partitions), std::nullopt);
+  const auto add_scale = [&](int s, int own_threads) {
+    const std::vector<Moments<Dynamic>> sums = sum_without(split, partitions[s], rows, own_threads);
+    freezer.add_scale(s, sums, partitions[s].concentration, own_threads,
+                      [&](FrozenWriter& writer, int k, double share, Index at) {
+                        write_component(writer, prior.updated(sums[k]), knowledge.pooling, share,
+                                        at);
+                      });
   };
-  return freeze_scales(knowledge, baseline, summaries, write, std::nullopt, threads);
+  shift_targets(baseline, -1, 0, rows, threads);
+  for_each_scale(baseline, knowledge.frame.coarse_scales, size_of(partitions), rows, threads,
+                 add_scale);
+  shift_targets(baseline, 1, 1, rows, threads);
+  return freezer.finish();
 }
 
-/// The part of a frozen model that a candidate uses. `sizes` are those of its scales.
-inline FrozenModel restricted(const FrozenModel& model, const std::vector<int>& sizes,
-                              const Pooling& pooling, const Candidate& candidate) {
-  const Index stride = model.record().size;
-  FrozenModel part{model, {}};
-  part.components = std::accumulate(sizes.begin(), sizes.begin() + candidate.scales, 1);
-  part.records.assign(model.records.begin(), model.records.begin() + part.components * stride);
-  for (Index s = 0, k = 1; s < candidate.scales; ++s) {
-    const double shift =
-        (candidate.tilt - pooling.tilt) * std::log2(sizes[s]) / pooling.temperature;
-    for (const Index end = k + sizes[s]; k < end; ++k) {
-      part.records[k * stride + RecordLayout::peak] += static_cast<float>(shift);
-    }
+/// For each component that a candidate uses, how many bits its gate gains. `sizes` are those of the
+/// scales.
+inline std::vector<float> gains_for(const Candidate& candidate, const std::vector<int>& sizes,
+                                    const Pooling& pooling) {
+  std::vector<float> gains{0};
+  for (int s = 0; s < candidate.scales; ++s) {
+    const double gain = (candidate.tilt - pooling.tilt) * std::log2(sizes[s]) / pooling.temperature;
+    gains.insert(gains.end(), sizes[s], static_cast<float>(gain));
   }
-  return part;
+  return gains;
 }
 
 /// Adds a model's results on raw rows (x, y) to `trial`. `units` are the outputs' residual spreads.
 template <int In, int Out>
-void add_results(const FrozenModel& model, const RowMatrix& raw, const Vector<Dynamic>& units,
+void add_results(const Tables& model, const RowMatrix& raw, const Vector<Dynamic>& units,
                  Trial& trial) {
   const auto predictor = Access::predictor<In, Out>(model, {});
   BatchPrediction out = predictor.make_batch_output(raw.rows());
@@ -169,13 +176,13 @@ int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partitio
           rows.row(split.scored[i]).tail(frame.outputs);
       raw.row(i) = raw.row(i).cwiseProduct(frame.unit.transpose()) + frame.origin.transpose();
     }
-    std::vector<int> sizes;
-    const FrozenModel model =
-        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads);
+    const std::vector<int> sizes = sizes_without(split, partitions);
+    const Tables model(
+        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, threads));
     parallel_for(size_of(candidates), threads, [&](Index task) {
       const Index c = size_of(candidates) - 1 - task;
-      add_results<In, Out>(restricted(model, sizes, state.pooling, candidates[c]), raw, units,
-                           trials[c]);
+      add_results<In, Out>(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), raw,
+                           units, trials[c]);
     });
     after_fold();
   }

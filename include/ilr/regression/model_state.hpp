@@ -6,26 +6,10 @@
 
 #include "ilr/mixture/truncated_dp_mixture.hpp"
 #include "ilr/predict/frozen_model.hpp"
+#include "ilr/regression/pooling.hpp"
 #include "ilr/regression/priors.hpp"
 
 namespace ilr::detail {
-
-/// How the gates of all scales are pooled (docs/model.md, "Pooling"). The defaults are the exact
-/// predictive of one mixture.
-struct Pooling {
-  double temperature = 1;
-  double least_freedom = 0;  ///< The range of the gates' degrees of freedom,
-  double freedom = 0;        ///< or 0 for any.
-  double cutoff = 0;
-  double tilt = 0;  ///< A scale of K components counts K^tilt times.
-};
-
-inline Pooling standard_pooling(int inputs) {
-  const double sparse = recipe::sparsity(inputs);
-  return {1 + (recipe::temperature - 1) * std::sqrt(sparse), recipe::least_gate_freedom,
-          recipe::gate_freedom, recipe::cutoff,
-          recipe::low_tilt + recipe::dense_tilt * (1 - sparse)};
-}
 
 /// What a regressor has learned, apart from its mixtures.
 struct Knowledge {
@@ -51,7 +35,7 @@ struct Knowledge {
       pooling = standard_pooling(inputs);
       rows_per_component = recipe::rows_per_component;
     } else if (preset == Preset::single) {
-      pooling.cutoff = recipe::cutoff;
+      pooling.cutoff = recipe::single_cutoff;
     }
   }
 

@@ -19,8 +19,7 @@ namespace ilr {
 struct OnlineOptions {
   /// How many samples may wait for the learner.
   int queue_capacity = 16384;
-  /// The pause between one round of learning and publishing and the next, while the learner keeps
-  /// up.
+  /// The pause between rounds of learning and publishing, while the learner keeps up.
   std::chrono::milliseconds period{50};
   PredictorOptions predictor;
 };

@@ -14,8 +14,7 @@ enum class Preset {
   /// One mixture with the authors' priors. It memorises the recorded path (docs/results.md).
   paper,
   /// One mixture with the standard priors, whose components are merged and deleted while that
-  /// raises
-  /// the bound. It finds the pieces of a function; it is slower and less accurate on an arm.
+  /// raises the bound. It finds the pieces of a function; it is slower and less accurate on an arm.
   single,
 };
 

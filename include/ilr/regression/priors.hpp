@@ -2,6 +2,7 @@
 
 #include "ilr/mixture/local_regression.hpp"
 #include "ilr/regression/frame.hpp"
+#include "ilr/regression/linear_fit.hpp"
 #include "ilr/regression/options.hpp"
 #include "ilr/regression/recipe.hpp"
 

@@ -17,7 +17,7 @@ inline constexpr double rows_per_component = 8;
 /// Of the sizes of neighbouring scales. It beat several starts at each of fewer scales.
 inline constexpr double scale_ratio = 1.5;
 /// A scale stands on the trend if its components have at least this many rows.
-inline constexpr double coarse_rows = 24;
+inline constexpr double coarse_rows = 60;
 /// The weight of the residuals in the k-means start, against that of a third of the inputs.
 inline constexpr double target_metric = 0.6;
 /// Nats for each value in the log. Iterating further raises the bound, but not the accuracy.
@@ -36,12 +36,12 @@ inline constexpr double expert_floor = 5e-4;
 
 /// 3 to 5 measured alike, and a lower one leaves fewer experts to evaluate.
 inline constexpr double temperature = 3.5;
-/// Small components keep heavier tails, and so reach a stray query. With fewer, they blur all
-/// others.
-inline constexpr double least_gate_freedom = 10;
+/// The most degrees of freedom of a gate. With more, broad gates end too abruptly.
 inline constexpr double gate_freedom = 24;
-/// It costs no measurable accuracy, and makes skipping components exact.
-inline constexpr double cutoff = 6e-3;
+/// It makes skipping components exact, and keeps coarse experts out of a sharp transient. A lower
+/// one gains up to 2% on dense logs, and costs time.
+inline constexpr double cutoff = 0.04;
+inline constexpr double single_cutoff = 6e-3;  ///< For the `single` preset, whose gate is sharp.
 inline constexpr double low_tilt = 0.3;
 inline constexpr double dense_tilt = 2;  ///< Added to the low one as the sparsity falls to 0.
 inline constexpr double high_tilt = 8;
@@ -58,12 +58,18 @@ inline constexpr double reach_per_input = 0.08;
 
 // The trend.
 
+inline constexpr int trend_rows = 16384;  ///< The most that it is fitted to.
 inline constexpr int trend_segments = 12;
 inline constexpr double trend_gap = 0.03;      ///< Between knots at least, in standard deviations.
-inline constexpr double trend_penalty = 0.03;  ///< For each row, on the square of a segment's rise.
-inline constexpr int trend_cells = 32;
-inline constexpr double trend_across = 0.25;  ///< The weight of the scatter between cells.
-inline constexpr double trend_ridge = 1e-3;   ///< For each row, on the slopes within a cell.
+inline constexpr int trend_cells = 8;          ///< In each stretch of the log.
+inline constexpr double trend_across = 0.25;   ///< The weight of the scatter between cells.
+inline constexpr double trend_ridge = 1e-3;    ///< For each row, on the slopes within a cell.
+inline constexpr double curve_penalty = 0.03;  ///< For each row, on the square of a segment's rise.
+inline constexpr double product_penalty = 0.25;  ///< For each row, on the square of a weight.
+/// Products must cut an output's error to this share, on every held-out stretch.
+inline constexpr double product_gain = 0.9;
+inline constexpr double curve_relevance_power = 1.3;
+inline constexpr double least_relevance = 0.02;
 
 /// How thinly a hundred components cover the input space: about their variance in each input, as a
 /// share of the column's. It is 1 from ten inputs on, where the constants above were measured. With

@@ -259,7 +259,7 @@ template <int In, int Out>
 Predictor<In, Out> Regressor<In, Out>::predictor(const PredictorOptions& options) const {
   const char* const fault = detail::fault_in(options);
   detail::require(fault == nullptr, fault);
-  return detail::Access::predictor<In, Out>(frozen(), options);
+  return detail::Access::predictor<In, Out>(detail::Tables(frozen()), options);
 }
 
 template <int In, int Out>

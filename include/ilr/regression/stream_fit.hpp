@@ -107,36 +107,31 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   Totals totals{Moments<Dynamic>(state.totals.targets.dim()),
                 Moments<Dynamic>(state.totals.residuals.dim())};
   double seen = sampled;
+  // Each step lies between two estimates of the whole log.
+  for (Scale<In, Out>& scale : state.scales) {
+    auto statistics = scale.statistics();
+    std::for_each(statistics.begin(), statistics.end(), [&](auto& sum) { sum *= rows / sampled; });
+    scale.assign({std::move(statistics)}, options.threads);
+  }
   report.spikes = 0;
   for (int epoch = 0; epoch < stream.epochs; ++epoch) {
-    const Index passed =
-        for_each_minibatch(source, std::min(stream.minibatch_rows, total), [&](RowMatrix raw) {
-          meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
-          const Index spikes =
-              remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
-          RowMatrix batch = frame.standardized(std::move(raw));
-          const Totals added = to_residuals(frame, batch, options.threads);
-          if (epoch == 0) {
-            totals += added;
-            report.spikes += spikes;
-          }
-          const double size = added.targets.weight();
-          seen += size;
-          const int count = size > 0 ? size_of(state.scales) : 0;
-          for_each_scale(frame.baseline, frame.coarse_scales, count, batch, options.threads,
-                         [&](int s, int threads) {
-                           Scale<In, Out>& scale = state.scales[s];
-                           // At first the statistics stand for the sample, and the step is between
-                           // two wholes.
-                           if (seen == sampled + size) {
-                             auto statistics = scale.statistics();
-                             std::for_each(statistics.begin(), statistics.end(),
-                                           [&](auto& sum) { sum *= rows / sampled; });
-                             scale.assign({std::move(statistics)}, threads);
-                           }
-                           scale.stochastic_update(batch, rows, size / seen, threads);
-                         });
-        });
+    const auto learn = [&](RowMatrix raw) {
+      meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
+      const Index spikes = remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
+      RowMatrix batch = frame.standardized(std::move(raw));
+      const Totals added = to_residuals(frame, batch, options.threads);
+      if (epoch == 0) {
+        totals += added;
+        report.spikes += spikes;
+      }
+      const double size = added.targets.weight();
+      seen += size;
+      for_each_scale(frame.baseline, frame.coarse_scales, size > 0 ? size_of(state.scales) : 0,
+                     batch, options.threads, [&](int s, int threads) {
+                       state.scales[s].stochastic_update(batch, rows, size / seen, threads);
+                     });
+    };
+    const Index passed = for_each_minibatch(source, std::min(stream.minibatch_rows, total), learn);
     require(passed == total, "the source gave different rows on a later pass");
   }
   if (totals.targets.weight() > 0) {

@@ -2,185 +2,220 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
-#include "ilr/mixture/accumulate.hpp"
-#include "ilr/mixture/kmeans.hpp"
-#include "ilr/predict/trend.hpp"
+#include "ilr/regression/baseline.hpp"
 #include "ilr/regression/linear_fit.hpp"
-#include "ilr/regression/recipe.hpp"
+#include "ilr/regression/trend_terms.hpp"
 
+/// Fits the baseline (docs/model.md, "Baseline"). The weights of a trend's terms are a matrix with
+/// one column for each output.
 namespace ilr::detail {
 
-/// The global part of a model, whose residual the mixtures learn. The coarse scales stand on both
-/// terms. The fine ones stand on `linear` alone: they follow the data more closely than the trend
-/// does, and its corners would only be noise to them.
-struct Baseline {
-  std::vector<double> linear;  ///< On (1, z), as [1 + input][output].
-  Trend trend;
+/// Solves (scatter + penalties) w = cross.
+inline AnyMatrix penalised_solution(const MatrixView& scatter, const VectorView& penalties,
+                                    const MatrixView& cross) {
+  AnyMatrix factor = scatter;
+  factor.diagonal() += penalties;
+  cholesky_in_place(factor);
+  AnyMatrix weights = solved(factor, cross);
+  solve_lower_transposed(factor, weights);
+  return weights;
+}
+
+/// How much each term matters to one output, from its first weights: about 1 on average. The ramps
+/// of a curve count as one.
+inline Vector<Dynamic> relevance(const TrendTerms& terms, const VectorView& weights) {
+  Vector<Dynamic> sizes = weights.cwiseAbs();
+  for (Index first = 0; first < terms.ramps(); first += terms.segments()) {
+    auto curve = sizes.segment(first, terms.segments());
+    curve.setConstant(std::pow(curve.norm(), recipe::curve_relevance_power));
+  }
+  for (auto kind : {sizes.head(terms.ramps()), sizes.tail(sizes.size() - terms.ramps())}) {
+    kind *= static_cast<double>(kind.size()) / (kind.sum() + 1e-100);
+  }
+  return sizes.array() + recipe::least_relevance;
+}
+
+/// Two trends for one set of rows.
+class TrendChoice {
+ public:
+  /// The trend should hold only what local linear models cannot, so it is fitted mostly to the
+  /// scatter within cells.
+  TrendChoice(const TrendTerms& terms, const TrendSums& sums)
+      : terms_(terms),
+        rows_(sums.moments.weight()),
+        across_(beyond_linear(sums.moments, terms.inputs())),
+        scatter_(sums.within + recipe::trend_across * (across_ - sums.within)) {}
+
+  /// The weights of the ramps alone. They are zero for an output unless they pass the Bayesian
+  /// information criterion.
+  [[nodiscard]] AnyMatrix curves() const {
+    const Index ramps = terms_.ramps();
+    const double penalty = recipe::curve_penalty * rows_;
+    AnyMatrix factor = scatter_.topLeftCorner(ramps, ramps);
+    factor.diagonal().array() += penalty;
+    cholesky_in_place(factor);
+    const double parameters =
+        static_cast<double>(ramps) - penalty * lower_inverse(factor).squaredNorm();
+    const double spare = rows_ - terms_.inputs() - 1 - parameters;
+    // The ridge leaves this much of an exactly linear target for the curves to find.
+    const double slack = 10 * recipe::trend_ridge * recipe::trend_ridge * rows_;
+    AnyMatrix weights = first_weights(ramps);
+    for (Index i = 0; i < terms_.outputs(); ++i) {
+      Vector<Dynamic> residual = Vector<Dynamic>::Unit(across_.rows(), terms_.size() + i);
+      residual.head(terms_.size()) = -weights.col(i);
+      const double before = across_(terms_.size() + i, terms_.size() + i);
+      const double after = residual.dot(product(across_, residual).col(0));
+      if (!(spare > 10 &&
+            spare * std::log(before / (after + slack)) > (1 + parameters) * std::log(rows_))) {
+        weights.col(i).setZero();
+      }
+    }
+    return weights;
+  }
+
+  /// The weights of all terms.
+  [[nodiscard]] AnyMatrix curves_and_products() const { return first_weights(terms_.size()); }
+
+  /// Fits one output's first `size` terms again, with each penalty divided by its term's relevance.
+  void sharpen(AnyMatrix& weights, Index output, Index size) const {
+    auto own = weights.col(output).head(size);
+    if (!own.isZero(0)) {
+      own = penalised_solution(scatter_.topLeftCorner(size, size),
+                               penalties(size).cwiseQuotient(relevance(terms_, own)),
+                               scatter_.block(0, terms_.size() + output, size, 1));
+    }
+  }
+
+ private:
+  [[nodiscard]] Vector<Dynamic> penalties(Index size) const {
+    Vector<Dynamic> result = Vector<Dynamic>::Constant(size, recipe::product_penalty * rows_);
+    result.head(terms_.ramps()).setConstant(recipe::curve_penalty * rows_);
+    return result;
+  }
+
+  [[nodiscard]] AnyMatrix first_weights(Index size) const {
+    AnyMatrix weights = AnyMatrix::Zero(terms_.size(), terms_.outputs());
+    weights.topRows(size) = penalised_solution(scatter_.topLeftCorner(size, size), penalties(size),
+                                               scatter_.topRightCorner(size, terms_.outputs()));
+    return weights;
+  }
+
+  const TrendTerms& terms_;
+  double rows_;
+  AnyMatrix across_;
+  AnyMatrix scatter_;
 };
 
-inline Baseline zero_baseline(int inputs, int outputs) {
-  return {std::vector<double>(Index{1 + inputs} * outputs), {inputs, outputs, 0, {}, {}, {}}};
+/// Turns moments of (z, terms, t) into those of (z, t − trend).
+inline Moments<Dynamic> less_trend(const Moments<Dynamic>& moments, const AnyMatrix& weights) {
+  const Index outputs = weights.cols();
+  const Index inputs = moments.dim() - weights.rows() - outputs;
+  AnyMatrix map = AnyMatrix::Zero(moments.dim(), inputs + outputs);
+  map.topLeftCorner(inputs, inputs).setIdentity();
+  map.block(inputs, inputs, weights.rows(), outputs) = -weights;
+  map.bottomRightCorner(outputs, outputs).setIdentity();
+  return {moments.weight(), product(AnyMatrix(map.transpose()), moments.mean()).col(0),
+          product(AnyMatrix(product(moments.scatter(), map).transpose()), map)};
 }
 
-inline std::vector<double> flattened(const AnyMatrix& matrix) {
-  return {matrix.data(), matrix.data() + matrix.size()};
+/// The coefficients on (1, z) that explain most of t − trend.
+inline AnyMatrix affine_beside(const Moments<Dynamic>& moments, const AnyMatrix& weights) {
+  const Moments<Dynamic> rest = less_trend(moments, weights);
+  return linear_fit(rest, Vector<Dynamic>::Ones(rest.dim()), weights.cols()).coefficients;
 }
 
-/// Knots at equal quantiles of each input, from 1% to 99%, pushed apart where they crowd.
-inline std::vector<double> quantile_knots(const RowsView& rows, const std::vector<Index>& sample,
-                                          int inputs, int knots) {
-  std::vector<double> positions;
-  std::vector<double> column(std::min(size_of(sample), 2048));
-  for (Index j = 0; j < inputs; ++j) {
-    for (std::size_t i = 0; i < column.size(); ++i) {
-      column[i] = rows(sample[i * sample.size() / column.size()], j);
-    }
-    std::sort(column.begin(), column.end());
-    std::vector<double> pushed_up(knots);
-    for (int k = 0; k < knots; ++k) {
-      const double quantile = 0.01 + 0.98 * k / (knots - 1);
-      pushed_up[k] = column[std::lround(quantile * (size_of(column) - 1))];
-    }
-    std::vector<double> pushed_down = pushed_up;
-    for (int k = 1, back = knots - 2; k < knots; ++k, --back) {
-      pushed_up[k] = std::max(pushed_up[k], pushed_up[k - 1] + recipe::trend_gap);
-      pushed_down[back] = std::min(pushed_down[back], pushed_down[back + 1] - recipe::trend_gap);
-    }
-    for (int k = 0; k < knots; ++k) {
-      positions.push_back((pushed_up[k] + pushed_down[k]) / 2);
-    }
-  }
-  return positions;
+/// Each output's squared error on the rows behind `held_out`, for a trend of the rows behind
+/// `kept`.
+inline Vector<Dynamic> held_out_errors(const Moments<Dynamic>& kept,
+                                       const Moments<Dynamic>& held_out, const AnyMatrix& weights) {
+  const AnyMatrix affine = affine_beside(kept, weights);
+  const Moments<Dynamic> errors =
+      less_trend(less_trend(held_out, weights), affine.rightCols(affine.cols() - 1).transpose());
+  return errors.variance() + (errors.mean() - affine.col(0)).cwiseAbs2();
 }
 
-/// The moments of rows (z, ramps, t), with one ramp from 0 to 1 between each two knots.
-inline Moments<Dynamic> ramp_moments(const RowsView& rows, const std::vector<Index>& sample,
-                                     const Trend& trend) {
-  constexpr int piece = 512;
-  const Index segments = trend.knots - 1;
-  RowMatrix design(piece, trend.inputs * (1 + segments) + trend.outputs);
-  Moments<Dynamic> moments(design.cols());
-  for (int first = 0; first < size_of(sample); first += piece) {
-    const int count = std::min(piece, size_of(sample) - first);
-    design.setZero();
-    for (int i = 0; i < count; ++i) {
-      const auto row = rows.row(sample[first + i]);
-      design.row(i).head(trend.inputs) = row.head(trend.inputs);
-      design.row(i).tail(trend.outputs) = row.tail(trend.outputs);
-      for (Index j = 0; j < trend.inputs; ++j) {
-        const Trend::Place at = trend.place(j, row[j]);
-        double* ramps = &design(i, trend.inputs + j * segments);
-        *std::fill_n(ramps, at.knot, 1.0) = at.share;
-      }
-    }
-    moments += moments_of(Data{design.topRows(count)});
-  }
-  return moments;
-}
-
-/// The moments of (z, t) over some rows (z, …, t).
-inline Moments<Dynamic> input_target_moments(const Moments<Dynamic>& wide, Index inputs,
-                                             Index outputs) {
-  const auto column = [&](Index j) { return j < inputs ? j : wide.dim() - inputs - outputs + j; };
-  Vector<Dynamic> mean(inputs + outputs);
-  AnyMatrix scatter(inputs + outputs, inputs + outputs);
-  for (Index j = 0; j < mean.size(); ++j) {
-    mean[j] = wide.mean()[column(j)];
-    for (Index i = 0; i < mean.size(); ++i) {
-      scatter(i, j) = wide.scatter()(column(i), column(j));
-    }
-  }
-  return {wide.weight(), mean, scatter};
-}
-
-/// The scatter of (ramps, t) that is left once a linear model of z has explained what it can.
-inline AnyMatrix beyond_linear(const Moments<Dynamic>& moments, Index inputs) {
-  const Index rest = moments.dim() - inputs;
-  AnyMatrix factor = moments.scatter().topLeftCorner(inputs, inputs);
-  factor.diagonal().array() += recipe::trend_ridge * moments.weight();
-  cholesky_in_place(factor);
-  const AnyMatrix explained =
-      solved(factor, moments.scatter().topRightCorner(inputs, rest)).transpose();
-  return moments.scatter().bottomRightCorner(rest, rest) - outer_product(explained);
-}
-
-/// Fits the baseline to the `members` of standardised rows (z, …, t) (docs/model.md, "Baseline").
-inline Baseline fit_baseline(const RowsView& rows, const std::vector<Index>& members, int inputs,
-                             int outputs, std::uint64_t seed) {
-  constexpr std::size_t most_rows = 8192;
-  constexpr int most_ramps = 512;
-  std::vector<Index> sample(std::min(members.size(), most_rows));
-  for (std::size_t i = 0; i < sample.size(); ++i) {
-    sample[i] = members[i * members.size() / sample.size()];
-  }
-  const Index segments =
-      std::clamp(most_ramps / inputs, 1, static_cast<int>(recipe::trend_segments));
-  const Index ramps = inputs * segments;
-  const int knots = static_cast<int>(segments) + 1;
-  Trend trend{inputs,
-              outputs,
-              knots,
-              quantile_knots(rows, sample, inputs, knots),
-              std::vector<double>(Index{inputs} * knots * outputs),
-              {}};
-
-  // The curves should hold only what local linear models cannot, so they are fitted mostly to the
-  // scatter within cells. Across cells, they would also mimic interactions between the inputs.
-  Random random(seed);
-  Moments<Dynamic> moments(inputs + ramps + outputs);
-  AnyMatrix within = AnyMatrix::Zero(ramps + outputs, ramps + outputs);
-  for (const Cluster& cell : flat_kmeans(rows, Metric(Vector<Dynamic>::Ones(inputs)), sample,
-                                         static_cast<Index>(recipe::trend_cells), random)) {
-    const Moments<Dynamic> own = ramp_moments(rows, cell.rows, trend);
-    within += beyond_linear(own, inputs);
-    moments += own;
-  }
-  const double count = moments.weight();
-  const AnyMatrix across = beyond_linear(moments, inputs);
-  const double penalty = recipe::trend_penalty * count;
-  const RidgeFit curves = ridge_fit({count, Vector<Dynamic>::Zero(ramps + outputs),
-                                     within + recipe::trend_across * (across - within)},
-                                    Vector<Dynamic>::Constant(ramps, penalty), outputs);
-
-  // An output keeps its curves if they pass the Bayesian information criterion.
-  const double parameters =
-      static_cast<double>(ramps) - penalty * curves.inverse_root.squaredNorm();
-  const double spare = count - inputs - 1 - parameters;
-  AnyMatrix to_rest = AnyMatrix::Zero(inputs + outputs, moments.dim());  // To (z, t − trend).
-  to_rest.topLeftCorner(inputs, inputs).setIdentity();
-  Baseline baseline = zero_baseline(inputs, outputs);
-  for (Index i = 0; i < outputs; ++i) {
-    Vector<Dynamic> residual = Vector<Dynamic>::Unit(ramps + outputs, ramps + i);
-    residual.head(ramps) = -curves.coefficients.row(i).tail(ramps);
-    const double before = across(ramps + i, ramps + i);
-    const double after = residual.dot(product(across, residual).col(0));
-    // The ridge leaves this much of an exactly linear target for the curves to find.
-    const double slack = 10 * recipe::trend_ridge * recipe::trend_ridge * count;
-    if (spare > 10 &&
-        spare * std::log(before / (after + slack)) > (1 + parameters) * std::log(count)) {
-      for (Index ramp = 0; ramp < ramps; ++ramp) {
-        double* low = &trend.values[(ramp + ramp / segments) * outputs + i];
-        low[outputs] = *low - residual[ramp];
-      }
-      baseline.trend = trend;
-    } else {
-      residual.head(ramps).setZero();
-    }
-    to_rest.row(inputs + i).tail(ramps + outputs) = residual;
-  }
-  const Moments<Dynamic> rest(
-      count, product(to_rest, moments.mean()).col(0),
-      product(to_rest, AnyMatrix(product(to_rest, moments.scatter()).transpose())));
-  const Vector<Dynamic> ones = Vector<Dynamic>::Ones(inputs + outputs);
-  const AnyMatrix plain =
-      linear_fit(input_target_moments(moments, inputs, outputs), ones, outputs).coefficients;
+inline Baseline baseline_with(const TrendTerms& terms, const Moments<Dynamic>& moments,
+                              const AnyMatrix& weights) {
+  const AnyMatrix plain = affine_beside(moments, 0 * weights);
+  Baseline baseline = zero_baseline(terms.inputs(), terms.outputs());
   baseline.linear = flattened(plain);
-  if (baseline.trend.knots > 0) {
-    baseline.trend.affine = flattened(linear_fit(rest, ones, outputs).coefficients - plain);
+  if (!weights.isZero(0)) {
+    baseline.trend = terms.trend(weights);
+    baseline.trend.affine = flattened(affine_beside(moments, weights) - plain);
   }
   return baseline;
+}
+
+/// The sums of each of `count` equal stretches of the rows, from an even sample of them.
+inline std::vector<TrendSums> sum_stretches(const TrendTerms& terms, const RowsView& rows,
+                                            const std::vector<Index>& sample, int count,
+                                            std::uint64_t seed, int threads) {
+  std::vector<std::vector<Index>> members(count);
+  for (const Index row : sample) {
+    members[row * count / rows.rows()].push_back(row);
+  }
+  std::vector<TrendSums> sums(count, TrendSums(terms));
+  parallel_for(count, threads, [&](Index s) {
+    sums[s].add_rows(terms, rows, members[s], Random(Random(seed + s).bits()));
+  });
+  return sums;
+}
+
+/// For standardised rows (z, …, t), cut into `folds` stretches: the baseline without each stretch,
+/// and last that of all rows. Precondition: no stretch is empty.
+inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int outputs, int folds,
+                                           std::uint64_t seed, int threads) {
+  std::vector<Index> sample(std::min<Index>(rows.rows(), recipe::trend_rows));
+  for (Index i = 0; i < size_of(sample); ++i) {
+    sample[i] = i * rows.rows() / size_of(sample);
+  }
+  const TrendTerms terms(rows, sample, inputs, outputs);
+  const std::vector<TrendSums> stretches =
+      sum_stretches(terms, rows, sample, std::max(folds, 1), seed, threads);
+  const auto sum_without = [&](Index fold) {
+    TrendSums sums(terms);
+    for (int s = 0; s < size_of(stretches); ++s) {
+      if (s != fold || fold == folds) {
+        sums += stretches[s];
+      }
+    }
+    return sums;
+  };
+
+  // Products carry a rich log's dynamics to new motion, and mislead where the inputs moved
+  // together. An output has them only if they help on every stretch.
+  std::vector<AnyMatrix> plain(folds + 1);
+  std::vector<AnyMatrix> rich(folds + 1);
+  AnyMatrix margins = AnyMatrix::Constant(outputs, std::max(folds, 1), -1);
+  parallel_for(folds + 1, threads, [&](Index fold) {
+    const TrendSums sums = sum_without(fold);
+    const TrendChoice choice(terms, sums);
+    plain[fold] = choice.curves();
+    rich[fold] = choice.curves_and_products();
+    if (fold < folds && terms.products() > 0) {
+      const Moments<Dynamic>& held_out = stretches[fold].moments;
+      margins.col(fold) =
+          recipe::product_gain * held_out_errors(sums.moments, held_out, plain[fold]) -
+          held_out_errors(sums.moments, held_out, rich[fold]);
+    }
+  });
+
+  std::vector<Baseline> baselines(folds + 1);
+  parallel_for(folds + 1, threads, [&](Index fold) {
+    const TrendSums sums = sum_without(fold);
+    const TrendChoice choice(terms, sums);
+    AnyMatrix weights = plain[fold];
+    for (Index i = 0; i < outputs; ++i) {
+      const bool with_products = margins.row(i).minCoeff() > 1e-9;
+      weights.col(i) = (with_products ? rich : plain)[fold].col(i);
+      choice.sharpen(weights, i, with_products ? terms.size() : terms.ramps());
+    }
+    baselines[fold] = baseline_with(terms, sums.moments, weights);
+  });
+  return baselines;
 }
 
 }  // namespace ilr::detail

@@ -2,6 +2,7 @@
 
 #include "ilr/core/types.hpp"
 
+/// Loops over plain arrays.
 namespace ilr::detail {
 
 /// y += scale · x, over `size` entries.
@@ -16,6 +17,12 @@ inline void add_scaled(double* y, const double* x, double scale, Index size) noe
   if (size % 2 == 1) {
     y[size - 1] += scale * x[size - 1];
   }
+}
+
+/// Σ a_i b_i, over `size` entries.
+inline double dot(const double* a, const double* b, Index size) noexcept {
+  using Entries = Eigen::Map<const Vector<Dynamic>>;
+  return Entries(a, size).dot(Entries(b, size));
 }
 
 }  // namespace ilr::detail

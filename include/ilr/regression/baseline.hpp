@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "ilr/core/parallel.hpp"
+#include "ilr/distributions/moments.hpp"
+#include "ilr/predict/trend.hpp"
+
+namespace ilr::detail {
+
+/// The global part of a model, whose residual the mixtures learn. The coarse scales stand on both
+/// terms. The fine ones stand on `linear` alone: they follow the data more closely than the trend
+/// does, and its corners would only be noise to them.
+struct Baseline {
+  std::vector<double> linear;  ///< On (1, z), as [1 + input][output].
+  Trend trend;
+};
+
+inline Baseline zero_baseline(int inputs, int outputs) {
+  return {std::vector<double>(Index{1 + inputs} * outputs), {inputs, outputs, 0, {}, {}, {}, {}}};
+}
+
+inline std::vector<double> flattened(const AnyMatrix& matrix) {
+  return {matrix.data(), matrix.data() + matrix.size()};
+}
+
+/// Adds multiples of the baseline's two terms to the targets of rows (f, ·).
+inline void shift_targets(const Baseline& baseline, double linear, double trend, RowMatrix& rows,
+                          int threads) {
+  const Index outputs = baseline.trend.outputs;
+  parallel_pieces(rows.rows(), 4096, threads, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      double* target = &rows(i, rows.cols() - outputs);
+      if (linear != 0) {
+        add_affine(baseline.linear, &rows(i, 0), linear, target, outputs);
+      }
+      if (trend != 0) {
+        baseline.trend.add_to(&rows(i, 0), trend, target);
+      }
+    }
+  });
+}
+
+/// The moments of (z, t) over some rows (z, …, t).
+inline Moments<Dynamic> input_target_moments(const Moments<Dynamic>& wide, Index inputs,
+                                             Index outputs) {
+  const auto column = [&](Index j) { return j < inputs ? j : wide.dim() - inputs - outputs + j; };
+  Vector<Dynamic> mean(inputs + outputs);
+  AnyMatrix scatter(inputs + outputs, inputs + outputs);
+  for (Index j = 0; j < mean.size(); ++j) {
+    mean[j] = wide.mean()[column(j)];
+    for (Index i = 0; i < mean.size(); ++i) {
+      scatter(i, j) = wide.scatter()(column(i), column(j));
+    }
+  }
+  return {wide.weight(), mean, scatter};
+}
+
+}  // namespace ilr::detail
