@@ -111,6 +111,7 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   out.numbers(knowledge.frame.origin);
   out.numbers(knowledge.frame.unit);
   out.numbers(knowledge.frame.baseline.linear);
+  out.numbers(knowledge.frame.baseline.withheld);
   write_trend(out, knowledge.frame.baseline.trend);
   out.integer(knowledge.frame.coarse_scales);
   write_moments(out, knowledge.totals.targets);
@@ -139,7 +140,8 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   const Index columns = frame.inputs + frame.outputs;
   frame.origin = read_column(in, columns);
   frame.unit = read_column(in, columns, 1e-280);
-  frame.baseline = {in.reals(Index{1 + frame.inputs} * frame.outputs),
+  const Index affine_size = Index{1 + frame.inputs} * frame.outputs;
+  frame.baseline = {in.reals(affine_size), in.reals(affine_size),
                     read_trend(in, frame.inputs, frame.outputs)};
   frame.coarse_scales = in.integer(0, most_scales);
   knowledge.totals = {read_moments(in, columns, 1),

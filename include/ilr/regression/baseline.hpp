@@ -12,12 +12,17 @@ namespace ilr::detail {
 /// terms. The fine ones stand on `linear` alone: they follow the data more closely than the trend
 /// does, and its corners would only be noise to them.
 struct Baseline {
-  std::vector<double> linear;  ///< On (1, z), as [1 + input][output].
+  /// On (1, z), as [1 + input][output]. Beside a trend, its slopes are the mean local ones: least
+  /// squares would mimic the trend through any input that moves with it, such as a tracking error.
+  std::vector<double> linear;
+  /// Likewise: least squares, less `linear`. The experts' prior must not add it back.
+  std::vector<double> withheld;
   Trend trend;
 };
 
 inline Baseline zero_baseline(int inputs, int outputs) {
-  return {std::vector<double>(Index{1 + inputs} * outputs), {inputs, outputs, 0, {}, {}, {}, {}}};
+  const std::vector<double> zeros(Index{1 + inputs} * outputs);
+  return {zeros, zeros, {inputs, outputs, 0, {}, {}, {}, {}}};
 }
 
 inline std::vector<double> flattened(const AnyMatrix& matrix) {

@@ -81,7 +81,9 @@ inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals
     prior.expert_floor.setZero(n);
     return prior;
   }
-  const LinearFit linear = linear_fit(moments, spreads.features, d);
+  LinearFit linear = linear_fit(moments, spreads.features, d);
+  linear.coefficients.leftCols(1 + m) -=
+      Eigen::Map<const AnyMatrix>(frame.baseline.withheld.data(), d, 1 + m);
   const double sparse = recipe::sparsity(frame.inputs);
   prior.gate_factor =
       (std::sqrt(sparse * recipe::gate_scatter) * spreads.features.head(m)).asDiagonal();

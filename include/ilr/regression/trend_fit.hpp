@@ -137,14 +137,26 @@ inline Vector<Dynamic> held_out_errors(const Moments<Dynamic>& kept,
   return errors.variance() + (errors.mean() - affine.col(0)).cwiseAbs2();
 }
 
-inline Baseline baseline_with(const TrendTerms& terms, const Moments<Dynamic>& moments,
+inline Baseline baseline_with(const TrendTerms& terms, const TrendSums& sums,
                               const AnyMatrix& weights) {
-  const AnyMatrix plain = affine_beside(moments, 0 * weights);
+  const Moments<Dynamic> all = input_target_moments(sums.moments, terms.inputs(), terms.outputs());
+  const AnyMatrix plain = affine_beside(sums.moments, 0 * weights);
+  AnyMatrix linear =
+      ridge_fit({all.weight(), all.mean(), sums.local},
+                Vector<Dynamic>::Constant(terms.inputs(), recipe::trend_ridge * all.weight()),
+                terms.outputs())
+          .coefficients;
+  for (Index i = 0; i < terms.outputs(); ++i) {
+    if (weights.col(i).isZero(0)) {
+      linear.row(i) = plain.row(i);
+    }
+  }
   Baseline baseline = zero_baseline(terms.inputs(), terms.outputs());
-  baseline.linear = flattened(plain);
+  baseline.linear = flattened(linear);
+  baseline.withheld = flattened(plain - linear);
   if (!weights.isZero(0)) {
     baseline.trend = terms.trend(weights);
-    baseline.trend.affine = flattened(affine_beside(moments, weights) - plain);
+    baseline.trend.affine = flattened(affine_beside(sums.moments, weights) - linear);
   }
   return baseline;
 }
@@ -213,7 +225,7 @@ inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int
       weights.col(i) = (with_products ? rich : plain)[fold].col(i);
       choice.sharpen(weights, i, with_products ? terms.size() : terms.ramps());
     }
-    baselines[fold] = baseline_with(terms, sums.moments, weights);
+    baselines[fold] = baseline_with(terms, sums, weights);
   });
   return baselines;
 }

@@ -6,7 +6,7 @@
 
 #include "ilr/mixture/accumulate.hpp"
 #include "ilr/mixture/kmeans.hpp"
-#include "ilr/predict/trend.hpp"
+#include "ilr/regression/baseline.hpp"
 #include "ilr/regression/recipe.hpp"
 
 /// The terms of which a trend is a weighted sum, and their statistics.
@@ -112,10 +112,13 @@ inline AnyMatrix beyond_linear(const Moments<Dynamic>& moments, Index inputs) {
 struct TrendSums {
   Moments<Dynamic> moments;  ///< Of (z, terms, t).
   AnyMatrix within;          ///< `beyond_linear`, summed over small cells of the rows.
+  AnyMatrix local;           ///< The scatter of (z, t), summed over them.
 
   explicit TrendSums(const TrendTerms& terms)
       : moments(terms.inputs() + terms.size() + terms.outputs()),
-        within(AnyMatrix::Zero(terms.size() + terms.outputs(), terms.size() + terms.outputs())) {}
+        within(AnyMatrix::Zero(terms.size() + terms.outputs(), terms.size() + terms.outputs())),
+        local(AnyMatrix::Zero(terms.inputs() + terms.outputs(), terms.inputs() + terms.outputs())) {
+  }
 
   void add_rows(const TrendTerms& terms, const RowsView& rows, const std::vector<Index>& members,
                 Random random) {
@@ -123,6 +126,7 @@ struct TrendSums {
     for (const Cluster& cell : flat_kmeans(rows, metric, members, recipe::trend_cells, random)) {
       const Moments<Dynamic> own = terms.moments(rows, cell.rows);
       within += beyond_linear(own, terms.inputs());
+      local += input_target_moments(own, terms.inputs(), terms.outputs()).scatter();
       moments += own;
     }
   }
@@ -130,6 +134,7 @@ struct TrendSums {
   TrendSums& operator+=(const TrendSums& other) {
     moments += other.moments;
     within += other.within;
+    local += other.local;
     return *this;
   }
 };
