@@ -1,17 +1,14 @@
+# The examples read as a user's code would, and still share the compiled templates.
 foreach(name quick_start sarcos barrett custom_component)
   add_executable(ilr_${name} ${name}.cpp)
-  target_link_libraries(ilr_${name} PRIVATE ilr_arm_instances)
-  # The examples read as a user's code would, and still share the compiled templates.
-  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(ilr_${name} PRIVATE -include common/instances.hpp)
-  endif()
+  ilr_use_instances(ilr_${name} dynamic 12_4 21_7)
 endforeach()
 
 add_subdirectory(cli)
 add_subdirectory(wam)
 
 add_executable(ilr_toys toys/toys.cpp)
-target_link_libraries(ilr_toys PRIVATE ilr_instances)
+ilr_use_instances(ilr_toys dynamic)
 
 add_custom_target(ilr_examples)
 foreach(name cli quick_start sarcos barrett custom_component wam toys)

@@ -31,12 +31,13 @@ endfunction()
 ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp)
+ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
               regression/update_test.cpp io/model_file_test.cpp examples/controller_test.cpp examples/toys_test.cpp)
-target_link_libraries(test_models PRIVATE ilr_instances)
+ilr_use_instances(test_models dynamic 12_4)
 ilr_add_tests(test_threads regression/threads_test.cpp)
-target_link_libraries(test_threads PRIVATE ilr_instances)
+ilr_use_instances(test_threads dynamic)
 
 # The rest builds or runs other programs, or replaces the allocator, which a sanitizer does too.
 if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
@@ -44,7 +45,7 @@ if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYS
 endif()
 
 ilr_add_tests(test_allocation programs/allocation_test.cpp)
-target_link_libraries(test_allocation PRIVATE ilr_instances)
+ilr_use_instances(test_allocation dynamic 12_4)
 
 add_library(ilr_native_flags OBJECT programs/mixed_flags_native.cpp)
 target_compile_options(ilr_native_flags PRIVATE -march=native)
@@ -64,6 +65,7 @@ if(TARGET ilr_cli)
 endif()
 if(TARGET ilr_wam_experiments)
   ilr_add_tests(test_wam examples/wam_test.cpp)
+  ilr_use_instances(test_wam)
   target_link_libraries(test_wam PRIVATE ilr_wam_experiments)
 endif()
 foreach(way installed fetched)

@@ -15,14 +15,16 @@ check_lint() {
 }
 
 check_headers() {
-  need g++ libeigen3-dev libboost-dev
+  need clang libeigen3-dev libboost-dev
   echo "Compiling each header alone"
+  # Precompiling checks every name, and leaves out Eigen's function templates, which take most time.
   find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
-    c++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include {} -x c++ /dev/null
+    clang++ -std=c++17 -fno-pch-instantiate-templates -Iinclude -isystem /usr/include/eigen3 \
+    -x c++-header include/{} -o /dev/null
 
   echo "Compiling the manual's samples"
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
-    README.md docs/*.md | c++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
+    README.md docs/*.md | clang++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
     -include tests/support/doc_names.hpp -x c++ -
 }
 
@@ -31,10 +33,7 @@ check_tidy() {
   echo "Running clang-tidy"
   mkdir -p build/lint
   local group=0 files
-  for files in 'tests/*_test.cpp :!tests/programs/allocation_test.cpp :!tests/examples/wam_test.cpp' \
-    'examples/cli/*.cpp examples/common/instance_12_4.cpp' \
-    'examples/wam/*.cpp tests/examples/wam_test.cpp tests/programs/mixed_flags_[ns]*.cpp' \
-    'benchmarks/*.cpp tests/programs/allocation_test.cpp :(glob)examples/*.cpp examples/toys/*.cpp tests/package/*.cpp tests/fuzz/*.cpp examples/common/instance_[12][18]*.cpp examples/common/instance_dynamic.cpp'; do
+  for files in 'tests/*.cpp' 'examples/*.cpp benchmarks/*.cpp'; do
     read -ra files <<<"$files"
     group=$((group + 1))
     git ls-files -co --exclude-standard "${files[@]}" | awk -v root="$PWD" '{
@@ -43,7 +42,7 @@ check_tidy() {
   done
   seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
     -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
-    -include common/instances.hpp -DILR_WITH_MATIO -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."'
+    -include common/instances.hpp -DILR_WITH_MATIO -DILR_SIZES=12,4 -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."'
 }
 
 # The other compiler and the other standard, under AddressSanitizer and UBSan.

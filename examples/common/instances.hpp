@@ -1,7 +1,7 @@
 #pragma once
 
-// Compiling a `Regressor` takes some twenty seconds. With this header, one source file for each
-// size does it, and all others only link to the result. Your own project can do the same.
+// Compiling a `Regressor` takes some twenty seconds. With this header, instance.cpp does it once
+// for each size, and all other files only link to the result. Your own project can do the same.
 
 #include <ilr/ilr.hpp>
 

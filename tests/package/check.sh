@@ -24,4 +24,5 @@ else
 fi
 cmake -S "$source/tests/package" -B "$work/consumer" "${flags[@]}"
 cmake --build "$work/consumer"
+cd "$source/tests/data"
 "$work/consumer/consumer"

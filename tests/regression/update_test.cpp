@@ -56,7 +56,7 @@ TEST(Update, ForgetsOnlyWhereNewRowsArrive) {
 TEST(Update, StatisticsFromSeveralRobotsEqualTheirRowsTogether) {
   const Scratch scratch;
   const Problem rows = curved(900, 3, 2, 2);
-  Model together = fitted(curved(300, 3, 2));
+  Model together = fitted(curved(100, 3, 2));
   const double before = mse(together, rows);
   together.save(scratch / "model");
   Model apart = Model::load(scratch / "model");

@@ -1,4 +1,0 @@
-#include "common/instances.hpp"
-
-template class ilr::Regressor<>;
-template class ilr::Predictor<>;
