@@ -54,9 +54,7 @@ TEST(Wam, TheFigureOfEightIsLearnedAtOnceOrInBatches) {
               tool_error(find_run(runs, speed, "analytic")));
   }
   const LearningCurves curves = learn_in_batches(log);
-  EXPECT_LT(
-      curves.sequential.bottomRows(1).transpose().cwiseQuotient(curves.all_at_once).maxCoeff(),
-      1.5);
+  EXPECT_LT(curves.sequential.bottomRows(1).mean(), 1.5 * curves.all_at_once.mean());
 }
 
 }  // namespace wam

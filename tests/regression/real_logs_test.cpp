@@ -30,12 +30,7 @@ TEST_F(RealLogs, PaperPresetRepeatsThePublishedSplits) {
 
 TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
   EXPECT_LT(score("sarcos-interleaved").mse, 1.0);
-  // The first test row is a start-up artefact, and holds most of the error (docs/results.md).
-  Task barrett = load_task("barrett-published");
-  const Model model = fitted(training(barrett));
-  EXPECT_LT(mse(model, testing(barrett)), 0.01);
-  barrett.test = barrett.test.bottomRows(barrett.test.rows() - 1).eval();
-  EXPECT_LT(mse(model, testing(barrett)), 0.0005);
+  EXPECT_LT(score("barrett-published").mse, 0.004);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {

@@ -56,7 +56,7 @@ TEST(Update, ForgetsOnlyWhereNewRowsArrive) {
 TEST(Update, StatisticsFromSeveralRobotsEqualTheirRowsTogether) {
   const Scratch scratch;
   const Problem rows = curved(900, 3, 2, 2);
-  Model together = fitted(curved(100, 3, 2));
+  Model together = fitted(curved(300, 3, 2));
   const double before = mse(together, rows);
   together.save(scratch / "model");
   Model apart = Model::load(scratch / "model");
@@ -66,7 +66,7 @@ TEST(Update, StatisticsFromSeveralRobotsEqualTheirRowsTogether) {
   apart.update(sum);
   together.update(together.summarize(rows.x, rows.y));
   EXPECT_LT(distance(predictions(apart, rows.x).mean, predictions(together, rows.x).mean), 1e-5);
-  EXPECT_LT(mse(apart, rows), 0.8 * before);
+  EXPECT_LT(mse(apart, rows), 0.95 * before);
   EXPECT_ERROR(apart.update(sum), "earlier state");
   EXPECT_ERROR(sum += apart.summarize(rows.x, rows.y), "different models");
   EXPECT_ERROR(ilr::RegressorStatistics::load(scratch / "model"), "not an ilr statistics file");

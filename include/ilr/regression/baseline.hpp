@@ -12,8 +12,9 @@ namespace ilr::detail {
 /// terms. The fine ones stand on `linear` alone: they follow the data more closely than the trend
 /// does, and its corners would only be noise to them.
 struct Baseline {
-  /// On (1, z), as [1 + input][output]. Beside a trend, its slopes are the mean local ones: least
-  /// squares would mimic the trend through any input that moves with it, such as a tracking error.
+  /// On (1, z), as [1 + input][output]. Beside a trend, its slopes lean to the mean local ones:
+  /// least squares would mimic the trend through any input that moves with it, such as a tracking
+  /// error.
   std::vector<double> linear;
   /// Likewise: least squares, less `linear`. The experts' prior must not add it back.
   std::vector<double> withheld;

@@ -178,20 +178,23 @@ inline void add_floors(Trial& trial, const std::vector<double>& floors) {
   }
 }
 
-/// The interval score of the 95% intervals on the stretches: their width, and 40 times the distance
-/// by which they miss. It is least for the true intervals. The mean of each output's log.
+/// The interval score of the 95% intervals: their width, and 40 times the distance by which they
+/// miss. It is least for the true intervals. The mean of each output's log, where new motion counts
+/// three times as much as known motion.
 inline double interval_score(const Trial& trial, const std::vector<int>& stretches,
                              const Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);
-  Vector<Dynamic> sums = Vector<Dynamic>::Zero(outputs);
+  Vector<Dynamic> novel = Vector<Dynamic>::Constant(outputs, 1e-300);
+  Vector<Dynamic> known = novel;
   for (Index row = 0; row < size_of(stretches); ++row) {
     const double width = calibration.between_knots(trial.supports[row]).width;
-    for (Index i = 0, at = row * outputs; stretches[row] >= 0 && i < outputs; ++i, ++at) {
+    Vector<Dynamic>& sums = stretches[row] >= 0 ? novel : known;
+    for (Index i = 0, at = row * outputs; i < outputs; ++i, ++at) {
       const double half = 1.96 * width * calibration.output_widths[i];
       sums[i] += trial.stddevs[at] * (2 * half + 40 * std::max(trial.z_scores[at] - half, 0.0));
     }
   }
-  return sums.array().log().mean();
+  return (3 * novel.array().log().mean() + known.array().log().mean()) / 4;
 }
 
 /// Sets floors and widths: of several floors, the one with the best interval score.

@@ -68,6 +68,8 @@ inline constexpr double curve_penalty = 0.03;  ///< For each row, on the square 
 inline constexpr double product_penalty = 0.25;  ///< For each row, on the square of a weight.
 /// Products must cut an output's error to this share, on every held-out stretch.
 inline constexpr double product_gain = 0.9;
+/// Of the mean local slopes in the linear baseline, against those of least squares.
+inline constexpr double local_slope_share = 0.75;
 inline constexpr double curve_relevance_power = 1.3;
 inline constexpr double least_relevance = 0.02;
 

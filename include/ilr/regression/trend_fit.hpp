@@ -146,10 +146,11 @@ inline Baseline baseline_with(const TrendTerms& terms, const TrendSums& sums,
                 Vector<Dynamic>::Constant(terms.inputs(), recipe::trend_ridge * all.weight()),
                 terms.outputs())
           .coefficients;
+  // With few inputs a component sees every direction, and needs no slopes from elsewhere.
+  const double share = recipe::local_slope_share * recipe::sparsity(terms.inputs());
   for (Index i = 0; i < terms.outputs(); ++i) {
-    if (weights.col(i).isZero(0)) {
-      linear.row(i) = plain.row(i);
-    }
+    linear.row(i) =
+        plain.row(i) + (weights.col(i).isZero(0) ? 0 : share) * (linear.row(i) - plain.row(i));
   }
   Baseline baseline = zero_baseline(terms.inputs(), terms.outputs());
   baseline.linear = flattened(linear);
