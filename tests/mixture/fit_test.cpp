@@ -184,4 +184,18 @@ TEST(Mixture, BadInputAndCancellingLeaveItAsItWas) {
   EXPECT_NEAR(mixture.bound(rows), bound, 1e-8);
 }
 
+TEST(Mixture, ThousandsOfComponentsEndWithTheReportedBound) {
+  const RowMatrix rows = Random(1).normal(2100, 2);
+  ilr::FitOptions options;
+  options.moves = false;
+  options.max_iterations = 1;
+  options.start = ilr::Start::labels;
+  options.labels.resize(2100);
+  std::iota(options.labels.begin(), options.labels.end(), 0);
+  ilr::TruncatedDPMixture<ilr::Gaussian<2>> mixture(ilr::Gaussian<2>::weak_prior(), 2100);
+  const double bound = mixture.fit(rows, options).bound;
+  ASSERT_EQ(mixture.components().size(), 2100U);
+  EXPECT_NEAR(mixture.bound(rows), bound, 1e-9 * std::abs(bound));
+}
+
 }  // namespace test

@@ -92,18 +92,30 @@ struct Posterior {
     return sums;
   }
 
-  /// The E step among the `chosen` components, where the index `size()` is the first unused one.
-  /// Labels, pairs and the result count places in `chosen`.
-  [[nodiscard]] Expectation<Statistics> expect(const Data& data, const std::vector<int>& chosen,
-                                               std::vector<int>& labels,
-                                               const std::vector<Pair>& pairs, int threads) const {
+  /// Gives log ρ of the `chosen` components, where the index `size()` is the first unused one.
+  [[nodiscard]] Scorer<LogLikelihood> scorer_of(const std::vector<int>& chosen, int threads) const {
     const Vector<Dynamic> log_weights = weights().expected_log();
     Scorer<LogLikelihood> scorer(size_of(chosen));
     parallel_for(size_of(chosen), threads, [&](Index i) {
       const int k = chosen[i];
       scorer.set(i, log_weights[k], (k < size() ? components[k] : prior).expected_log_likelihood());
     });
-    Expectation<Statistics> result{std::vector<Statistics>(chosen.size(), prior.empty_statistics()),
+    return scorer;
+  }
+
+  /// The same for the first `count` components.
+  [[nodiscard]] Scorer<LogLikelihood> scorer_of(int count, int threads) const {
+    std::vector<int> chosen(count);
+    std::iota(chosen.begin(), chosen.end(), 0);
+    return scorer_of(chosen, threads);
+  }
+
+  /// The E step among a scorer's components. Labels, pairs and the result count places in it.
+  [[nodiscard]] Expectation<Statistics> expect(const Data& data,
+                                               const Scorer<LogLikelihood>& scorer,
+                                               std::vector<int>& labels,
+                                               const std::vector<Pair>& pairs, int threads) const {
+    Expectation<Statistics> result{std::vector<Statistics>(scorer.size(), prior.empty_statistics()),
                                    0, std::vector<double>(pairs.size())};
     result.log_normalizer =
         e_step([&](const Chunk& chunk) { return scorer.score(chunk); }, scorer.size(), data, labels,
@@ -121,18 +133,21 @@ struct Posterior {
   [[nodiscard]] Expectation<Statistics> expect(const Data& data, int count,
                                                std::vector<int>& labels,
                                                const std::vector<Pair>& pairs, int threads) const {
-    std::vector<int> chosen(count);
-    std::iota(chosen.begin(), chosen.end(), 0);
-    return expect(data, chosen, labels, pairs, threads);
+    return expect(data, scorer_of(count, threads), labels, pairs, threads);
+  }
+
+  /// The KL divergence of all factors from their priors.
+  [[nodiscard]] double divergence(int threads) const {
+    std::vector<double> divergences(components.size());
+    parallel_for(size(), threads,
+                 [&](Index k) { divergences[k] = components[k].kl_divergence(prior); });
+    return weights().kl_divergence(weight_prior()) +
+           std::accumulate(divergences.begin(), divergences.end(), 0.0);
   }
 
   /// The evidence lower bound, from an E step of this posterior (docs/model.md, "Bound").
   [[nodiscard]] double bound(const Expectation<Statistics>& expectation, int threads) const {
-    std::vector<double> divergences(components.size());
-    parallel_for(size(), threads,
-                 [&](Index k) { divergences[k] = components[k].kl_divergence(prior); });
-    return expectation.log_normalizer - weights().kl_divergence(weight_prior()) -
-           std::accumulate(divergences.begin(), divergences.end(), 0.0);
+    return expectation.log_normalizer - divergence(threads);
   }
 };
 

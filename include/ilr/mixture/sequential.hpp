@@ -144,7 +144,7 @@ void absorb_batch(Posterior<Component, Weights>& posterior, const RowsView& rows
     if (options.moves && iteration + 1 == iterations) {
       pairs = neighbouring_pairs(data, metric, labels, size_of(reached));
     }
-    batch = posterior.expect(data, reached, labels, pairs, threads);
+    batch = posterior.expect(data, posterior.scorer_of(reached, threads), labels, pairs, threads);
   }
   if (!pairs.empty()) {
     merge_after_update(posterior, reached, pairs, batch.entropy_losses, threads);

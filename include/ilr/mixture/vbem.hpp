@@ -21,13 +21,24 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
   require(posterior.size() > 0, "no row has both a label and a weight");
   const double weight = posterior.counts_of(posterior.statistics).sum();
 
+  // The E step needs no components, which are a third of its memory. Where that is much, they are
+  // dropped, and computed again at the end.
+  const bool frugal = !moves && posterior.size() > 2048;
+
   FitReport report{false, 0, -1e300, 0};
   bool deletes_failed = !moves;
   while (true) {
     const std::vector<Pair> pairs =
         moves ? neighbouring_pairs(data, metric, labels, posterior.size()) : std::vector<Pair>();
-    auto expectation = posterior.expect(data, posterior.size(), labels, pairs, threads);
-    const double previous = std::exchange(report.bound, posterior.bound(expectation, threads));
+    const double divergence = posterior.divergence(threads);
+    auto expectation = [&] {
+      const auto scorer = posterior.scorer_of(posterior.size(), threads);
+      if (frugal) {
+        posterior.components = std::vector<Component>();
+      }
+      return posterior.expect(data, scorer, labels, pairs, threads);
+    }();
+    const double previous = std::exchange(report.bound, expectation.log_normalizer - divergence);
     const double gain = (report.bound - previous) / weight;
     report.components = posterior.size();
     const double done = static_cast<double>(++report.iterations) / options.max_iterations;
@@ -54,10 +65,14 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
     report.converged =
         options.tolerance > 0 && gain < options.tolerance && !merged && deletes_failed;
     if (last || report.converged) {
+      if (frugal) {
+        expectation = {};
+        posterior.maximize(std::move(posterior.statistics), false, threads);
+      }
       return report;
     }
     // Holding the old posterior through the M step would double the memory.
-    posterior.components.clear();
+    posterior.components = std::vector<Component>();
     posterior.statistics.clear();
     posterior.maximize(std::move(expectation.statistics), labels, moves, threads);
   }

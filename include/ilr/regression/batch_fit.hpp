@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "ilr/regression/held_out.hpp"
-#include "ilr/regression/packed_moments.hpp"
 #include "ilr/regression/progress_meter.hpp"
 #include "ilr/regression/spikes.hpp"
 #include "ilr/regression/trend_fit.hpp"
@@ -64,14 +63,15 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
     };
     Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
     const MixtureReport report = scale.fit(rows, fit);
-    partitions[s].labels = report.labels;
+    partitions[s].labels.assign(report.labels);
     partitions[s].size = scale.size();
     partitions[s].concentration = scale.concentration();
     fitted[s].report = report;
     fitted[s].statistics.append(scale.statistics());
     meter.advance(left, report.bound, report.components);
   };
-  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads, fit_scale);
+  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads, fit_scale,
+                 true);
   shift_targets(frame.baseline, 1, 1, rows, options.threads);
   return fitted;
 }

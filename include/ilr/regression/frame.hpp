@@ -92,10 +92,16 @@ inline Totals to_residuals(const Frame& frame, RowMatrix& rows, int threads) {
 }
 
 /// Runs `task(scale, its threads)` for each of `count` scales, finest first, while `rows` hold what
-/// that scale learns. They come in as (f, r), and are left with the trend subtracted.
+/// that scale learns. They come in as (f, r), and are left with the trend subtracted. With
+/// `finest_alone`, the finest scale, which may hold half of all components, first gets every
+/// thread.
 inline void for_each_scale(const Baseline& baseline, int coarse_scales, int count, RowMatrix& rows,
-                           int threads, const std::function<void(int, int)>& task) {
+                           int threads, const std::function<void(int, int)>& task,
+                           bool finest_alone = false) {
   const auto run = [&](int begin, int end) {
+    if (finest_alone && begin < end && end == count) {
+      task(--end, threads);
+    }
     const int each =
         threads == 1 ? 1 : std::max(1, thread_count(threads) / std::max(end - begin, 1));
     parallel_for(end - begin, threads, [&](Index i) { task(end - 1 - static_cast<int>(i), each); });

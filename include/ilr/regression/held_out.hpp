@@ -7,6 +7,7 @@
 
 #include "ilr/predict/access.hpp"
 #include "ilr/regression/calibrate.hpp"
+#include "ilr/regression/compact.hpp"
 #include "ilr/regression/freeze.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
@@ -62,7 +63,7 @@ inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int sca
 
 /// What cross-validation needs of a fitted scale.
 struct Partition {
-  std::vector<int> labels;
+  CompactLabels labels;
   int size;
   double concentration;
 };
@@ -114,7 +115,7 @@ FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const
   };
   shift_targets(baseline, -1, 0, rows, threads);
   for_each_scale(baseline, knowledge.frame.coarse_scales, size_of(partitions), rows, threads,
-                 add_scale);
+                 add_scale, true);
   shift_targets(baseline, 1, 1, rows, threads);
   return freezer.finish();
 }

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "ilr/distributions/moments.hpp"
 
+/// How a fit holds its finished scales while it fits and validates the rest.
 namespace ilr::detail {
 
 /// A list of moments in half the memory: each scatter as its lower triangle.
@@ -48,6 +51,27 @@ class PackedMoments {
  private:
   Index dim_ = 0;
   std::vector<double> values_;
+};
+
+/// Each row's component. Below 65,536 components it takes two bytes a row.
+class CompactLabels {
+ public:
+  void reserve(Index rows) { low_.reserve(rows); }
+
+  /// Precondition: no label is negative.
+  void assign(const std::vector<int>& labels) {
+    low_.assign(labels.begin(), labels.end());
+    high_.resize(*std::max_element(labels.begin(), labels.end()) > 0xffff ? labels.size() : 0);
+    for (std::size_t row = 0; row < high_.size(); ++row) {
+      high_[row] = labels[row] >> 16;
+    }
+  }
+
+  int operator[](Index row) const { return low_[row] + (high_.empty() ? 0 : high_[row] << 16); }
+
+ private:
+  std::vector<std::uint16_t> low_;
+  std::vector<std::uint16_t> high_;
 };
 
 }  // namespace ilr::detail
