@@ -34,7 +34,8 @@ ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/we
 ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/compact_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
-              regression/update_test.cpp io/model_file_test.cpp examples/controller_test.cpp examples/toys_test.cpp)
+              regression/update_test.cpp io/model_file_test.cpp release/saved_models_test.cpp
+              examples/controller_test.cpp examples/toys_test.cpp)
 ilr_use_instances(test_models dynamic 12_4)
 ilr_add_tests(test_threads regression/threads_test.cpp)
 ilr_use_instances(test_threads dynamic)
@@ -68,6 +69,12 @@ if(TARGET ilr_wam_experiments)
   ilr_use_instances(test_wam)
   target_link_libraries(test_wam PRIVATE ilr_wam_experiments)
 endif()
+# It compiles its own templates, as a user's program does.
+add_executable(consumer_0_1 release/consumer_0_1.cpp)
+target_compile_options(consumer_0_1 PRIVATE -O0)
+target_link_libraries(consumer_0_1 PRIVATE ilr::ilr)
+add_test(NAME Released.AProgramWrittenAgainst_0_1_Passes COMMAND consumer_0_1)
+
 foreach(way installed fetched)
   add_test(NAME Package.AProjectBuildsAndRuns/${way}
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_SOURCE_DIR})

@@ -8,28 +8,6 @@
 
 namespace test {
 
-TEST(ModelFile, EveryFormatVersionGivesItsRecordedPredictions) {
-  for (std::uint32_t version = 1; version <= ilr::detail::format_version; ++version) {
-    const std::string stem = fixture("format_" + std::to_string(version));
-    const RowMatrix expected = ilr::read_table(stem + ".csv").values;
-    Model model = Model::load(stem + ".ilr");
-    EXPECT_EQ(model.column_names().outputs, (std::vector<std::string>{"tau1", "tau2"}));
-    const auto predictor = ilr::load_predictor(stem + ".ilr");
-    auto direct = predictor.make_batch_output(expected.rows());
-    ASSERT_EQ(predictor.predict_batch(expected.leftCols(2), direct), ilr::Status::ok);
-    for (const auto& out : {direct, predictions(model, expected.leftCols(2))}) {
-      EXPECT_LT(distance(out.mean, expected.middleCols(2, 2)), 1e-4);
-      EXPECT_LT(distance(out.stddev.cwiseQuotient(expected.middleCols(4, 2)),
-                         Mat::Ones(expected.rows(), 2)),
-                1e-4);
-      EXPECT_LT(distance(out.familiarity, expected.col(6)), 1e-4);
-    }
-    const double rows = model.rows();
-    feed(model, curved(50, 2, 2), 50);
-    EXPECT_EQ(model.rows(), rows + 50);
-  }
-}
-
 TEST(ModelFile, ALoadedModelGoesOnLearningAsIfNeverSaved) {
   const Scratch scratch;
   for (const auto preset : {ilr::Preset::standard, ilr::Preset::paper, ilr::Preset::single}) {

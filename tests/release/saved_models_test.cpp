@@ -1,0 +1,64 @@
+// Files that released versions saved. They must load, predict as they did, and learn on.
+
+#include "support/models.hpp"
+
+namespace test {
+
+/// `stem`.csv holds queries, and then the recorded means, standard deviations and familiarity.
+void expect_recorded_predictions(const ilr::Predictor<>& predictor, const std::string& stem) {
+  const RowMatrix recorded = ilr::read_table(fixture(stem + ".csv")).values;
+  const Index m = predictor.inputs();
+  const Index d = predictor.outputs();
+  auto out = predictor.make_batch_output(recorded.rows());
+  ASSERT_EQ(predictor.predict_batch(recorded.leftCols(m), out), ilr::Status::ok);
+  EXPECT_LT(distance(out.mean, recorded.middleCols(m, d)), 1e-4);
+  EXPECT_LT(distance(out.stddev.cwiseQuotient(recorded.middleCols(m + d, d)),
+                     Mat::Ones(recorded.rows(), d)),
+            1e-4);
+  EXPECT_LT(distance(out.familiarity, recorded.col(m + 2 * d)), 1e-4);
+}
+
+class SavedModel : public testing::TestWithParam<const char*> {
+ public:
+  [[nodiscard]] std::string path() const { return fixture(GetParam()) + ".ilr"; }
+};
+
+TEST_P(SavedModel, PredictsAsItDid) {
+  const Scratch scratch;
+  expect_recorded_predictions(ilr::load_predictor(path()), GetParam());
+  Model::load(path()).save(scratch / "again");
+  expect_recorded_predictions(Model::load(scratch / "again").predictor(), GetParam());
+}
+
+TEST_P(SavedModel, LearnsOn) {
+  Model model = Model::load(path());
+  const double rows = model.rows();
+  Problem changed = curved(4000, model.inputs(), model.outputs());
+  changed.y = predictions(model, changed.x).mean.array() + 1;
+  feed(model, changed, 500);
+  EXPECT_EQ(model.rows(), rows + 4000);
+  EXPECT_LT(mse(model, changed), 0.5);
+}
+
+INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
+                         testing::Values("format_1", "release_0_1/standard", "release_0_1/paper",
+                                         "release_0_1/single", "release_0_1/updated"));
+
+TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
+  const Model standard = Model::load(fixture("release_0_1/standard.ilr"));
+  EXPECT_FALSE(ilr::detail::Access::state(standard).frame.baseline.trend.products.empty());
+  EXPECT_EQ(Model::load(fixture("release_0_1/paper.ilr")).options().preset, ilr::Preset::paper);
+  EXPECT_EQ(Model::load(fixture("release_0_1/single.ilr")).options().degree, 2);
+  EXPECT_EQ(Model::load(fixture("release_0_1/updated.ilr")).options().memory, 500);
+  EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
+              testing::ElementsAre("tau1", "tau2"));
+}
+
+TEST(SavedStatistics, UpdateTheirModelAsTheyDid) {
+  Model model = Model::load(fixture("release_0_1/standard.ilr"));
+  model.update(ilr::RegressorStatistics::load(fixture("release_0_1/standard.stats")));
+  EXPECT_EQ(model.rows(), 6000);
+  expect_recorded_predictions(model.predictor(), "release_0_1/standard_with_stats");
+}
+
+}  // namespace test
