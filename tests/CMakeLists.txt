@@ -34,7 +34,7 @@ ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/we
 ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/compact_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
-              regression/update_test.cpp io/model_file_test.cpp release/saved_models_test.cpp
+              regression/update_test.cpp regression/model_file_test.cpp release/saved_models_test.cpp
               examples/controller_test.cpp examples/toys_test.cpp)
 ilr_use_instances(test_models dynamic 12_4)
 ilr_add_tests(test_threads regression/threads_test.cpp)
@@ -69,6 +69,9 @@ if(TARGET ilr_wam_experiments)
   ilr_use_instances(test_wam)
   target_link_libraries(test_wam PRIVATE ilr_wam_experiments)
 endif()
+add_test(NAME Layers.FoldersIncludeOneWay
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR}/include/ilr)
+
 # It compiles its own templates, as a user's program does.
 add_executable(consumer_0_1 release/consumer_0_1.cpp)
 target_compile_options(consumer_0_1 PRIVATE -O0)

@@ -6,7 +6,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdio>
-#include <ilr/io/atomic_file.hpp>
+#include <ilr/storage/atomic_file.hpp>
 #include <iomanip>
 #include <iostream>
 #include <set>

@@ -4,5 +4,5 @@
 /// Loading a saved model and predicting from it, without the learning code. This header compiles
 /// quickly, and works under `-fno-exceptions`.
 
-#include "ilr/io/predictor_file.hpp"
 #include "ilr/predict/predictor.hpp"
+#include "ilr/predict/predictor_file.hpp"

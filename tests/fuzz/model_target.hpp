@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ilr/io/model_file.hpp>
-#include <ilr/regression/freeze.hpp>
+#include <ilr/regression/freeze/freeze.hpp>
+#include <ilr/regression/model/model_file.hpp>
 #include <string>
 
 namespace fuzz {

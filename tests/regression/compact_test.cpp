@@ -1,4 +1,4 @@
-#include <ilr/regression/compact.hpp>
+#include <ilr/regression/validate/compact.hpp>
 
 #include "support/support.hpp"
 

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/io/container.hpp"
 #include "ilr/io/dialect.hpp"
+#include "ilr/storage/file.hpp"
 
 namespace ilr {
 

@@ -3,11 +3,11 @@
 #include <string>
 #include <utility>
 
-#include "ilr/io/model_file.hpp"
-#include "ilr/regression/batch_fit.hpp"
+#include "ilr/regression/learn/batch_fit.hpp"
+#include "ilr/regression/learn/stream.hpp"
+#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/model/model_file.hpp"
 #include "ilr/regression/statistics.hpp"
-#include "ilr/regression/stream_fit.hpp"
-#include "ilr/regression/update.hpp"
 
 namespace ilr {
 namespace detail {

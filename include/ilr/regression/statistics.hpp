@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/io/model_file.hpp"
-#include "ilr/regression/update.hpp"
+#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/model/model_file.hpp"
 
 namespace ilr {
 

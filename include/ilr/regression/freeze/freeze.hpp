@@ -7,9 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "ilr/regression/calibrate.hpp"
-#include "ilr/regression/fallback.hpp"
-#include "ilr/regression/frozen_writer.hpp"
+#include "ilr/core/quantile.hpp"
+#include "ilr/regression/freeze/fallback.hpp"
+#include "ilr/regression/freeze/frozen_writer.hpp"
 
 /// Turns the posteriors into the numbers that a predictor reads (docs/model.md, "Predictive").
 namespace ilr::detail {

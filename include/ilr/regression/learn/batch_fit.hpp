@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/regression/held_out.hpp"
-#include "ilr/regression/progress_meter.hpp"
-#include "ilr/regression/spikes.hpp"
-#include "ilr/regression/trend_fit.hpp"
+#include "ilr/regression/baseline/trend_fit.hpp"
+#include "ilr/regression/learn/progress_meter.hpp"
+#include "ilr/regression/learn/spikes.hpp"
+#include "ilr/regression/validate/held_out.hpp"
 
 namespace ilr::detail {
 

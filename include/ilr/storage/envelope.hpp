@@ -1,15 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <cerrno>
 #include <cstdio>
-#include <memory>
 #include <string>
 #include <string_view>
-#include <system_error>
 
 #include "ilr/core/monomials.hpp"
-#include "ilr/io/bytes.hpp"
+#include "ilr/storage/bytes.hpp"
+#include "ilr/storage/file.hpp"
 
 /// The envelope of a saved file: a header, a body and checksums (docs/file-format.md).
 namespace ilr::detail {
@@ -106,13 +104,6 @@ inline Envelope open_envelope(const FileKind& kind, std::string_view bytes, int 
   }
   return envelope;
 }
-
-struct FileCloser {
-  void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
-};
-using File = std::unique_ptr<std::FILE, FileCloser>;
-
-inline std::string last_system_error() { return std::generic_category().message(errno); }
 
 /// Reads as much of a file as `open_envelope` needs: only its header if that is wrong, and never
 /// more than is really there. Returns the system's reason if it cannot, or else nothing.

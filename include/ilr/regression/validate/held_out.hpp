@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "ilr/predict/access.hpp"
-#include "ilr/regression/calibrate.hpp"
-#include "ilr/regression/compact.hpp"
-#include "ilr/regression/freeze.hpp"
+#include "ilr/regression/freeze/freeze.hpp"
+#include "ilr/regression/validate/calibrate.hpp"
+#include "ilr/regression/validate/compact.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
 /// so it costs one sum of statistics and no fit.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ilr/regression/model_state.hpp"
+#include "ilr/regression/model/model_state.hpp"
 
 /// The component that takes over far from all data (docs/model.md, "Pooling").
 namespace ilr::detail {

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "ilr/core/quantile.hpp"
 #include "ilr/predict/calibration.hpp"
 
 /// What is decided from held-out rows: which model to keep, and its error bars (docs/model.md,
@@ -62,15 +63,6 @@ inline int simplest_adequate(const std::vector<Trial>& trials, const std::vector
     return !clearly_worse(trial, *best, novel, true) && !clearly_worse(trial, *best, novel, false);
   });
   return static_cast<int>(chosen - trials.begin());
-}
-
-/// The value that a further draw stays under with about this probability. Reorders `values`.
-inline double quantile(std::vector<double>& values, double probability) {
-  const int count = size_of(values);
-  const auto place =
-      values.begin() + std::min(static_cast<int>(probability * (count + 1)), count - 1);
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
 }
 
 /// Familiarity: the share of new motion with less support. The widths are left at 1.

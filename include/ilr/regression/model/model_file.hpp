@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/io/atomic_file.hpp"
-#include "ilr/io/predictor_file.hpp"
-#include "ilr/regression/model_state.hpp"
+#include "ilr/predict/predictor_file.hpp"
+#include "ilr/regression/model/model_state.hpp"
+#include "ilr/storage/atomic_file.hpp"
 
 /// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
 namespace ilr::detail {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "ilr/mixture/local_regression.hpp"
-#include "ilr/regression/frame.hpp"
-#include "ilr/regression/linear_fit.hpp"
+#include "ilr/regression/model/frame.hpp"
+#include "ilr/regression/model/linear_fit.hpp"
+#include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/options.hpp"
-#include "ilr/regression/recipe.hpp"
 
 namespace ilr::detail {
 

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "ilr/regression/baseline.hpp"
-#include "ilr/regression/linear_fit.hpp"
-#include "ilr/regression/trend_terms.hpp"
+#include "ilr/regression/baseline/trend_terms.hpp"
+#include "ilr/regression/model/baseline.hpp"
+#include "ilr/regression/model/linear_fit.hpp"
 
 /// Fits the baseline (docs/model.md, "Baseline"). The weights of a trend's terms are a matrix with
 /// one column for each output.

@@ -6,8 +6,8 @@
 
 #include "ilr/mixture/truncated_dp_mixture.hpp"
 #include "ilr/predict/frozen_model.hpp"
-#include "ilr/regression/pooling.hpp"
-#include "ilr/regression/priors.hpp"
+#include "ilr/regression/model/pooling.hpp"
+#include "ilr/regression/model/priors.hpp"
 
 namespace ilr::detail {
 

@@ -7,7 +7,7 @@
 #include "ilr/distributions/moments.hpp"
 #include "ilr/distributions/stick_breaking.hpp"
 #include "ilr/distributions/student_t.hpp"
-#include "ilr/regression/recipe.hpp"
+#include "ilr/regression/model/recipe.hpp"
 
 namespace ilr::detail {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "ilr/regression/frame.hpp"
+#include "ilr/regression/model/frame.hpp"
 
 /// One absurd value would set a column's scale, and with it every prior. Such rows are left out
 /// (docs/data.md, "Spikes").

@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include "ilr/core/error.hpp"
-#include "ilr/io/container.hpp"
+#include "ilr/storage/file.hpp"
 
 #if __has_include(<unistd.h>)
 #include <fcntl.h>

@@ -6,7 +6,7 @@
 
 #include "ilr/core/monomials.hpp"
 #include "ilr/mixture/accumulate.hpp"
-#include "ilr/regression/baseline.hpp"
+#include "ilr/regression/model/baseline.hpp"
 
 namespace ilr::detail {
 

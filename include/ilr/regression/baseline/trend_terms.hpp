@@ -6,8 +6,8 @@
 
 #include "ilr/mixture/accumulate.hpp"
 #include "ilr/mixture/kmeans.hpp"
-#include "ilr/regression/baseline.hpp"
-#include "ilr/regression/recipe.hpp"
+#include "ilr/regression/model/baseline.hpp"
+#include "ilr/regression/model/recipe.hpp"
 
 /// The terms of which a trend is a weighted sum, and their statistics.
 namespace ilr::detail {

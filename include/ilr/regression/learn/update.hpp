@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/regression/model_state.hpp"
-#include "ilr/regression/spikes.hpp"
+#include "ilr/regression/learn/spikes.hpp"
+#include "ilr/regression/model/model_state.hpp"
 
 /// Sequential learning for a regressor (docs/online.md).
 namespace ilr::detail {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "ilr/regression/arrangement.hpp"
-#include "ilr/regression/model_state.hpp"
+#include "ilr/regression/freeze/arrangement.hpp"
+#include "ilr/regression/model/model_state.hpp"
 
 namespace ilr::detail {
 

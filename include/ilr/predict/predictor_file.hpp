@@ -1,0 +1,180 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "ilr/core/error.hpp"
+#include "ilr/predict/access.hpp"
+#include "ilr/storage/envelope.hpp"
+
+namespace ilr {
+namespace detail {
+
+// The first part of a model file (docs/file-format.md, "Predictor").
+
+inline void write_trend(ByteWriter& out, const Trend& trend) {
+  out.integer(trend.knots);
+  out.numbers(trend.positions);
+  out.numbers(trend.values);
+  out.numbers(trend.affine);
+  out.integer(trend.products.empty() ? 0 : 1);
+  out.numbers(trend.products);
+}
+
+inline bool ascends(const double* first, Index count) {
+  return std::adjacent_find(first, first + count, std::greater_equal<>()) == first + count;
+}
+
+inline Trend read_trend(ByteReader& in, int inputs, int outputs) {
+  Trend trend{inputs, outputs, in.integer(0, 1024), {}, {}, {}, {}};
+  in.check(trend.knots != 1, "the trend has a single knot");
+  trend.positions = in.reals(Index{inputs} * trend.knots);
+  trend.values = in.reals(Index{inputs} * trend.knots * outputs);
+  trend.affine = in.reals(trend.knots > 0 ? Index{1 + inputs} * outputs : 0);
+  if (in.integer(0, trend.knots > 0 && inputs <= Trend::most_factors ? 1 : 0) == 1) {
+    trend.products = in.reals(Trend::pairs(inputs) * outputs);
+  }
+  for (Index j = 0; in.ok() && j < inputs; ++j) {
+    in.check(ascends(trend.positions.data() + j * trend.knots, trend.knots),
+             "the knots are out of order");
+  }
+  return trend;
+}
+
+inline void write_calibration(ByteWriter& out, const Calibration& calibration) {
+  out.integer(size_of(calibration.supports));
+  out.numbers(calibration.supports);
+  out.numbers(calibration.familiarities);
+  out.numbers(calibration.widths);
+  out.numbers(calibration.output_widths);
+  out.numbers(calibration.output_floors);
+  out.number(calibration.fringe);
+}
+
+inline Calibration read_calibration(ByteReader& in, int outputs) {
+  const int knots = in.integer(2, 1024);
+  Calibration calibration{in.reals(knots),
+                          in.reals(knots, 0, 1),
+                          in.reals(knots, 1e-6, 1e6),
+                          in.reals(outputs, 1e-6, 1e6),
+                          in.reals(outputs, 0, 1e30),
+                          in.real()};
+  in.check(in.ok() && ascends(calibration.supports.data(), knots),
+           "the calibration is out of order");
+  return calibration;
+}
+
+inline void write_frozen(ByteWriter& out, const FrozenModel& model) {
+  out.integer(model.monomials.degree());
+  out.integer(model.components);
+  out.integer(model.trend_end);
+  out.number(model.cutoff);
+  for (const auto* part : {&model.input_origin, &model.input_gain, &model.output_origin,
+                           &model.output_unit, &model.linear, &model.fallback, &model.rotation}) {
+    out.numbers(*part);
+  }
+  write_trend(out, model.trend);
+  write_calibration(out, model.calibration);
+  out.integer(model.names.inputs.empty() ? 0 : 1);
+  for (const auto* names : {&model.names.inputs, &model.names.outputs}) {
+    for (const std::string& name : *names) {
+      out.text(name);
+    }
+  }
+  out.numbers(model.records);
+}
+
+inline void check_records(ByteReader& in, const FrozenModel& model) {
+  const RecordLayout layout = model.record();
+  for (Index k = 0; in.ok() && k < model.components; ++k) {
+    const float* record = &model.records[k * layout.size];
+    const float* noise = record + layout.noise;
+    bool valid = record[RecordLayout::exponent] > 0 && noise[RecordLayout::degrees_of_freedom] > 2;
+    for (Index i = 0; i < model.outputs; ++i) {
+      valid = valid && noise[RecordLayout::noise_factor + RecordLayout::triangle(i) + i] > 1e-15F;
+    }
+    in.check(valid, "a component is not a distribution");
+  }
+}
+
+/// The result means nothing unless `in.ok()`.
+inline FrozenModel read_frozen(ByteReader& in, int inputs, int outputs) {
+  FrozenModel model;
+  model.inputs = inputs;
+  model.outputs = outputs;
+  const int degree = in.integer(1, highest_degree);
+  if (!in.check(Monomials::count(inputs, degree) <= most_features, "it has too many features")) {
+    return model;
+  }
+  model.monomials = Monomials(inputs, degree);
+  model.components = in.integer(2, 1 + most_components);
+  model.trend_end = in.integer(1, model.components);
+  model.cutoff = in.real(0, 0.5);
+  model.input_origin = in.reals(inputs);
+  model.input_gain = in.reals(inputs, 0);
+  model.output_origin = in.reals(outputs);
+  model.output_unit = in.reals(outputs, 1e-280);
+  model.linear = in.reals(Index{1 + inputs} * outputs);
+  model.fallback = in.reals(Index{1 + inputs} * outputs);
+  model.rotation = in.reals(Index{inputs} * inputs, -2, 2);
+  model.trend = read_trend(in, inputs, outputs);
+  model.calibration = read_calibration(in, outputs);
+  if (in.integer(0, 1) == 1) {
+    for (int j = 0; j < inputs + outputs; ++j) {
+      (j < inputs ? model.names.inputs : model.names.outputs).push_back(in.text());
+    }
+  }
+  model.records = in.reals<float>(model.components * model.record().size, -1e30, 1e30);
+  check_records(in, model);
+  return model;
+}
+
+/// Reads the predictor's part of a file's bytes. Returns why it cannot, or else nothing.
+inline std::string decode_frozen(std::string_view bytes, int inputs, int outputs,
+                                 FrozenModel& model) {
+  const Envelope envelope = open_envelope(model_kind, bytes, inputs, outputs);
+  if (!envelope.fault.empty()) {
+    return envelope.fault;
+  }
+  ByteReader in(envelope.body);
+  model = read_frozen(in, envelope.inputs, envelope.outputs);
+  return in.ok() ? std::string() : std::string("it is invalid: ") + in.fault();
+}
+
+}  // namespace detail
+
+/// Reads a saved model's predictor, without any of the learning code. If it cannot, it gives
+/// nothing and says why in `error`. It works under `-fno-exceptions`.
+template <int In = Dynamic, int Out = Dynamic>
+std::optional<Predictor<In, Out>> try_load_predictor(const std::string& path, std::string& error,
+                                                     const PredictorOptions& options = {}) {
+  detail::FrozenModel model;
+  std::string bytes;
+  const char* const bad_options = detail::fault_in(options);
+  error = bad_options != nullptr ? bad_options
+                                 : detail::read_sealed_file(detail::model_kind, path, bytes);
+  if (error.empty()) {
+    error = detail::decode_frozen(bytes, In, Out, model);
+  }
+  if (!error.empty()) {
+    error = "cannot load " + path + ": " + error;
+    return std::nullopt;
+  }
+  return detail::Access::predictor<In, Out>(detail::Tables(model), options);
+}
+
+#ifdef ILR_HAS_EXCEPTIONS
+/// Like `try_load_predictor`, but throws `Error`.
+template <int In = Dynamic, int Out = Dynamic>
+Predictor<In, Out> load_predictor(const std::string& path, const PredictorOptions& options = {}) {
+  std::string error;
+  if (auto predictor = try_load_predictor<In, Out>(path, error, options)) {
+    return *predictor;
+  }
+  throw Error(error);
+}
+#endif
+
+}  // namespace ilr

@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "ilr/regression/learn/batch_fit.hpp"
+#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/stream_fit.hpp"
+
+namespace ilr::detail {
+
+/// Hands raw rows (x, y) to its argument, as `RowSource` does.
+using RawSource = std::function<void(const std::function<void(const RowMatrix&)>&)>;
+
+/// A uniform sample of at most `size` rows, in their order. `total` receives the number of all.
+inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint64_t seed,
+                                  Index& total) {
+  RowMatrix kept;
+  std::vector<std::pair<Index, Index>> places;  // In the log, and in `kept`.
+  Random random(seed);
+  total = 0;
+  source([&](const RowMatrix& rows) {
+    for (Index i = 0; i < rows.rows(); ++i, ++total) {
+      const Index slot = total < size ? total : random.below(total + 1);
+      if (slot >= size) {
+        continue;
+      }
+      if (slot == kept.rows()) {
+        kept.conservativeResize(std::min(size, 2 * slot + 1024), rows.cols());
+      }
+      places.resize(std::max<Index>(size_of(places), slot + 1));
+      places[slot] = {total, slot};
+      kept.row(slot) = rows.row(i);
+    }
+  });
+  std::sort(places.begin(), places.end());
+  RowMatrix sample(size_of(places), kept.cols());
+  for (Index i = 0; i < sample.rows(); ++i) {
+    sample.row(i) = kept.row(places[i].second);
+  }
+  return sample;
+}
+
+/// One pass over `source`, in minibatches of `size` rows and a smaller last one. Returns their sum.
+inline Index for_each_minibatch(const RawSource& source, Index size,
+                                const std::function<void(RowMatrix)>& use) {
+  RowMatrix batch;
+  Index total = 0;
+  source([&](const RowMatrix& rows) {
+    batch.resize(size, rows.cols());
+    for (Index i = 0; i < rows.rows(); ++i) {
+      batch.row(total++ % size) = rows.row(i);
+      if (total % size == 0) {
+        use(batch);
+      }
+    }
+  });
+  if (total % size > 0) {
+    use(batch.topRows(total % size));
+  }
+  return total;
+}
+
+/// Fits a sample, then runs stochastic variational inference over the whole log (docs/online.md).
+/// The rate makes the statistics a running mean, since a log's minibatches are in time order, and
+/// any faster rate would favour its end. `inputs` need only be set once the source has run.
+template <int In, int Out>
+RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& source,
+                                 const int& inputs, const RegressorOptions& options,
+                                 const StreamOptions& stream) {
+  require(stream.sample_rows >= 1 && stream.minibatch_rows >= 1 && stream.epochs >= 1,
+          "sample_rows, minibatch_rows and epochs must be at least 1");
+  Index total = 0;
+  RowMatrix sample = reservoir_sample(source, stream.sample_rows, options.seed, total);
+  require(total > 0, "there are no rows");
+  const auto rows = static_cast<double>(total);
+  const auto sampled = static_cast<double>(sample.rows());
+  const double work = sampled + rows * stream.epochs;
+  RegressorOptions for_sample = options;
+  for_sample.progress = [&](Progress progress) {
+    progress.fraction *= sampled / work;
+    return !options.progress || options.progress(progress);
+  };
+  RegressorReport report = fit_model(state, std::move(sample), inputs, for_sample);
+
+  ProgressMeter meter(options.progress);
+  meter.advance(sampled / work, report.bound, report.components);
+  const Frame& frame = state.frame;
+  Totals totals{Moments<Dynamic>(state.totals.targets.dim()),
+                Moments<Dynamic>(state.totals.residuals.dim())};
+  double seen = sampled;
+  // Each step lies between two estimates of the whole log.
+  for (Scale<In, Out>& scale : state.scales) {
+    auto statistics = scale.statistics();
+    std::for_each(statistics.begin(), statistics.end(), [&](auto& sum) { sum *= rows / sampled; });
+    scale.assign({std::move(statistics)}, options.threads);
+  }
+  report.spikes = 0;
+  for (int epoch = 0; epoch < stream.epochs; ++epoch) {
+    const auto learn = [&](RowMatrix raw) {
+      meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
+      const Index spikes = remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
+      RowMatrix batch = frame.standardized(std::move(raw));
+      const Totals added = to_residuals(frame, batch, options.threads);
+      if (epoch == 0) {
+        totals += added;
+        report.spikes += spikes;
+      }
+      const double size = added.targets.weight();
+      seen += size;
+      for_each_scale(frame.baseline, frame.coarse_scales, size > 0 ? size_of(state.scales) : 0,
+                     batch, options.threads, [&](int s, int threads) {
+                       state.scales[s].stochastic_update(batch, rows, size / seen, threads);
+                     });
+    };
+    const Index passed = for_each_minibatch(source, std::min(stream.minibatch_rows, total), learn);
+    require(passed == total, "the source gave different rows on a later pass");
+  }
+  if (totals.targets.weight() > 0) {
+    state.totals = totals;
+    state.prior_rows = rows;
+  }
+  for (Index k = 0; state.calibration && k < size_of(state.calibration->supports); ++k) {
+    state.calibration->supports[k] += std::log2(rows / sampled) / state.pooling.temperature;
+  }
+  report.components = state.components();
+  return report;
+}
+
+}  // namespace ilr::detail
