@@ -5,6 +5,7 @@
 
 #include "ilr/regression/learn/batch_fit.hpp"
 #include "ilr/regression/learn/stream.hpp"
+#include "ilr/regression/learn/summarize.hpp"
 #include "ilr/regression/learn/update.hpp"
 #include "ilr/regression/model/model_file.hpp"
 #include "ilr/regression/statistics.hpp"
@@ -238,13 +239,13 @@ template <int In, int Out>
 RegressorStatistics Regressor<In, Out>::summarize_rows(RowMatrix rows, Index inputs) const {
   require_learned();
   validate(rows, inputs, false);
-  return {state_, std::move(rows), options_.threads};
+  return RegressorStatistics(detail::sum_rows(state_, std::move(rows), options_.threads));
 }
 
 template <int In, int Out>
 void Regressor<In, Out>::update(const RegressorStatistics& statistics) {
   require_learned();
-  statistics.add_to(state_, detail::ceiling_of(options_), options_.threads);
+  detail::add_sums(state_, statistics.sums_, detail::ceiling_of(options_), options_.threads);
 }
 
 template <int In, int Out>

@@ -35,11 +35,10 @@ struct FittedScale {
   PackedMoments statistics;
 };
 
-/// Fits every scale, each on its own thread if there are several. `rows` come in as (f, r), and are
-/// left as (f, t).
+/// Fits every scale, each on its own thread if there are several.
 template <int In, int Out>
 std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vector<int>& sizes,
-                                    RowMatrix& rows, std::vector<Partition>& partitions,
+                                    LearningRows& rows, std::vector<Partition>& partitions,
                                     const RegressorOptions& options, ProgressMeter& meter,
                                     double share) {
   const Frame& frame = knowledge.frame;
@@ -48,10 +47,10 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
   partitions.resize(count);
   // Results get their memory first, so that they do not pin down what each fit frees.
   for (int s = 0; s < count; ++s) {
-    fitted[s].statistics = PackedMoments(rows.cols(), std::min<Index>(sizes[s], rows.rows()));
-    partitions[s].labels.reserve(rows.rows());
+    fitted[s].statistics = PackedMoments(rows.columns(), std::min<Index>(sizes[s], rows.count()));
+    partitions[s].labels.reserve(rows.count());
   }
-  const auto fit_scale = [&](int s, int threads) {
+  const auto fit_scale = [&](int s, const RowMatrix& learned, int threads) {
     FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
     fit.threads = threads;
     // The number of iterations is unknown, so each counts as a third of what is left.
@@ -62,7 +61,7 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
       return true;
     };
     Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
-    const MixtureReport report = scale.fit(rows, fit);
+    const MixtureReport report = scale.fit(learned, fit);
     partitions[s].labels.assign(report.labels);
     partitions[s].size = scale.size();
     partitions[s].concentration = scale.concentration();
@@ -70,9 +69,8 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
     fitted[s].statistics.append(scale.statistics());
     meter.advance(left, report.bound, report.components);
   };
-  for_each_scale(frame.baseline, frame.coarse_scales, count, rows, options.threads, fit_scale,
-                 true);
-  shift_targets(frame.baseline, 1, 1, rows, options.threads);
+  for_each_scale(rows, frame.baseline, frame.coarse_scales, count, options.threads,
+                 Sharing::finest_alone, fit_scale);
   return fitted;
 }
 
@@ -97,23 +95,24 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   const Index spikes = remove_spikes(raw);
   state.start(options.preset, inputs);
   state.frame = Frame(raw, inputs, options.degree);
-  RowMatrix rows = state.frame.standardized(std::move(raw));
-  const int folds = rows.rows() >= fewest_rows_for_folds ? fold_count : 0;
+  LearningRows rows(state.frame, std::move(raw), options.threads);
+  const int folds = rows.count() >= fewest_rows_for_folds ? fold_count : 0;
   const std::vector<Baseline> baselines =
       options.preset == Preset::standard
-          ? fit_baselines(rows, inputs, state.frame.outputs, folds, options.seed, options.threads)
+          ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds, options.seed,
+                          options.threads)
           : std::vector<Baseline>(folds + 1, state.frame.baseline);
   state.frame.baseline = baselines.back();
-  state.totals = to_residuals(state.frame, rows, options.threads);
+  state.totals = rows.totals();
   state.renew_prior();
   const bool size_given = options.preset != Preset::standard && options.max_components > 0;
   state.finest = size_given ? options.max_components
-                            : static_cast<double>(rows.rows()) / state.rows_per_component;
+                            : static_cast<double>(rows.count()) / state.rows_per_component;
 
   const std::vector<int> sizes = earned_sizes(state, ceiling_of(options));
   state.frame.coarse_scales =
       static_cast<int>(std::count_if(sizes.begin(), sizes.end(), [&](int size) {
-        return size == 1 || size * recipe::coarse_rows <= static_cast<double>(rows.rows());
+        return size == 1 || size * recipe::coarse_rows <= static_cast<double>(rows.count());
       }));
 
   constexpr double share_of_scales = 0.6;
@@ -127,7 +126,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
     }));
     report = pooled_report(fitted);
   }
-  rows = {};
+  rows.clear();
   partitions.clear();
   for (int s = 0; s < size_of(fitted); ++s) {
     state.scales.push_back(empty_scale<In, Out>(state, options, s, sizes[s]));

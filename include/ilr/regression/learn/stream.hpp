@@ -88,8 +88,7 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   ProgressMeter meter(options.progress);
   meter.advance(sampled / work, report.bound, report.components);
   const Frame& frame = state.frame;
-  Totals totals{Moments<Dynamic>(state.totals.targets.dim()),
-                Moments<Dynamic>(state.totals.residuals.dim())};
+  Totals totals = Totals::none(frame);
   double seen = sampled;
   // Each step lies between two estimates of the whole log.
   for (Scale<In, Out>& scale : state.scales) {
@@ -102,18 +101,17 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
     const auto learn = [&](RowMatrix raw) {
       meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
       const Index spikes = remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
-      RowMatrix batch = frame.standardized(std::move(raw));
-      const Totals added = to_residuals(frame, batch, options.threads);
+      Batch batch(frame, std::move(raw), options.threads);
       if (epoch == 0) {
-        totals += added;
+        totals += batch.totals();
         report.spikes += spikes;
       }
-      const double size = added.targets.weight();
+      const auto size = static_cast<double>(batch.rows());
       seen += size;
-      for_each_scale(frame.baseline, frame.coarse_scales, size > 0 ? size_of(state.scales) : 0,
-                     batch, options.threads, [&](int s, int threads) {
-                       state.scales[s].stochastic_update(batch, rows, size / seen, threads);
-                     });
+      batch.teach(size_of(state.scales), options.threads,
+                  [&](int s, const RowMatrix& learned, int threads) {
+                    state.scales[s].stochastic_update(learned, rows, size / seen, threads);
+                  });
     };
     const Index passed = for_each_minibatch(source, std::min(stream.minibatch_rows, total), learn);
     require(passed == total, "the source gave different rows on a later pass");

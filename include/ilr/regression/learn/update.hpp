@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/regression/learn/batch.hpp"
 #include "ilr/regression/learn/spikes.hpp"
 #include "ilr/regression/model/model_state.hpp"
 
@@ -77,35 +78,32 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   if (first) {
     state.start(options.preset, inputs);
     state.frame = Frame(raw, inputs, options.degree);
-    state.totals = {Moments<Dynamic>(raw.cols()),
-                    Moments<Dynamic>(state.frame.features() + state.frame.outputs)};
+    state.totals = Totals::none(state.frame);
   }
-  RowMatrix rows = state.frame.standardized(std::move(raw));
+  Batch batch(state.frame, std::move(raw), options.threads);
   state.spike_streak = streak;
-  if (rows.rows() == 0) {
+  if (batch.rows() == 0) {
     return spikes;
   }
-  add_totals(state, to_residuals(state.frame, rows, options.threads), options.threads);
-  state.finest += static_cast<double>(rows.rows()) / state.rows_per_component;
+  add_totals(state, batch.totals(), options.threads);
+  state.finest += static_cast<double>(batch.rows()) / state.rows_per_component;
   const std::vector<int> limits = grow_scales(state, options);
-  const int count = size_of(limits);
   const Vector<Dynamic> metric = metric_for(state.preset, state.frame, state.totals);
   // Starting threads would cost more than a small batch does.
-  const int threads = rows.rows() < 64 ? 1 : options.threads;
-  for_each_scale(state.frame.baseline, state.frame.coarse_scales, count, rows, threads,
-                 [&](int s, int own_threads) {
-                   UpdateOptions update;
-                   // For the standard preset, VBEM on the batch measured no better than its start.
-                   update.iterations = state.preset == Preset::standard ? 0 : 3;
-                   update.rows_per_component = 1;
-                   update.max_components = limits[s];
-                   update.memory = options.memory;
-                   update.reach = recipe::reach_per_input * state.frame.inputs;
-                   update.moves = state.preset == Preset::single;
-                   update.threads = own_threads;
-                   update.metric = metric;
-                   state.scales[s].update(rows, update);
-                 });
+  const int threads = batch.rows() < 64 ? 1 : options.threads;
+  batch.teach(size_of(limits), threads, [&](int s, const RowMatrix& rows, int own_threads) {
+    UpdateOptions update;
+    // For the standard preset, VBEM on the batch measured no better than its start.
+    update.iterations = state.preset == Preset::standard ? 0 : 3;
+    update.rows_per_component = 1;
+    update.max_components = limits[s];
+    update.memory = options.memory;
+    update.reach = recipe::reach_per_input * state.frame.inputs;
+    update.moves = state.preset == Preset::single;
+    update.threads = own_threads;
+    update.metric = metric;
+    state.scales[s].update(rows, update);
+  });
   return spikes;
 }
 

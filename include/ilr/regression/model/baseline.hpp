@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "ilr/core/parallel.hpp"
 #include "ilr/distributions/moments.hpp"
 #include "ilr/predict/trend.hpp"
 
@@ -28,23 +27,6 @@ inline Baseline zero_baseline(int inputs, int outputs) {
 
 inline std::vector<double> flattened(const AnyMatrix& matrix) {
   return {matrix.data(), matrix.data() + matrix.size()};
-}
-
-/// Adds multiples of the baseline's two terms to the targets of rows (f, ·).
-inline void shift_targets(const Baseline& baseline, double linear, double trend, RowMatrix& rows,
-                          int threads) {
-  const Index outputs = baseline.trend.outputs;
-  parallel_pieces(rows.rows(), 4096, threads, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
-      double* target = &rows(i, rows.cols() - outputs);
-      if (linear != 0) {
-        add_affine(baseline.linear, &rows(i, 0), linear, target, outputs);
-      }
-      if (trend != 0) {
-        baseline.trend.add_to(&rows(i, 0), trend, target);
-      }
-    }
-  });
 }
 
 /// The moments of (z, t) over some rows (z, …, t).

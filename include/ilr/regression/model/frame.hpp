@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "ilr/core/monomials.hpp"
 #include "ilr/mixture/accumulate.hpp"
@@ -67,77 +66,6 @@ struct Frame {
       monomials.expand(&wide(i, 0));
     }
     return wide;
-  }
-};
-
-/// The moments of all rows ever learned. They never fade.
-struct Totals {
-  Moments<Dynamic> targets;    ///< Of (z, t).
-  Moments<Dynamic> residuals;  ///< Of (f, r).
-
-  Totals& operator+=(const Totals& other) {
-    targets += other.targets;
-    residuals += other.residuals;
-    return *this;
-  }
-};
-
-/// Turns rows (f, t) into rows (f, r), and returns their totals.
-inline Totals to_residuals(const Frame& frame, RowMatrix& rows, int threads) {
-  Totals totals;
-  totals.targets = input_target_moments(moments_of(Data{rows}), frame.inputs, frame.outputs);
-  shift_targets(frame.baseline, -1, 0, rows, threads);
-  totals.residuals = moments_of(Data{rows});
-  return totals;
-}
-
-/// Runs `task(scale, its threads)` for each of `count` scales, finest first, while `rows` hold what
-/// that scale learns. They come in as (f, r), and are left with the trend subtracted. With
-/// `finest_alone`, the finest scale, which may hold half of all components, first gets every
-/// thread.
-inline void for_each_scale(const Baseline& baseline, int coarse_scales, int count, RowMatrix& rows,
-                           int threads, const std::function<void(int, int)>& task,
-                           bool finest_alone = false) {
-  const auto run = [&](int begin, int end) {
-    if (finest_alone && begin < end && end == count) {
-      task(--end, threads);
-    }
-    const int each =
-        threads == 1 ? 1 : std::max(1, thread_count(threads) / std::max(end - begin, 1));
-    parallel_for(end - begin, threads, [&](Index i) { task(end - 1 - static_cast<int>(i), each); });
-  };
-  const int coarse = std::min(coarse_scales, count);
-  run(coarse, count);
-  shift_targets(baseline, 0, -1, rows, threads);
-  run(0, coarse);
-}
-
-/// How far the columns spread now, in the frame's units. All are positive.
-struct Spreads {
-  Vector<Dynamic> columns;   ///< Of (z, t). 1 for an input that never moved.
-  Vector<Dynamic> features;  ///< Of (f, t), where a monomial's is the product of its inputs'.
-  Vector<Dynamic> moved;     ///< 1 for each input that has, and otherwise 0.
-
-  Spreads(const Frame& frame, const Moments<Dynamic>& targets)
-      : columns(targets.variance().cwiseSqrt()),
-        features(frame.features() + frame.outputs),
-        moved(Vector<Dynamic>::Ones(frame.inputs)) {
-    for (Index j = 0; j < columns.size(); ++j) {
-      if (!is_still(columns[j] * frame.unit[j], frame.origin[j])) {
-        continue;
-      }
-      if (j < frame.inputs) {
-        columns[j] = 1;
-        moved[j] = 0;
-      } else {
-        // A constant target is known to its last digits, unless it was seen only once.
-        const double share = targets.weight() < 2 ? 1 : 1e-9;
-        columns[j] = std::max(share * std::abs(frame.origin[j]), 1e-30) / frame.unit[j];
-      }
-    }
-    features.head(frame.inputs) = columns.head(frame.inputs);
-    frame.monomials.expand(features.data());
-    features.tail(frame.outputs) = columns.tail(frame.outputs);
   }
 };
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "ilr/mixture/local_regression.hpp"
-#include "ilr/regression/model/frame.hpp"
 #include "ilr/regression/model/linear_fit.hpp"
 #include "ilr/regression/model/recipe.hpp"
+#include "ilr/regression/model/totals.hpp"
 #include "ilr/regression/options.hpp"
 
 namespace ilr::detail {

@@ -8,62 +8,10 @@
 
 #include "ilr/core/quantile.hpp"
 #include "ilr/predict/calibration.hpp"
+#include "ilr/regression/validate/trial.hpp"
 
-/// What is decided from held-out rows: which model to keep, and its error bars (docs/model.md,
-/// "Held-out rows").
+/// Error bars and familiarity from held-out rows (docs/model.md, "Held-out rows").
 namespace ilr::detail {
-
-/// How one candidate model did on the held-out rows.
-struct Trial {
-  std::vector<double> supports;
-  /// The root of the length of each row's error, with each output in units of its global residual.
-  /// The root keeps a few wild rows from drowning the comparison.
-  std::vector<double> losses;
-  std::vector<double> z_scores;  ///< [row][output]: |error| / predicted standard deviation.
-  std::vector<double> stddevs;   ///< Likewise, in the predictor's standard units.
-};
-
-/// The mean of `values` over the rows whose flag is `kind`.
-inline double mean_where(const std::vector<double>& values, const std::vector<bool>& flags,
-                         bool kind) {
-  double sum = 0;
-  double count = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    sum += flags[i] == kind ? values[i] : 0;
-    count += flags[i] == kind ? 1 : 0;
-  }
-  return sum / std::max(count, 1.0);
-}
-
-/// Whether `a` loses to `b` on the rows whose flag is `kind`, by over 2.5 standard errors and 0.3%.
-inline bool clearly_worse(const Trial& a, const Trial& b, const std::vector<bool>& flags,
-                          bool kind) {
-  std::vector<double> squares(a.losses.size());
-  const double base = mean_where(b.losses, flags, kind);
-  const double gap = mean_where(a.losses, flags, kind) - base;
-  for (std::size_t i = 0; i < squares.size(); ++i) {
-    squares[i] = std::pow(a.losses[i] - b.losses[i] - gap, 2);
-  }
-  const auto count = static_cast<double>(std::count(flags.begin(), flags.end(), kind));
-  const double standard_error = std::sqrt(mean_where(squares, flags, kind) / std::max(count, 1.0));
-  return gap > std::max(2.5 * standard_error, 0.003 * base) + 1e-9;
-}
-
-/// The first trial that is not clearly worse than the best, on new motion or on known motion.
-/// `novel` flags the rows of the first kind, which count for more, since a robot meets little else.
-inline int simplest_adequate(const std::vector<Trial>& trials, const std::vector<bool>& novel) {
-  const auto loss = [&](const Trial& trial) {
-    return std::pow(mean_where(trial.losses, novel, true), 3) *
-           (mean_where(trial.losses, novel, false) + 1e-12);
-  };
-  const auto best =
-      std::min_element(trials.begin(), trials.end(),
-                       [&](const Trial& a, const Trial& b) { return loss(a) < loss(b); });
-  const auto chosen = std::find_if(trials.begin(), best, [&](const Trial& trial) {
-    return !clearly_worse(trial, *best, novel, true) && !clearly_worse(trial, *best, novel, false);
-  });
-  return static_cast<int>(chosen - trials.begin());
-}
 
 /// Familiarity: the share of new motion with less support. The widths are left at 1.
 inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>& novel,

@@ -7,7 +7,9 @@
 
 #include "ilr/predict/access.hpp"
 #include "ilr/regression/freeze/freeze.hpp"
+#include "ilr/regression/model/scale_schedule.hpp"
 #include "ilr/regression/validate/calibrate.hpp"
+#include "ilr/regression/validate/choose.hpp"
 #include "ilr/regression/validate/compact.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
@@ -99,24 +101,24 @@ inline std::vector<int> sizes_without(const Split& split,
   return sizes;
 }
 
-/// The model without a split's held-out rows. `rows` are (f, t), before and after.
+/// The model without a split's held-out rows. `sizes` are from `sizes_without`.
 template <int In, int Out>
 FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const Baseline& baseline,
-                           RowMatrix& rows, const std::vector<Partition>& partitions, int threads) {
+                           LearningRows& rows, const std::vector<Partition>& partitions,
+                           const std::vector<int>& sizes, int threads) {
   const auto prior = to_component<In, Out>(knowledge.prior);
-  Freezer freezer(knowledge, baseline, sizes_without(split, partitions), std::nullopt);
-  const auto add_scale = [&](int s, int own_threads) {
-    const std::vector<Moments<Dynamic>> sums = sum_without(split, partitions[s], rows, own_threads);
+  Freezer freezer(knowledge, baseline, sizes, std::nullopt);
+  const auto add_scale = [&](int s, const RowMatrix& learned, int own_threads) {
+    const std::vector<Moments<Dynamic>> sums =
+        sum_without(split, partitions[s], learned, own_threads);
     freezer.add_scale(s, sums, partitions[s].concentration, own_threads,
                       [&](FrozenWriter& writer, int k, double share, Index at) {
                         write_component(writer, prior.updated(sums[k]), knowledge.pooling, share,
                                         at);
                       });
   };
-  shift_targets(baseline, -1, 0, rows, threads);
-  for_each_scale(baseline, knowledge.frame.coarse_scales, size_of(partitions), rows, threads,
-                 add_scale, true);
-  shift_targets(baseline, 1, 1, rows, threads);
+  for_each_scale(rows, baseline, knowledge.frame.coarse_scales, size_of(partitions), threads,
+                 Sharing::finest_alone, add_scale);
   return freezer.finish();
 }
 
@@ -154,9 +156,9 @@ void add_results(const Tables& model, const RowMatrix& raw, const Vector<Dynamic
 }
 
 /// Chooses the pooling and calibrates the model. Returns how many scales the held-out rows justify.
-/// `rows` are (f, t), and `baselines` has one for each fold.
+/// `baselines` has one for each fold.
 template <int In, int Out>
-int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partition>& partitions,
+int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
                    const std::vector<Baseline>& baselines, int threads,
                    const std::function<void()>& after_fold) {
   const Frame& frame = state.frame;
@@ -169,17 +171,18 @@ int cross_validate(Knowledge& state, RowMatrix& rows, const std::vector<Partitio
   std::vector<Trial> trials(candidates.size());
   std::vector<int> stretches;
   for (int fold = 0; fold < fold_count; ++fold) {
-    const Split split(rows.rows(), fold);
+    const Split split(rows.count(), fold);
     stretches.insert(stretches.end(), split.stretch.begin(), split.stretch.end());
+    const RowMatrix& standard = rows.targets();
     RowMatrix raw(size_of(split.scored), frame.inputs + frame.outputs);
     for (Index i = 0; i < raw.rows(); ++i) {
-      raw.row(i) << rows.row(split.scored[i]).head(frame.inputs),
-          rows.row(split.scored[i]).tail(frame.outputs);
+      raw.row(i) << standard.row(split.scored[i]).head(frame.inputs),
+          standard.row(split.scored[i]).tail(frame.outputs);
       raw.row(i) = raw.row(i).cwiseProduct(frame.unit.transpose()) + frame.origin.transpose();
     }
     const std::vector<int> sizes = sizes_without(split, partitions);
     const Tables model(
-        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, threads));
+        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads));
     parallel_for(size_of(candidates), threads, [&](Index task) {
       const Index c = size_of(candidates) - 1 - task;
       add_results<In, Out>(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), raw,

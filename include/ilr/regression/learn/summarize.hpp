@@ -1,0 +1,40 @@
+#pragma once
+
+#include <utility>
+
+#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/model/statistics_file.hpp"
+
+/// Learning from rows that were summed elsewhere (docs/online.md, "Several robots").
+namespace ilr::detail {
+
+/// Sums raw rows (x, y) against a model.
+template <int In, int Out>
+RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
+  Batch batch(state.frame, std::move(raw), threads);
+  RowSums sums{fingerprint(state), state.frame.outputs, batch.totals(), {}};
+  sums.scales.resize(state.scales.size());
+  batch.teach(size_of(state.scales), threads, [&](int s, const RowMatrix& rows, int own_threads) {
+    sums.scales[s] = state.scales[s].summarize(rows, own_threads).components;
+  });
+  return sums;
+}
+
+template <int In, int Out>
+void add_sums(ModelState<In, Out>& state, const RowSums& sums, int ceiling, int threads) {
+  require(sums.model == fingerprint(state) && sums.scales.size() == state.scales.size(),
+          "the statistics were summed against another model, or an earlier state of this one");
+  ModelState<In, Out> updated = state;
+  for (int s = size_of(sums.scales) - 1; s >= 0; --s) {
+    auto added = sums.scales[s];
+    // Without room for a birth, the unexplained rows are left to the coarser scales.
+    if (size_of(added) > updated.scales[s].size() && updated.components() >= ceiling) {
+      added.back() *= 0;
+    }
+    updated.scales[s].update(typename Scale<In, Out>::Statistics{std::move(added)}, threads);
+  }
+  add_totals(updated, sums.totals, threads);
+  state = std::move(updated);
+}
+
+}  // namespace ilr::detail

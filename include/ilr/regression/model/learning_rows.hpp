@@ -1,0 +1,89 @@
+#pragma once
+
+#include <utility>
+
+#include "ilr/core/parallel.hpp"
+#include "ilr/regression/model/totals.hpp"
+
+namespace ilr::detail {
+
+/// Rows in a frame's standard units. Each accessor says what the last columns then hold. A log can
+/// be large, so they convert one table in place, and a result holds until the next call.
+///
+/// The frame, and the baseline of the last call, must stay as they are while this lives.
+class LearningRows {
+ public:
+  /// From raw rows (x, y).
+  LearningRows(const Frame& frame, RowMatrix raw, int threads)
+      : frame_(frame), rows_(frame.standardized(std::move(raw))), threads_(threads) {}
+
+  [[nodiscard]] Index count() const { return rows_.rows(); }
+  [[nodiscard]] Index columns() const { return rows_.cols(); }
+
+  /// Rows (f, t).
+  const RowMatrix& targets() {
+    if (subtracted_ != nullptr) {
+      add(*subtracted_, 1, detrended_ ? 1 : 0);
+    }
+    subtracted_ = nullptr;
+    detrended_ = false;
+    return rows_;
+  }
+
+  /// Rows (f, r), which the fine scales learn.
+  const RowMatrix& residuals(const Baseline& baseline) {
+    if (subtracted_ != &baseline || detrended_) {
+      targets();
+      add(baseline, -1, 0);
+      subtracted_ = &baseline;
+    }
+    return rows_;
+  }
+
+  /// Rows (f, r − trend), which the coarse scales learn.
+  const RowMatrix& detrended(const Baseline& baseline) {
+    if (subtracted_ != &baseline || !detrended_) {
+      residuals(baseline);
+      add(baseline, 0, -1);
+      detrended_ = true;
+    }
+    return rows_;
+  }
+
+  /// Under the frame's own baseline.
+  Totals totals() {
+    Totals result;
+    result.targets =
+        input_target_moments(moments_of(Data{targets()}), frame_.inputs, frame_.outputs);
+    result.residuals = moments_of(Data{residuals(frame_.baseline)});
+    return result;
+  }
+
+  /// Frees the table.
+  void clear() { rows_ = {}; }
+
+ private:
+  /// Adds multiples of the baseline's two terms to the last columns.
+  void add(const Baseline& baseline, double linear, double trend) {
+    const Index outputs = frame_.outputs;
+    parallel_pieces(count(), 4096, threads_, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        double* target = &rows_(i, columns() - outputs);
+        if (linear != 0) {
+          add_affine(baseline.linear, &rows_(i, 0), linear, target, outputs);
+        }
+        if (trend != 0) {
+          baseline.trend.add_to(&rows_(i, 0), trend, target);
+        }
+      }
+    });
+  }
+
+  const Frame& frame_;
+  RowMatrix rows_;
+  int threads_;
+  const Baseline* subtracted_ = nullptr;
+  bool detrended_ = false;
+};
+
+}  // namespace ilr::detail
