@@ -57,9 +57,7 @@ class Freezer {
       : knowledge_(knowledge),
         starts_(starts_of(sizes)),
         spreads_(knowledge.frame, knowledge.totals.targets),
-        fallback_(fallback_fit(
-            knowledge, spreads_,
-            kind.value_or(knowledge.preset == Preset::paper ? Fallback::mean : Fallback::linear))),
+        fallback_(fallback_fit(knowledge, spreads_, kind.value_or(knowledge.settings().fallback))),
         writer_(knowledge, baseline, spreads_, fallback_.coefficients, starts_.back()) {}
 
   Freezer(const Freezer&) = delete;
@@ -94,14 +92,14 @@ class Freezer {
     const PriorParameters& prior = knowledge_.prior;
     const Pooling& pooling = knowledge_.pooling;
     AnyMatrix expert =
-        knowledge_.preset == Preset::paper
+        knowledge_.settings().authors_priors
             ? prior.expert_factor
             : fallback_expert(knowledge_, spreads_, fallback_.noise, prior.expert_freedom);
     // The fallback's mean is kept apart, in double, so its record has no slopes.
     expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
     PooledGate gate = pooled_gate(to_gate<Dynamic>(prior).predictive(), unused_rows_, pooling);
     double fringe = -1e30;
-    if (knowledge_.preset == Preset::standard) {
+    if (knowledge_.settings().pooled) {
       const double distance = fringe_distance(writer_, finest_points_, pooling);
       fringe = writer_.broadest_peak() - drop_at(distance, knowledge_);
       gate = fallback_gate(writer_.broadest_peak(), recipe::fallback_distance * distance,

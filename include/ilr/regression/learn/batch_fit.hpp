@@ -17,15 +17,13 @@ inline FitOptions scale_options(const RegressorOptions& options, const Knowledge
   FitOptions fit;
   fit.components = size;
   fit.seed = Random(options.seed + 1).bits() + index;
-  fit.metric = metric_for(options.preset, knowledge.frame, knowledge.totals);
-  fit.moves = options.preset == Preset::single;
-  if (options.preset == Preset::standard) {
-    fit.start = Start::nested_kmeans;
-    fit.max_iterations = recipe::max_iterations;
-    fit.tolerance = recipe::tolerance * static_cast<double>(fit.metric.size());
-  } else if (options.preset == Preset::paper) {
-    fit.tolerance = 1e-3 * static_cast<double>(fit.metric.size());
-  }
+  const PresetSettings settings = knowledge.settings();
+  fit.metric = metric_for(settings, knowledge.frame, knowledge.totals);
+  fit.moves = settings.moves;
+  fit.start = settings.start;
+  fit.max_iterations = settings.max_iterations;
+  fit.tolerance =
+      settings.row_tolerance + settings.value_tolerance * static_cast<double>(fit.metric.size());
   return fit;
 }
 
@@ -98,14 +96,13 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   LearningRows rows(state.frame, std::move(raw), options.threads);
   const int folds = rows.count() >= fewest_rows_for_folds ? fold_count : 0;
   const std::vector<Baseline> baselines =
-      options.preset == Preset::standard
-          ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds, options.seed,
-                          options.threads)
-          : std::vector<Baseline>(folds + 1, state.frame.baseline);
+      state.settings().pooled ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds,
+                                              options.seed, options.threads)
+                              : std::vector<Baseline>(folds + 1, state.frame.baseline);
   state.frame.baseline = baselines.back();
   state.totals = rows.totals();
   state.renew_prior();
-  const bool size_given = options.preset != Preset::standard && options.max_components > 0;
+  const bool size_given = !state.settings().pooled && options.max_components > 0;
   state.finest = size_given ? options.max_components
                             : static_cast<double>(rows.count()) / state.rows_per_component;
 
@@ -140,7 +137,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   if (state.frame.coarse_scales >= size_of(fitted)) {
     state.frame.coarse_scales = most_scales;
   }
-  if (fitted.size() < sizes.size() || options.preset == Preset::single) {
+  if (fitted.size() < sizes.size() || state.settings().moves) {
     // Later rows earn components twice as fast as these did, and never slowly: they may be harder.
     state.finest = state.scales.back().size();
     state.rows_per_component = std::clamp(state.totals.targets.weight() / state.finest / 2,

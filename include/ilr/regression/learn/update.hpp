@@ -35,7 +35,7 @@ void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
     state.renew_prior();
     // A high tilt suited the old data, and is risky on new. The calibration held for it alone.
     if (state.pooling.tilt >= recipe::high_tilt) {
-      state.pooling = standard_pooling(state.frame.inputs);
+      state.pooling = state.settings().pooling(state.frame.inputs);
       state.calibration.reset();
     }
     const auto prior = to_component<In, Out>(state.prior);
@@ -88,18 +88,17 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   add_totals(state, batch.totals(), options.threads);
   state.finest += static_cast<double>(batch.rows()) / state.rows_per_component;
   const std::vector<int> limits = grow_scales(state, options);
-  const Vector<Dynamic> metric = metric_for(state.preset, state.frame, state.totals);
+  const Vector<Dynamic> metric = metric_for(state.settings(), state.frame, state.totals);
   // Starting threads would cost more than a small batch does.
   const int threads = batch.rows() < 64 ? 1 : options.threads;
   batch.teach(size_of(limits), threads, [&](int s, const RowMatrix& rows, int own_threads) {
     UpdateOptions update;
-    // For the standard preset, VBEM on the batch measured no better than its start.
-    update.iterations = state.preset == Preset::standard ? 0 : 3;
+    update.iterations = state.settings().update_iterations;
     update.rows_per_component = 1;
     update.max_components = limits[s];
     update.memory = options.memory;
     update.reach = recipe::reach_per_input * state.frame.inputs;
-    update.moves = state.preset == Preset::single;
+    update.moves = state.settings().moves;
     update.threads = own_threads;
     update.metric = metric;
     state.scales[s].update(rows, update);

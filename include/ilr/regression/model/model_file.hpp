@@ -149,7 +149,7 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   knowledge.prior = read_prior(in, frame);
   knowledge.prior_rows = in.real(0);
   knowledge.prior_variances = read_column(in, frame.features() + frame.outputs, 0);
-  const double least_freedom = knowledge.preset == Preset::standard ? 1 : 0;
+  const double least_freedom = knowledge.settings().pooled ? 1 : 0;
   knowledge.pooling = {in.real(0.01, 100), in.real(least_freedom, 1e6), in.real(0, 0.5),
                        in.real(0, 20)};
   knowledge.finest = in.real(0, 1e18);
@@ -207,8 +207,7 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
   saved.options.degree = frozen.monomials.degree();
   validate(saved.options);
   const auto prior = to_component<In, Out>(state.prior);
-  for (int left = in.integer(1, state.preset == Preset::standard ? most_scales : 1); left > 0;
-       --left) {
+  for (int left = in.integer(1, state.settings().pooled ? most_scales : 1); left > 0; --left) {
     const int truncation = in.integer(1, 2 * most_components);
     const double concentration = in.real(1e-18, 1e18);
     auto statistics = read_moments_list(in, truncation, prior.dim(), 1e-300);

@@ -6,7 +6,7 @@
 
 #include "ilr/mixture/truncated_dp_mixture.hpp"
 #include "ilr/predict/frozen_model.hpp"
-#include "ilr/regression/model/pooling.hpp"
+#include "ilr/regression/model/presets.hpp"
 #include "ilr/regression/model/priors.hpp"
 
 namespace ilr::detail {
@@ -25,22 +25,20 @@ struct Knowledge {
   std::optional<Calibration> calibration;
   /// How many components the finest scale has earned.
   double finest = 1;
-  double rows_per_component = 26;  ///< How many more rows earn it another.
+  double rows_per_component = 1;  ///< How many more rows earn it another.
   /// See `remove_late_spikes`.
   Index spike_streak = 0;
 
+  [[nodiscard]] PresetSettings settings() const { return settings_of(preset); }
+
   void start(Preset chosen, int inputs) {
     preset = chosen;
-    if (preset == Preset::standard) {
-      pooling = standard_pooling(inputs);
-      rows_per_component = recipe::rows_per_component;
-    } else if (preset == Preset::single) {
-      pooling.cutoff = recipe::single_cutoff;
-    }
+    pooling = settings().pooling(inputs);
+    rows_per_component = settings().rows_per_component;
   }
 
   void renew_prior() {
-    prior = prior_for(preset, frame, totals);
+    prior = prior_for(settings(), frame, totals);
     prior_rows = totals.residuals.weight();
     prior_variances = totals.residuals.variance();
   }
@@ -72,16 +70,16 @@ template <int In, int Out>
 Scale<In, Out> empty_scale(const Knowledge& knowledge, const RegressorOptions& options, int index,
                            int size) {
   const auto prior = to_component<In, Out>(knowledge.prior);
-  if (knowledge.preset != Preset::standard) {
+  if (!knowledge.settings().pooled) {
     return {prior, std::max(size, ceiling_of(options)),
-            knowledge.preset == Preset::paper ? size : 1.0};
+            knowledge.settings().authors_priors ? size : 1.0};
   }
   return {prior, truncation_for(index)};
 }
 
 /// The sizes that the scales may have now.
 inline std::vector<int> earned_sizes(const Knowledge& knowledge, int ceiling) {
-  if (knowledge.preset != Preset::standard) {
+  if (!knowledge.settings().pooled) {
     return {static_cast<int>(std::clamp<double>(knowledge.finest, 1, ceiling))};
   }
   return recipe::scale_sizes(knowledge.finest, ceiling);

@@ -7,7 +7,6 @@
 #include "ilr/distributions/moments.hpp"
 #include "ilr/distributions/stick_breaking.hpp"
 #include "ilr/distributions/student_t.hpp"
-#include "ilr/regression/model/recipe.hpp"
 
 namespace ilr::detail {
 
@@ -19,12 +18,6 @@ struct Pooling {
   double cutoff = 0;
   double tilt = 0;  ///< A scale of K components counts K^tilt times.
 };
-
-inline Pooling standard_pooling(int inputs) {
-  const double sparse = recipe::sparsity(inputs);
-  return {1 + (recipe::temperature - 1) * std::sqrt(sparse), recipe::gate_freedom, recipe::cutoff,
-          recipe::low_tilt + recipe::dense_tilt * (1 - sparse)};
-}
 
 /// One gate's log weight in bits: peak − exponent · log₂(1 + ‖factor⁻¹ (z − mean)‖²).
 struct PooledGate {

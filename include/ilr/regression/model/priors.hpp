@@ -2,9 +2,8 @@
 
 #include "ilr/mixture/local_regression.hpp"
 #include "ilr/regression/model/linear_fit.hpp"
-#include "ilr/regression/model/recipe.hpp"
+#include "ilr/regression/model/presets.hpp"
 #include "ilr/regression/model/totals.hpp"
-#include "ilr/regression/options.hpp"
 
 namespace ilr::detail {
 
@@ -54,7 +53,8 @@ inline AnyMatrix expert_factor(const AnyMatrix& coefficients, const VectorView& 
 }
 
 /// The prior for data with these totals.
-inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals& totals) {
+inline PriorParameters prior_for(const PresetSettings& settings, const Frame& frame,
+                                 const Totals& totals) {
   const Index m = frame.inputs;
   const Index n = frame.features();
   const Index d = frame.outputs;
@@ -66,7 +66,7 @@ inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals
   prior.gate_strength = 0.01;
   prior.gate_freedom = static_cast<double>(m + 1);
   prior.expert_freedom = static_cast<double>(d + 2);
-  if (preset == Preset::paper) {
+  if (settings.authors_priors) {
     // The authors whiten the data and use multiples of I. These are the same priors, unwhitened.
     AnyMatrix covariance = moments.scatter() / moments.weight();
     const double ridge = moments.weight() > static_cast<double>(moments.dim()) ? 1e-9 : 1;
@@ -98,11 +98,12 @@ inline PriorParameters prior_for(Preset preset, const Frame& frame, const Totals
 }
 
 /// The weights of the columns (f, r) in distances between rows.
-inline Vector<Dynamic> metric_for(Preset preset, const Frame& frame, const Totals& totals) {
+inline Vector<Dynamic> metric_for(const PresetSettings& settings, const Frame& frame,
+                                  const Totals& totals) {
   const Spreads spreads(frame, totals.targets);
   Vector<Dynamic> metric = Vector<Dynamic>::Zero(totals.residuals.dim());
   metric.head(frame.inputs) = spreads.columns.head(frame.inputs).cwiseInverse();
-  if (preset == Preset::paper) {
+  if (settings.authors_priors) {
     return metric;
   }
   // The residuals count too, so that borders tend to lie where the targets jump.

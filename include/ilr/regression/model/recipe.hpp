@@ -41,7 +41,6 @@ inline constexpr double gate_freedom = 24;
 /// It makes skipping components exact, and keeps coarse experts out of a sharp transient. A lower
 /// one gains up to 2% on dense logs, and costs time.
 inline constexpr double cutoff = 0.04;
-inline constexpr double single_cutoff = 6e-3;  ///< For the `single` preset, whose gate is sharp.
 inline constexpr double low_tilt = 0.3;
 inline constexpr double dense_tilt = 2;  ///< Added to the low one as the sparsity falls to 0.
 inline constexpr double high_tilt = 8;

@@ -52,7 +52,7 @@ struct Candidate {
 /// Simplest first. In many dimensions, fine gates outweigh coarse ones near the data by themselves.
 /// In few they need the high tilt.
 inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int scales) {
-  if (knowledge.preset != Preset::standard) {
+  if (!knowledge.settings().pooled) {
     return {{1, 0}};
   }
   std::vector<Candidate> candidates{{1, knowledge.pooling.tilt}};
@@ -195,7 +195,7 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
   const int chosen = simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, frame.outputs);
-  if (state.preset == Preset::standard) {
+  if (state.settings().pooled) {
     calibrate_widths(trials[chosen], stretches, *state.calibration);
     state.pooling.tilt = candidates[chosen].tilt;
   }
