@@ -3,26 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "ilr/regression/baseline/trend_terms.hpp"
 #include "ilr/regression/model/baseline.hpp"
 #include "ilr/regression/model/linear_fit.hpp"
+#include "ilr/regression/model/stretches.hpp"
 
 /// Fits the baseline (docs/model.md, "Baseline"). The weights of a trend's terms are a matrix with
 /// one column for each output.
 namespace ilr::detail {
-
-/// Solves (scatter + penalties) w = cross.
-inline AnyMatrix penalised_solution(const MatrixView& scatter, const VectorView& penalties,
-                                    const MatrixView& cross) {
-  AnyMatrix factor = scatter;
-  factor.diagonal() += penalties;
-  cholesky_in_place(factor);
-  AnyMatrix weights = solved(factor, cross);
-  solve_lower_transposed(factor, weights);
-  return weights;
-}
 
 /// How much each term matters to one output, from its first weights: about 1 on average. The ramps
 /// of a curve count as one.
@@ -54,15 +46,13 @@ class TrendChoice {
   [[nodiscard]] AnyMatrix curves() const {
     const Index ramps = terms_.ramps();
     const double penalty = recipe::curve_penalty * rows_;
-    AnyMatrix factor = scatter_.topLeftCorner(ramps, ramps);
-    factor.diagonal().array() += penalty;
-    cholesky_in_place(factor);
+    const Ridge ridge = ridge_of(ramps);
     const double parameters =
-        static_cast<double>(ramps) - penalty * lower_inverse(factor).squaredNorm();
+        static_cast<double>(ramps) - penalty * ridge.inverse_root().squaredNorm();
     const double spare = rows_ - terms_.inputs() - 1 - parameters;
     // The ridge leaves this much of an exactly linear target for the curves to find.
     const double slack = 10 * recipe::trend_ridge * recipe::trend_ridge * rows_;
-    AnyMatrix weights = first_weights(ramps);
+    AnyMatrix weights = first_weights(ridge, ramps);
     for (Index i = 0; i < terms_.outputs(); ++i) {
       Vector<Dynamic> residual = Vector<Dynamic>::Unit(across_.rows(), terms_.size() + i);
       residual.head(terms_.size()) = -weights.col(i);
@@ -77,15 +67,17 @@ class TrendChoice {
   }
 
   /// The weights of all terms.
-  [[nodiscard]] AnyMatrix curves_and_products() const { return first_weights(terms_.size()); }
+  [[nodiscard]] AnyMatrix curves_and_products() const {
+    return first_weights(ridge_of(terms_.size()), terms_.size());
+  }
 
   /// Fits one output's first `size` terms again, with each penalty divided by its term's relevance.
   void sharpen(AnyMatrix& weights, Index output, Index size) const {
     auto own = weights.col(output).head(size);
     if (!own.isZero(0)) {
-      own = penalised_solution(scatter_.topLeftCorner(size, size),
-                               penalties(size).cwiseQuotient(relevance(terms_, own)),
-                               scatter_.block(0, terms_.size() + output, size, 1));
+      own = Ridge(scatter_.topLeftCorner(size, size),
+                  penalties(size).cwiseQuotient(relevance(terms_, own)))
+                .weights(scatter_.block(0, terms_.size() + output, size, 1));
     }
   }
 
@@ -96,10 +88,13 @@ class TrendChoice {
     return result;
   }
 
-  [[nodiscard]] AnyMatrix first_weights(Index size) const {
+  [[nodiscard]] Ridge ridge_of(Index size) const {
+    return {scatter_.topLeftCorner(size, size), penalties(size)};
+  }
+
+  [[nodiscard]] AnyMatrix first_weights(const Ridge& ridge, Index size) const {
     AnyMatrix weights = AnyMatrix::Zero(terms_.size(), terms_.outputs());
-    weights.topRows(size) = penalised_solution(scatter_.topLeftCorner(size, size), penalties(size),
-                                               scatter_.topRightCorner(size, terms_.outputs()));
+    weights.topRows(size) = ridge.weights(scatter_.topRightCorner(size, terms_.outputs()));
     return weights;
   }
 
@@ -140,7 +135,8 @@ inline Vector<Dynamic> held_out_errors(const Moments<Dynamic>& kept,
 inline Baseline baseline_with(const TrendTerms& terms, const TrendSums& sums,
                               const AnyMatrix& weights) {
   const Moments<Dynamic> all = input_target_moments(sums.moments, terms.inputs(), terms.outputs());
-  const AnyMatrix plain = affine_beside(sums.moments, 0 * weights);
+  const AnyMatrix plain =
+      linear_fit(all, Vector<Dynamic>::Ones(all.dim()), terms.outputs()).coefficients;
   AnyMatrix linear =
       ridge_fit({all.weight(), all.mean(), sums.local},
                 Vector<Dynamic>::Constant(terms.inputs(), recipe::trend_ridge * all.weight()),
@@ -168,7 +164,7 @@ inline std::vector<TrendSums> sum_stretches(const TrendTerms& terms, const RowsV
                                             std::uint64_t seed, int threads) {
   std::vector<std::vector<Index>> members(count);
   for (const Index row : sample) {
-    members[row * count / rows.rows()].push_back(row);
+    members[stretch_of(row, rows.rows(), count)].push_back(row);
   }
   std::vector<TrendSums> sums(count, TrendSums(terms));
   parallel_for(count, threads, [&](Index s) {
@@ -177,56 +173,59 @@ inline std::vector<TrendSums> sum_stretches(const TrendTerms& terms, const RowsV
   return sums;
 }
 
+/// The sums of the rows that one fold keeps, and their first weights without and with products.
+struct FoldTrends {
+  FoldTrends(const TrendTerms& terms, TrendSums kept)
+      : sums(std::move(kept)),
+        choice(terms, sums),
+        plain(choice.curves()),
+        rich(terms.products() > 0 ? choice.curves_and_products() : plain) {}
+
+  TrendSums sums;
+  TrendChoice choice;
+  AnyMatrix plain;
+  AnyMatrix rich;
+};
+
 /// For standardised rows (z, …, t), cut into `folds` stretches: the baseline without each stretch,
 /// and last that of all rows. Precondition: no stretch is empty.
 inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int outputs, int folds,
                                            std::uint64_t seed, int threads) {
-  std::vector<Index> sample(std::min<Index>(rows.rows(), recipe::trend_rows));
-  for (Index i = 0; i < size_of(sample); ++i) {
-    sample[i] = i * rows.rows() / size_of(sample);
-  }
+  const std::vector<Index> sample = even_sample(rows.rows(), recipe::trend_rows);
   const TrendTerms terms(rows, sample, inputs, outputs);
   const std::vector<TrendSums> stretches =
       sum_stretches(terms, rows, sample, std::max(folds, 1), seed, threads);
-  const auto sum_without = [&](Index fold) {
+
+  // Products carry a rich log's dynamics to new motion, and mislead where the inputs moved
+  // together. An output has them only if they help on every stretch.
+  std::vector<std::optional<FoldTrends>> fits(folds + 1);
+  AnyMatrix margins = AnyMatrix::Constant(outputs, std::max(folds, 1), -1);
+  parallel_for(folds + 1, threads, [&](Index fold) {
     TrendSums sums(terms);
     for (int s = 0; s < size_of(stretches); ++s) {
       if (s != fold || fold == folds) {
         sums += stretches[s];
       }
     }
-    return sums;
-  };
-
-  // Products carry a rich log's dynamics to new motion, and mislead where the inputs moved
-  // together. An output has them only if they help on every stretch.
-  std::vector<AnyMatrix> plain(folds + 1);
-  std::vector<AnyMatrix> rich(folds + 1);
-  AnyMatrix margins = AnyMatrix::Constant(outputs, std::max(folds, 1), -1);
-  parallel_for(folds + 1, threads, [&](Index fold) {
-    const TrendSums sums = sum_without(fold);
-    const TrendChoice choice(terms, sums);
-    plain[fold] = choice.curves();
-    rich[fold] = choice.curves_and_products();
+    const FoldTrends& fit = fits[fold].emplace(terms, std::move(sums));
     if (fold < folds && terms.products() > 0) {
       const Moments<Dynamic>& held_out = stretches[fold].moments;
       margins.col(fold) =
-          recipe::product_gain * held_out_errors(sums.moments, held_out, plain[fold]) -
-          held_out_errors(sums.moments, held_out, rich[fold]);
+          recipe::product_gain * held_out_errors(fit.sums.moments, held_out, fit.plain) -
+          held_out_errors(fit.sums.moments, held_out, fit.rich);
     }
   });
 
   std::vector<Baseline> baselines(folds + 1);
   parallel_for(folds + 1, threads, [&](Index fold) {
-    const TrendSums sums = sum_without(fold);
-    const TrendChoice choice(terms, sums);
-    AnyMatrix weights = plain[fold];
+    const FoldTrends& fit = *fits[fold];
+    AnyMatrix weights = fit.plain;
     for (Index i = 0; i < outputs; ++i) {
       const bool with_products = margins.row(i).minCoeff() > 1e-9;
-      weights.col(i) = (with_products ? rich : plain)[fold].col(i);
-      choice.sharpen(weights, i, with_products ? terms.size() : terms.ramps());
+      weights.col(i) = (with_products ? fit.rich : fit.plain).col(i);
+      fit.choice.sharpen(weights, i, with_products ? terms.size() : terms.ramps());
     }
-    baselines[fold] = baseline_with(terms, sums, weights);
+    baselines[fold] = baseline_with(terms, fit.sums, weights);
   });
   return baselines;
 }

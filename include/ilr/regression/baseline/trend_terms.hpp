@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "ilr/core/ridge.hpp"
 #include "ilr/mixture/accumulate.hpp"
 #include "ilr/mixture/kmeans.hpp"
 #include "ilr/regression/model/baseline.hpp"
@@ -88,7 +89,7 @@ class TrendTerms {
       }
     }
     if (const AnyMatrix rest = weights.bottomRows(products()); !rest.isZero(0)) {
-      result.products.assign(rest.data(), rest.data() + rest.size());
+      result.products = flattened(rest);
     }
     return result;
   }
@@ -100,12 +101,10 @@ class TrendTerms {
 /// The scatter of (terms, t) that is left once a linear model of z has explained what it can.
 inline AnyMatrix beyond_linear(const Moments<Dynamic>& moments, Index inputs) {
   const Index rest = moments.dim() - inputs;
-  AnyMatrix factor = moments.scatter().topLeftCorner(inputs, inputs);
-  factor.diagonal().array() += recipe::trend_ridge * moments.weight();
-  cholesky_in_place(factor);
-  const AnyMatrix explained =
-      solved(factor, moments.scatter().topRightCorner(inputs, rest)).transpose();
-  return moments.scatter().bottomRightCorner(rest, rest) - outer_product(explained);
+  const Ridge ridge(moments.scatter().topLeftCorner(inputs, inputs),
+                    Vector<Dynamic>::Constant(inputs, recipe::trend_ridge * moments.weight()));
+  return moments.scatter().bottomRightCorner(rest, rest) -
+         ridge.explained(moments.scatter().topRightCorner(inputs, rest));
 }
 
 /// All that a trend's fit needs of some rows.

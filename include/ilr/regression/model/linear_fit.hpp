@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ilr/core/linear_algebra.hpp"
+#include "ilr/core/ridge.hpp"
 #include "ilr/distributions/moments.hpp"
 
 namespace ilr::detail {
@@ -12,28 +12,24 @@ namespace ilr::detail {
 struct RidgeFit {
   AnyMatrix coefficients;  ///< One row for each target: its constant, then its slopes.
   AnyMatrix errors;        ///< The scatter of the residuals.
-  AnyMatrix inverse_root;  ///< R, where Rᵀ R inverts the regressors' scatter plus the penalties.
 };
 
 /// Regresses the last `outputs` columns on as many leading ones as there are penalties.
 inline RidgeFit ridge_fit(const Moments<Dynamic>& moments, const VectorView& penalties,
                           Index outputs) {
   const Index n = penalties.size();
-  AnyMatrix factor = moments.scatter().topLeftCorner(n, n);
-  factor.diagonal() += penalties;
-  cholesky_in_place(factor);
+  const Ridge ridge(moments.scatter().topLeftCorner(n, n), penalties);
+  const MatrixView cross = moments.scatter().topRightCorner(n, outputs);
   RidgeFit fit{AnyMatrix::Zero(outputs, 1 + n),
-               moments.scatter().bottomRightCorner(outputs, outputs), lower_inverse(factor)};
-  const AnyMatrix whitened =
-      solved(factor, moments.scatter().topRightCorner(n, outputs)).transpose();
-  const AnyMatrix slopes = product(whitened, fit.inverse_root);
+               moments.scatter().bottomRightCorner(outputs, outputs)};
+  const AnyMatrix slopes = ridge.weights(cross).transpose();
   fit.coefficients.rightCols(n) = slopes;
   fit.coefficients.col(0) = moments.mean().tail(outputs) - product(slopes, moments.mean().head(n));
   AnyMatrix penalised = slopes;
   for (Index j = 0; j < n; ++j) {
     penalised.col(j) *= std::sqrt(penalties[j]);
   }
-  fit.errors -= outer_product(whitened) + outer_product(penalised);
+  fit.errors -= ridge.explained(cross) + outer_product(penalised);
   return fit;
 }
 
@@ -41,7 +37,6 @@ inline RidgeFit ridge_fit(const Moments<Dynamic>& moments, const VectorView& pen
 struct LinearFit {
   AnyMatrix coefficients;  ///< As in `RidgeFit`.
   AnyMatrix noise;         ///< The covariance of its errors. Positive definite.
-  double penalty;          ///< On the square of a slope in standard units.
 };
 
 /// Least squares, with a ridge that vanishes with the noise: exact data are fitted exactly, and
@@ -58,7 +53,7 @@ inline LinearFit linear_fit(const Moments<Dynamic>& moments, const VectorView& s
     RidgeFit fit = ridge_fit(moments, penalty * squares.head(n), outputs);
     fit.errors.diagonal() = fit.errors.diagonal().cwiseMax(0) * (1 + 1e-6) +
                             (doubt + 1e-13 * rows) * squares.tail(outputs);
-    return LinearFit{fit.coefficients, fit.errors / (spare + doubt), penalty};
+    return LinearFit{fit.coefficients, fit.errors / (spare + doubt)};
   };
   const double unexplained =
       fit_with(1e-11 * rows).noise.diagonal().cwiseQuotient(squares.tail(outputs)).mean();

@@ -8,6 +8,7 @@
 #include "ilr/predict/access.hpp"
 #include "ilr/regression/freeze/freeze.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
+#include "ilr/regression/model/stretches.hpp"
 #include "ilr/regression/validate/calibrate.hpp"
 #include "ilr/regression/validate/choose.hpp"
 #include "ilr/regression/validate/compact.hpp"
@@ -32,7 +33,7 @@ struct Split {
     const Index single_step = std::max<Index>(12, 2 * rows / most_scored);
     kept.reserve(rows - rows / fold_count);
     for (Index i = 0; i < rows; ++i) {
-      const bool in_stretch = i * fold_count / rows == fold;
+      const bool in_stretch = stretch_of(i, rows, fold_count) == fold;
       if (!in_stretch && i % single_step != fold * single_step / fold_count) {
         kept.push_back(i);
       } else if (!in_stretch || i % novel_step == 0) {
