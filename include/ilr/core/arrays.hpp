@@ -5,6 +5,9 @@
 /// Loops over plain arrays.
 namespace ilr::detail {
 
+/// The number of entries in a triangle of so many rows.
+constexpr Index triangle(Index rows) { return rows * (rows + 1) / 2; }
+
 /// y += scale · x, over `size` entries.
 inline void add_scaled(double* y, const double* x, double scale, Index size) noexcept {
   // In pairs, loads before stores: compilers vectorise that at -O2.

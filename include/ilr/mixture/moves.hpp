@@ -124,7 +124,8 @@ bool delete_components(Posterior<Component, Weights>& posterior, const Data& dat
     for (int left = recovery_iterations; left > 0 && trial_bound <= bound; --left) {
       trial.maximize(std::move(sums), trial_labels, true, threads);
       auto expectation = trial.expect(data, trial.size(), trial_labels, {}, threads);
-      const double previous = std::exchange(trial_bound, trial.bound(expectation, threads));
+      const double previous =
+          std::exchange(trial_bound, expectation.bound(trial.divergence(threads)));
       sums = std::move(expectation.statistics);
       if (trial_bound + left * (trial_bound - previous) < bound) {
         break;

@@ -17,6 +17,10 @@ struct Expectation {
   std::vector<Statistics> statistics;
   double log_normalizer = 0;  ///< Σ_n weight_n · log Σ_k ρ_nk.
   std::vector<double> entropy_losses;
+
+  /// The evidence lower bound, given the divergence of the posterior that made this step
+  /// (docs/model.md, "Bound").
+  [[nodiscard]] double bound(double divergence) const { return log_normalizer - divergence; }
 };
 
 /// The state of a mixture, with the two steps of VBEM.
@@ -143,11 +147,6 @@ struct Posterior {
                  [&](Index k) { divergences[k] = components[k].kl_divergence(prior); });
     return weights().kl_divergence(weight_prior()) +
            std::accumulate(divergences.begin(), divergences.end(), 0.0);
-  }
-
-  /// The evidence lower bound, from an E step of this posterior (docs/model.md, "Bound").
-  [[nodiscard]] double bound(const Expectation<Statistics>& expectation, int threads) const {
-    return expectation.log_normalizer - divergence(threads);
   }
 };
 

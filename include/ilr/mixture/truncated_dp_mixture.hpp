@@ -100,7 +100,7 @@ class TruncatedDPMixture {
   [[nodiscard]] double bound(const RowsView& rows, int threads = 0) const {
     validate_rows(rows);
     detail::require(size() > 0, "the mixture has not learned anything yet");
-    return posterior_.bound(expect(rows, size(), threads), threads);
+    return expect(rows, size(), threads).bound(posterior_.divergence(threads));
   }
 
   /// Adds statistics from `summarize`, which must have been summed against the mixture as it is.
@@ -192,6 +192,9 @@ class TruncatedDPMixture {
     }
     for (Index i = 0; i < data.rows.rows(); ++i) {
       best_report.labels[i] = data.weight(i) > 0 ? best_report.labels[i] : -1;
+    }
+    if (best.components.empty()) {
+      best.maximize(std::move(best.statistics), false, options.threads);
     }
     posterior_ = std::move(best);
     return best_report;

@@ -11,6 +11,7 @@ namespace ilr::detail {
 
 /// Runs VBEM from `labels`, which end as each row's best component. It stops right after an E step,
 /// so the reported bound is that of `posterior`. `restart` only scales the reported progress.
+/// A large posterior is left with its statistics alone, and no components.
 template <class Component, class Weights>
 FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, const Metric& metric,
                    std::vector<int>& labels, const FitOptions& options, int restart) {
@@ -22,7 +23,7 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
   const double weight = posterior.counts_of(posterior.statistics).sum();
 
   // The E step needs no components, which are a third of its memory. Where that is much, they are
-  // dropped, and computed again at the end.
+  // dropped.
   const bool frugal = !moves && posterior.size() > 2048;
 
   FitReport report{false, 0, -1e300, 0};
@@ -38,7 +39,7 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
       }
       return posterior.expect(data, scorer, labels, pairs, threads);
     }();
-    const double previous = std::exchange(report.bound, expectation.log_normalizer - divergence);
+    const double previous = std::exchange(report.bound, expectation.bound(divergence));
     const double gain = (report.bound - previous) / weight;
     report.components = posterior.size();
     const double done = static_cast<double>(++report.iterations) / options.max_iterations;
@@ -65,10 +66,6 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
     report.converged =
         options.tolerance > 0 && gain < options.tolerance && !merged && deletes_failed;
     if (last || report.converged) {
-      if (frugal) {
-        expectation = {};
-        posterior.maximize(std::move(posterior.statistics), false, threads);
-      }
       return report;
     }
     // Holding the old posterior through the M step would double the memory.

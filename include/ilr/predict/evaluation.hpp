@@ -237,7 +237,7 @@ class Readout {
     return model_.noise(blend_.components[a]);
   }
   [[nodiscard]] const float* factor_row(int a, Index i) const noexcept {
-    return noise(a) + RecordLayout::noise_factor + RecordLayout::triangle(i);
+    return noise(a) + RecordLayout::noise_factor + triangle(i);
   }
   /// An expert's mean less the blend's.
   [[nodiscard]] double offset(int a, Index i) const noexcept {

@@ -34,8 +34,6 @@ struct RecordLayout {
   static constexpr Index marginal_peak = 2;  ///< and over one.
   static constexpr Index noise_factor = 3;   ///< The triangle of the Student-t's scale at c = 1.
 
-  static constexpr Index triangle(Index rows) { return rows * (rows + 1) / 2; }
-
   RecordLayout(Index inputs, Index terms, Index outputs)
       : slopes(gate + GateLayout::entries_before(inputs)),
         leverage(slopes + terms * outputs),

@@ -34,7 +34,7 @@ inline Trend read_trend(ByteReader& in, int inputs, int outputs) {
   trend.values = in.reals(Index{inputs} * trend.knots * outputs);
   trend.affine = in.reals(trend.knots > 0 ? Index{1 + inputs} * outputs : 0);
   if (in.integer(0, trend.knots > 0 && inputs <= Trend::most_factors ? 1 : 0) == 1) {
-    trend.products = in.reals(Trend::pairs(inputs) * outputs);
+    trend.products = in.reals(triangle(inputs) * outputs);
   }
   for (Index j = 0; in.ok() && j < inputs; ++j) {
     in.check(ascends(trend.positions.data() + j * trend.knots, trend.knots),
@@ -93,7 +93,7 @@ inline void check_records(ByteReader& in, const FrozenModel& model) {
     const float* noise = record + layout.noise;
     bool valid = record[RecordLayout::exponent] > 0 && noise[RecordLayout::degrees_of_freedom] > 2;
     for (Index i = 0; i < model.outputs; ++i) {
-      valid = valid && noise[RecordLayout::noise_factor + RecordLayout::triangle(i) + i] > 1e-15F;
+      valid = valid && noise[RecordLayout::noise_factor + triangle(i) + i] > 1e-15F;
     }
     in.check(valid, "a component is not a distribution");
   }

@@ -23,9 +23,6 @@ inline void add_affine(const std::vector<double>& matrix, const double* z, doubl
 struct Trend {
   static constexpr int most_factors = 32;
 
-  /// The number of products of two inputs, squares included.
-  static constexpr Index pairs(Index inputs) { return inputs * (inputs + 1) / 2; }
-
   int inputs = 0;
   int outputs = 0;
   int knots = 0;
@@ -63,12 +60,12 @@ struct Trend {
     return std::min(std::max(x, low - (high - low) / 4), high + (high - low) / 4);
   }
 
-  /// Writes `pairs(inputs)` values.
+  /// Writes `triangle(inputs)` values.
   void multiply_pairs(const double* x, double* values_of_pairs) const noexcept {
     std::array<double, most_factors> factors{};
     for (Index j = 0; j < inputs; ++j) {
       factors[j] = factor(j, x[j]);
-      Eigen::Map<Vector<Dynamic>>(values_of_pairs + pairs(j), j + 1) =
+      Eigen::Map<Vector<Dynamic>>(values_of_pairs + triangle(j), j + 1) =
           factors[j] * Eigen::Map<const Vector<Dynamic>>(factors.data(), j + 1);
     }
   }
@@ -85,10 +82,10 @@ struct Trend {
     }
     if (!products.empty()) {
       // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
-      std::array<double, pairs(most_factors)> terms;
+      std::array<double, triangle(most_factors)> terms;
       multiply_pairs(x, terms.data());
       for (Index i = 0; i < outputs; ++i) {
-        y[i] += scale * dot(&products[i * pairs(inputs)], terms.data(), pairs(inputs));
+        y[i] += scale * dot(&products[i * triangle(inputs)], terms.data(), triangle(inputs));
       }
     }
   }

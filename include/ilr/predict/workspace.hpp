@@ -16,7 +16,7 @@ struct Shape {
   int components = 0;
 
   [[nodiscard]] Index lanes() const noexcept {
-    return round_up<Index>(components, GateLayout::block);
+    return GateLayout::blocks_for(components) * GateLayout::block;
   }
 };
 

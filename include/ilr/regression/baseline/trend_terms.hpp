@@ -55,7 +55,7 @@ class TrendTerms {
   [[nodiscard]] Index segments() const { return shape_.knots - 1; }
   [[nodiscard]] Index ramps() const { return inputs() * segments(); }
   [[nodiscard]] Index products() const {
-    return inputs() <= Trend::most_factors ? Trend::pairs(inputs()) : 0;
+    return inputs() <= Trend::most_factors ? triangle(inputs()) : 0;
   }
   [[nodiscard]] Index size() const { return ramps() + products(); }
 

@@ -58,13 +58,19 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
       left -= left / 3;
       return true;
     };
-    Scale<In, Out> scale = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
-    const MixtureReport report = scale.fit(learned, fit);
-    partitions[s].labels.assign(report.labels);
-    partitions[s].size = scale.size();
-    partitions[s].concentration = scale.concentration();
+    // Only the statistics are wanted, so this runs VBEM itself, which spares the last components.
+    const Scale<In, Out> empty = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
+    Posterior<LocalRegression<In, Out, Dynamic>, StickBreaking<>> posterior{
+        empty.prior(), empty.truncation(), empty.concentration(), {}, {}};
+    const Metric metric(fit.metric);
+    Random random(fit.seed);
+    std::vector<int> labels = starting_labels(posterior, {learned}, metric, fit, random);
+    const FitReport report = run_vbem(posterior, {learned}, metric, labels, fit, 0);
+    partitions[s].labels.assign(labels);
+    partitions[s].size = posterior.size();
+    partitions[s].concentration = posterior.concentration;
     fitted[s].report = report;
-    fitted[s].statistics.append(scale.statistics());
+    fitted[s].statistics.append(posterior.statistics);
     meter.advance(left, report.bound, report.components);
   };
   for_each_scale(rows, frame.baseline, frame.coarse_scales, count, options.threads,

@@ -21,7 +21,7 @@ inline void write_triangle(ByteWriter& out, const MatrixView& matrix) {
 
 /// A lower triangle whose diagonal is at least `least`. It is empty after a fault.
 inline AnyMatrix read_triangle(ByteReader& in, Index size, double least) {
-  size = in.has(RecordLayout::triangle(size), sizeof(double)) ? size : 0;
+  size = in.has(triangle(size), sizeof(double)) ? size : 0;
   AnyMatrix matrix = AnyMatrix::Zero(size, size);
   for (Index i = 0; i < size; ++i) {
     for (Index j = 0; j <= i; ++j) {
