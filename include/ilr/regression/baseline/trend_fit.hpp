@@ -58,7 +58,7 @@ class TrendChoice {
       residual.head(terms_.size()) = -weights.col(i);
       const double before = across_(terms_.size() + i, terms_.size() + i);
       const double after = residual.dot(product(across_, residual).col(0));
-      if (!(spare > 10 &&
+      if (!(spare > recipe::least_spare_rows &&
             spare * std::log(before / (after + slack)) > (1 + parameters) * std::log(rows_))) {
         weights.col(i).setZero();
       }

@@ -13,11 +13,11 @@
 /// The terms of which a trend is a weighted sum, and their statistics.
 namespace ilr::detail {
 
-/// Knots at equal quantiles of each input, from 1% to 99%, pushed apart where they crowd.
+/// Knots at equal quantiles of each input, pushed apart where they crowd.
 inline std::vector<double> quantile_knots(const RowsView& rows, const std::vector<Index>& sample,
                                           int inputs, int knots) {
   std::vector<double> positions;
-  std::vector<double> column(std::min(size_of(sample), 2048));
+  std::vector<double> column(std::min(size_of(sample), recipe::knot_rows));
   for (Index j = 0; j < inputs; ++j) {
     for (std::size_t i = 0; i < column.size(); ++i) {
       column[i] = rows(sample[i * sample.size() / column.size()], j);
@@ -25,7 +25,7 @@ inline std::vector<double> quantile_knots(const RowsView& rows, const std::vecto
     std::sort(column.begin(), column.end());
     std::vector<double> pushed_up(knots);
     for (int k = 0; k < knots; ++k) {
-      const double quantile = 0.01 + 0.98 * k / (knots - 1);
+      const double quantile = recipe::knot_margin + (1 - 2 * recipe::knot_margin) * k / (knots - 1);
       pushed_up[k] = column[std::lround(quantile * (size_of(column) - 1))];
     }
     std::vector<double> pushed_down = pushed_up;
@@ -45,8 +45,7 @@ class TrendTerms {
  public:
   /// Takes the knots from a sample of standardised rows (z, …, t).
   TrendTerms(const RowsView& rows, const std::vector<Index>& sample, int inputs, int outputs) {
-    constexpr int most_ramps = 512;
-    const int knots = 1 + std::clamp(most_ramps / inputs, 1, recipe::trend_segments);
+    const int knots = 1 + std::clamp(recipe::most_ramps / inputs, 1, recipe::trend_segments);
     shape_ = {inputs, outputs, knots, quantile_knots(rows, sample, inputs, knots), {}, {}, {}};
   }
 

@@ -19,11 +19,11 @@ inline double drop_at(double squared_distance, const Knowledge& knowledge) {
 /// gate falls at a squared distance.
 inline PooledGate fallback_gate(double broadest_peak, double distance, const Knowledge& knowledge,
                                 const Spreads& spreads) {
-  constexpr double least_drop = 14;  // Bits. It keeps the fallback under the cutoff among the data.
   const int inputs = knowledge.frame.inputs;
-  return {broadest_peak - std::max(drop_at(distance, knowledge), least_drop), 1,
-          knowledge.prior.gate_mean,
-          (10 * std::sqrt(distance) * spreads.columns.head(inputs)).asDiagonal()};
+  return {
+      broadest_peak - std::max(drop_at(distance, knowledge), recipe::least_fallback_drop), 1,
+      knowledge.prior.gate_mean,
+      (recipe::fallback_width * std::sqrt(distance) * spreads.columns.head(inputs)).asDiagonal()};
 }
 
 /// What the mean becomes far away, as coefficients on (1, z), and the covariance of its errors

@@ -23,7 +23,7 @@ inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& point
     squares[k] = pooling.freedom * writer.broadest_square(points.col(k));
   }
   return std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
-                  1.3 * quantile(squares, 0.98));
+                  recipe::fringe_margin * quantile(squares, recipe::fringe_share));
 }
 
 /// Familiarity for a model without held-out rows: 0.01 a little way down the flank of its lowest
@@ -36,7 +36,7 @@ inline Calibration rough_calibration(const FrozenModel& model, const Pooling& po
     lowest = std::min(lowest, peak);
     highest = std::max(highest, peak);
   }
-  const double flank = (model.inputs + 6) / pooling.temperature;
+  const double flank = (model.inputs + recipe::rough_flank) / pooling.temperature;
   return {{lowest - flank, highest},
           {0.01, 1},
           {1, 1},

@@ -100,7 +100,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   state.start(options.preset, inputs);
   state.frame = Frame(raw, inputs, options.degree);
   LearningRows rows(state.frame, std::move(raw), options.threads);
-  const int folds = rows.count() >= fewest_rows_for_folds ? fold_count : 0;
+  const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;
   const std::vector<Baseline> baselines =
       state.settings().pooled ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds,
                                               options.seed, options.threads)
@@ -144,10 +144,10 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
     state.frame.coarse_scales = most_scales;
   }
   if (fitted.size() < sizes.size() || state.settings().moves) {
-    // Later rows earn components twice as fast as these did, and never slowly: they may be harder.
     state.finest = state.scales.back().size();
-    state.rows_per_component = std::clamp(state.totals.targets.weight() / state.finest / 2,
-                                          state.rows_per_component, 24.0);
+    state.rows_per_component =
+        std::clamp(state.totals.targets.weight() / state.finest / recipe::later_growth,
+                   state.rows_per_component, recipe::most_rows_per_component);
   }
   meter.advance(1, report.bound, report.components);
   return {report, spikes};

@@ -6,13 +6,14 @@
 #include <vector>
 
 #include "ilr/regression/model/frame.hpp"
+#include "ilr/regression/model/recipe.hpp"
 
 /// One absurd value would set a column's scale, and with it every prior. Such rows are left out
 /// (docs/data.md, "Spikes").
 namespace ilr::detail {
 
 /// The most values on one side of a column that can count as spikes.
-inline Index most_spikes(Index rows) { return 1 + rows / 1000; }
+inline Index most_spikes(Index rows) { return 1 + rows / recipe::rows_per_spike; }
 
 /// Removes the marked rows. Returns their number.
 inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
@@ -27,11 +28,10 @@ inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
   return removed;
 }
 
-/// Removes rows with a value that lies over 10 ranges outside the range of the rest of its column.
+/// Removes rows with a value that lies far outside the range of the rest of its column.
 /// Returns their number.
 inline Index remove_spikes(RowMatrix& rows) {
-  constexpr Index fewest_rows = 20;
-  if (rows.rows() < fewest_rows) {
+  if (rows.rows() < recipe::fewest_rows_for_spikes) {
     return 0;
   }
   // For each column, heaps of its largest values and of its negated smallest.
@@ -55,7 +55,7 @@ inline Index remove_spikes(RowMatrix& rows) {
   for (Index j = 0; j < rows.cols(); ++j) {
     const double high = extremes[2 * j].front();
     const double low = -extremes[2 * j + 1].front();
-    const double limit = 10.5 * (high - low);
+    const double limit = (recipe::spike_ranges + 0.5) * (high - low);
     const auto beyond = [&](double value) { return std::abs(value - (high + low) / 2) > limit; };
     if (!is_still(high - low, high) &&
         (beyond(*std::max_element(extremes[2 * j].begin(), extremes[2 * j].end())) ||
@@ -69,14 +69,12 @@ inline Index remove_spikes(RowMatrix& rows) {
   return all ? 0 : remove_rows(rows, marked);
 }
 
-/// The same for raw rows that arrive after others: removes those with a value over 100 standard
-/// deviations from all that came before, unless there are enough of them to be a real change.
+/// The same for raw rows that arrive after others: removes those with a value far
+/// from all that came before, unless there are enough of them to be a real change.
 /// `streak` counts such rows across calls, so that single rows can make a change too.
 inline Index remove_late_spikes(RowMatrix& rows, const Frame& frame,
                                 const Moments<Dynamic>& targets, Index& streak) {
-  constexpr double fewest_rows = 20;
-  constexpr Index longest_glitch = 3;
-  if (targets.weight() < fewest_rows) {
+  if (targets.weight() < recipe::fewest_rows_for_spikes) {
     return remove_spikes(rows);
   }
   const Vector<Dynamic> centre = frame.origin + frame.unit.cwiseProduct(targets.mean());
@@ -86,13 +84,14 @@ inline Index remove_late_spikes(RowMatrix& rows, const Frame& frame,
   const Index earlier = streak;
   for (Index i = 0; i < rows.rows(); ++i) {
     for (Index j = 0; j < rows.cols(); ++j) {
-      marked[i] = marked[i] || (std::abs(rows(i, j) - centre[j]) > 100 * spread[j] &&
-                                !is_still(spread[j], centre[j]));
+      marked[i] = marked[i] ||
+                  (std::abs(rows(i, j) - centre[j]) > recipe::late_spike_deviations * spread[j] &&
+                   !is_still(spread[j], centre[j]));
     }
     count += marked[i] ? 1 : 0;
     streak = marked[i] ? streak + 1 : 0;
   }
-  if (count + earlier > std::max(longest_glitch, most_spikes(rows.rows()))) {
+  if (count + earlier > std::max(recipe::longest_glitch, most_spikes(rows.rows()))) {
     return count > 0 ? remove_spikes(rows) : 0;
   }
   return count > 0 ? remove_rows(rows, marked) : 0;

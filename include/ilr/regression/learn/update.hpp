@@ -11,11 +11,12 @@
 /// Sequential learning for a regressor (docs/online.md).
 namespace ilr::detail {
 
-/// Whether the data have grown or spread by a quarter since the prior was made.
+/// Whether the data have grown or spread much since the prior was made.
 inline bool prior_is_stale(const Knowledge& knowledge) {
   const Moments<Dynamic>& now = knowledge.totals.residuals;
-  return now.weight() > 1.25 * knowledge.prior_rows ||
-         (now.variance().array() > 1.25 * knowledge.prior_variances.array() + 1e-50).any();
+  return now.weight() > recipe::stale_growth * knowledge.prior_rows ||
+         (now.variance().array() > recipe::stale_growth * knowledge.prior_variances.array() + 1e-50)
+             .any();
 }
 
 /// The same statistics under another prior or truncation.

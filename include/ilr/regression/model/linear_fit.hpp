@@ -5,6 +5,7 @@
 
 #include "ilr/core/ridge.hpp"
 #include "ilr/distributions/moments.hpp"
+#include "ilr/regression/model/recipe.hpp"
 
 namespace ilr::detail {
 
@@ -57,7 +58,8 @@ inline LinearFit linear_fit(const Moments<Dynamic>& moments, const VectorView& s
   };
   const double unexplained =
       fit_with(1e-11 * rows).noise.diagonal().cwiseQuotient(squares.tail(outputs)).mean();
-  return fit_with(rows * std::clamp(0.01 * unexplained, 1e-11, 1e-3));
+  return fit_with(rows *
+                  std::clamp(recipe::linear_ridge * unexplained, 1e-11, recipe::most_linear_ridge));
 }
 
 }  // namespace ilr::detail

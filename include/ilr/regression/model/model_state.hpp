@@ -8,6 +8,7 @@
 #include "ilr/predict/frozen_model.hpp"
 #include "ilr/regression/model/presets.hpp"
 #include "ilr/regression/model/priors.hpp"
+#include "ilr/regression/model/scale_sizes.hpp"
 
 namespace ilr::detail {
 
@@ -62,8 +63,8 @@ struct ModelState : Knowledge {
   }
 };
 
-/// A truncation that leaves scale `index` room for any size that `recipe::scale_sizes` gives it.
-inline int truncation_for(int index) { return index == 0 ? 1 : 2 * recipe::scale_capacity(index); }
+/// A truncation that leaves scale `index` room for any size that `scale_sizes` gives it.
+inline int truncation_for(int index) { return index == 0 ? 1 : 2 * scale_capacity(index); }
 
 /// An empty mixture for scale `index`, which is to start with `size` components.
 template <int In, int Out>
@@ -82,7 +83,7 @@ inline std::vector<int> earned_sizes(const Knowledge& knowledge, int ceiling) {
   if (!knowledge.settings().pooled) {
     return {static_cast<int>(std::clamp<double>(knowledge.finest, 1, ceiling))};
   }
-  return recipe::scale_sizes(knowledge.finest, ceiling);
+  return scale_sizes(knowledge.finest, ceiling);
 }
 
 }  // namespace ilr::detail

@@ -63,7 +63,7 @@ inline PriorParameters prior_for(const PresetSettings& settings, const Frame& fr
   const Vector<Dynamic> squares = spreads.features.array().square();
   PriorParameters prior;
   prior.gate_mean = moments.mean().head(m);
-  prior.gate_strength = 0.01;
+  prior.gate_strength = recipe::gate_strength;
   prior.gate_freedom = static_cast<double>(m + 1);
   prior.expert_freedom = static_cast<double>(d + 2);
   if (settings.authors_priors) {
@@ -111,7 +111,8 @@ inline Vector<Dynamic> metric_for(const PresetSettings& settings, const Frame& f
   metric.tail(frame.outputs) =
       recipe::target_metric *
       std::sqrt(recipe::sparsity(frame.inputs) * frame.inputs / (3.0 * frame.outputs)) *
-      residual.cwiseMax(1e-4 * spreads.columns.tail(frame.outputs)).cwiseInverse();
+      residual.cwiseMax(recipe::least_residual * spreads.columns.tail(frame.outputs))
+          .cwiseInverse();
   return metric;
 }
 

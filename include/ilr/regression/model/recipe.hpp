@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <vector>
 
 #include "ilr/core/types.hpp"
 
@@ -23,14 +23,26 @@ inline constexpr double target_metric = 0.6;
 /// Nats for each value in the log. Iterating further raises the bound, but not the accuracy.
 inline constexpr double tolerance = 0.1;
 inline constexpr int max_iterations = 20;
+/// When a fit kept fewer components than it could, later rows earn them this many times as fast as
+/// the first did, and at least one for `most_rows_per_component`: they may be harder.
+inline constexpr double later_growth = 2;
+inline constexpr double most_rows_per_component = 24;
 
 // The priors.
 
+inline constexpr double gate_strength = 0.01;    ///< λ₀.
 inline constexpr double gate_scatter = 0.15;     ///< L₀⁻¹.
 inline constexpr double expert_strength = 0.01;  ///< K₀.
 inline constexpr double noise_scatter = 0.1;  ///< P₀⁻¹, against the global linear fit's noise.
 inline constexpr double gate_floor = 1e-3;
 inline constexpr double expert_floor = 5e-4;
+
+/// A residual's spread counts as at least this share of its target's.
+inline constexpr double least_residual = 1e-4;
+/// The global linear fit's ridge for each row: this share of the variance that it leaves, up to
+/// `most_linear_ridge`.
+inline constexpr double linear_ridge = 0.01;
+inline constexpr double most_linear_ridge = 1e-3;
 
 // The pooled gate.
 
@@ -46,10 +58,56 @@ inline constexpr double dense_tilt = 2;  ///< Added to the low one as the sparsi
 inline constexpr double high_tilt = 8;
 /// The least squared distance at which the data end, for each input and four more.
 inline constexpr double fringe_distance = 3;
+/// They end no sooner than this multiple of the squared distance that holds this share of the
+/// finest components.
+inline constexpr double fringe_margin = 1.3;
+inline constexpr double fringe_share = 0.98;
 /// The multiple of that at which the fallback outweighs the broadest gate.
 inline constexpr double fallback_distance = 6;
 
+/// Bits below the broadest gate's peak. It keeps the fallback under the cutoff among the data.
+inline constexpr double least_fallback_drop = 14;
+/// The width of the fallback's gate, as a multiple of the distance at which it takes over.
+inline constexpr double fallback_width = 10;
+/// Without held-out rows, familiarity is 0.01 this many bits, and one for each input, below the
+/// lowest gate's peak.
+inline constexpr int rough_flank = 6;
+
+// Held-out rows.
+
+inline constexpr int folds = 4;
+inline constexpr Index fewest_rows_for_folds = 24;
+inline constexpr Index most_scored_rows = 800;  ///< Of each fold's stretch, roughly.
+inline constexpr Index single_row_step = 12;    ///< Between scattered held-out rows, at least.
+inline constexpr int candidate_step = 3;        ///< Between the numbers of scales that are tried.
+/// New motion counts this many times as much as known motion, since a robot meets little else.
+inline constexpr double novel_weight = 3;
+/// A model is clearly worse if it loses by this many standard errors, and by this share.
+inline constexpr double clear_standard_errors = 2.5;
+inline constexpr double clear_share = 0.003;
+/// The familiarities at which the calibration has knots, before the last one of 1.
+inline constexpr std::array<double, 8> familiarity_knots{0.01, 0.05, 0.15, 0.3,
+                                                         0.5,  0.7,  0.85, 0.97};
+/// Each knot's width comes from one of this many parts of the rows, and from at least so many rows.
+inline constexpr int width_windows = 6;
+inline constexpr int least_window_rows = 600;
+/// The floors that are tried, as multiples of an output's median standard deviation.
+inline constexpr std::array<double, 4> floor_multiples{0, 0.5, 1.5, 4};
+/// What a higher floor must gain, so that chance does not flatten a noise level that is real.
+inline constexpr double floor_gain = 0.01;
+
+// Spikes (docs/data.md).
+
+inline constexpr Index fewest_rows_for_spikes = 20;
+inline constexpr Index rows_per_spike = 1000;
+inline constexpr double spike_ranges = 10;  ///< Beyond the range of the rest of a column.
+inline constexpr double late_spike_deviations = 100;
+inline constexpr Index longest_glitch = 3;  ///< Rows. More of them are a real change.
+
 // Updates.
+
+/// The prior is made again once the rows or a variance have grown by this factor.
+inline constexpr double stale_growth = 1.25;
 
 /// How far a new row makes old ones fade, in standard deviations for each input. At 0.12, a
 /// repeated task wiped out half of a 12-input model.
@@ -59,10 +117,14 @@ inline constexpr double reach_per_input = 0.08;
 
 inline constexpr int trend_rows = 16384;  ///< The most that it is fitted to.
 inline constexpr int trend_segments = 12;
-inline constexpr double trend_gap = 0.03;      ///< Between knots at least, in standard deviations.
-inline constexpr int trend_cells = 8;          ///< In each stretch of the log.
-inline constexpr double trend_across = 0.25;   ///< The weight of the scatter between cells.
-inline constexpr double trend_ridge = 1e-3;    ///< For each row, on the slopes within a cell.
+inline constexpr int most_ramps = 512;          ///< Over all inputs.
+inline constexpr int knot_rows = 2048;          ///< The most from which knots are placed.
+inline constexpr double knot_margin = 0.01;     ///< The share of rows beyond each end knot.
+inline constexpr double least_spare_rows = 10;  ///< Beyond the curves' parameters.
+inline constexpr double trend_gap = 0.03;       ///< Between knots at least, in standard deviations.
+inline constexpr int trend_cells = 8;           ///< In each stretch of the log.
+inline constexpr double trend_across = 0.25;    ///< The weight of the scatter between cells.
+inline constexpr double trend_ridge = 1e-3;     ///< For each row, on the slopes within a cell.
 inline constexpr double curve_penalty = 0.03;  ///< For each row, on the square of a segment's rise.
 inline constexpr double product_penalty = 0.25;  ///< For each row, on the square of a weight.
 /// Products must cut an output's error to this share, on every held-out stretch.
@@ -76,30 +138,5 @@ inline constexpr double least_relevance = 0.02;
 /// share of the column's. It is 1 from ten inputs on, where the constants above were measured. With
 /// fewer, components can be far smaller, so the priors' lengths shrink and the gate sharpens.
 inline double sparsity(int inputs) { return std::min(1.0, 2.7 * std::pow(100.0, -2.0 / inputs)); }
-
-/// The number of components that scale `index` has when it is full.
-inline int scale_capacity(int index) {
-  return index <= 3 ? 1 << index
-                    : static_cast<int>(std::lround(8 * std::pow(scale_ratio, index - 3)));
-}
-
-/// The sizes of the scales, coarsest first: growing, the last at most `finest`, and at most
-/// `ceiling` in all. No size falls as `finest` grows.
-inline std::vector<int> scale_sizes(double finest, int ceiling) {
-  std::vector<int> sizes{1};
-  for (int room = ceiling - 1; sizes.back() + 1 <= finest; room -= sizes.back()) {
-    const int capacity = scale_capacity(size_of(sizes));
-    if (room < 2) {
-      break;
-    }
-    // A scale takes the rest of the room if the next one would not be larger.
-    const int most = room - capacity <= capacity ? room : capacity;
-    sizes.push_back(static_cast<int>(std::min<double>(most, finest)));
-    if (most == room) {
-      break;
-    }
-  }
-  return sizes;
-}
 
 }  // namespace ilr::detail::recipe

@@ -8,6 +8,7 @@
 
 #include "ilr/core/quantile.hpp"
 #include "ilr/predict/calibration.hpp"
+#include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
 
 /// Error bars and familiarity from held-out rows (docs/model.md, "Held-out rows").
@@ -31,11 +32,11 @@ inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>&
     calibration.familiarities.push_back(familiarity);
     calibration.widths.push_back(1);
   };
-  for (const double share : {0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.97}) {
+  for (const double share : recipe::familiarity_knots) {
     add_knot(quantile(supports, share), share);
   }
   supports = trial.supports;
-  add_knot(quantile(supports, 0.97), 1);
+  add_knot(quantile(supports, recipe::familiarity_knots.back()), 1);
   return calibration;
 }
 
@@ -51,7 +52,8 @@ inline void fit_widths(const Trial& trial, Calibration& calibration) {
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return trial.supports[a] < trial.supports[b]; });
-  const int window = std::min(rows, std::max(rows / 6, 600));
+  const int window =
+      std::min(rows, std::max(rows / recipe::width_windows, recipe::least_window_rows));
   std::vector<double> z_scores;
   for (int round = 0; round < 2; ++round) {
     for (int k = 0; k < size_of(calibration.supports); ++k) {
@@ -120,7 +122,7 @@ inline void add_floors(Trial& trial, const std::vector<double>& floors) {
 
 /// The interval score of the 95% intervals: their width, and 40 times the distance by which they
 /// miss. It is least for the true intervals. The mean of each output's log, where new motion counts
-/// three times as much as known motion.
+/// for more than known motion.
 inline double interval_score(const Trial& trial, const std::vector<int>& stretches,
                              const Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);
@@ -134,7 +136,8 @@ inline double interval_score(const Trial& trial, const std::vector<int>& stretch
       sums[i] += trial.stddevs[at] * (2 * half + 40 * std::max(trial.z_scores[at] - half, 0.0));
     }
   }
-  return (3 * novel.array().log().mean() + known.array().log().mean()) / 4;
+  return (recipe::novel_weight * novel.array().log().mean() + known.array().log().mean()) /
+         (recipe::novel_weight + 1);
 }
 
 /// Sets floors and widths: of several floors, the one with the best interval score.
@@ -151,7 +154,7 @@ inline void calibrate_widths(const Trial& trial, const std::vector<int>& stretch
   }
   const Calibration start = calibration;
   double best = 1e300;
-  for (const double multiple : {0.0, 0.5, 1.5, 4.0}) {
+  for (const double multiple : recipe::floor_multiples) {
     Calibration tried = start;
     std::transform(usual.begin(), usual.end(), tried.output_floors.begin(),
                    [&](double stddev) { return multiple * stddev; });
@@ -159,8 +162,8 @@ inline void calibrate_widths(const Trial& trial, const std::vector<int>& stretch
     add_floors(adjusted, tried.output_floors);
     level_stretches(adjusted, stretches);
     fit_widths(adjusted, tried);
-    // A higher floor must gain 1%, so that chance does not flatten a noise level that is real.
-    if (const double score = interval_score(adjusted, stretches, tried); score < best - 0.01) {
+    if (const double score = interval_score(adjusted, stretches, tried);
+        score < best - recipe::floor_gain) {
       best = score;
       calibration = std::move(tried);
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
 
 /// Which model the held-out rows justify (docs/model.md, "Held-out rows").
@@ -21,7 +22,7 @@ inline double mean_where(const std::vector<double>& values, const std::vector<bo
   return sum / std::max(count, 1.0);
 }
 
-/// Whether `a` loses to `b` on the rows whose flag is `kind`, by over 2.5 standard errors and 0.3%.
+/// Whether `a` loses to `b` on the rows whose flag is `kind`, by more than chance.
 inline bool clearly_worse(const Trial& a, const Trial& b, const std::vector<bool>& flags,
                           bool kind) {
   std::vector<double> squares(a.losses.size());
@@ -32,14 +33,16 @@ inline bool clearly_worse(const Trial& a, const Trial& b, const std::vector<bool
   }
   const auto count = static_cast<double>(std::count(flags.begin(), flags.end(), kind));
   const double standard_error = std::sqrt(mean_where(squares, flags, kind) / std::max(count, 1.0));
-  return gap > std::max(2.5 * standard_error, 0.003 * base) + 1e-9;
+  return gap >
+         std::max(recipe::clear_standard_errors * standard_error, recipe::clear_share * base) +
+             1e-9;
 }
 
 /// The first trial that is not clearly worse than the best, on new motion or on known motion.
-/// `novel` flags the rows of the first kind, which count for more, since a robot meets little else.
+/// `novel` flags the rows of the first kind.
 inline int simplest_adequate(const std::vector<Trial>& trials, const std::vector<bool>& novel) {
   const auto loss = [&](const Trial& trial) {
-    return std::pow(mean_where(trial.losses, novel, true), 3) *
+    return std::pow(mean_where(trial.losses, novel, true), recipe::novel_weight) *
            (mean_where(trial.losses, novel, false) + 1e-12);
   };
   const auto best =

@@ -17,9 +17,6 @@
 /// so it costs one sum of statistics and no fit.
 namespace ilr::detail {
 
-inline constexpr int fold_count = 4;
-inline constexpr Index fewest_rows_for_folds = 24;
-
 /// A fold holds out one long stretch of time, which stands for new motion, and scattered single
 /// rows, which stand for motion that the arm repeats.
 struct Split {
@@ -28,13 +25,13 @@ struct Split {
   std::vector<int> stretch;   ///< For each of those, its stretch, or −1.
 
   Split(Index rows, int fold) {
-    constexpr Index most_scored = 800;
-    const Index novel_step = std::max<Index>(1, rows / fold_count / most_scored);
-    const Index single_step = std::max<Index>(12, 2 * rows / most_scored);
-    kept.reserve(rows - rows / fold_count);
+    const Index novel_step = std::max<Index>(1, rows / recipe::folds / recipe::most_scored_rows);
+    const Index single_step =
+        std::max<Index>(recipe::single_row_step, 2 * rows / recipe::most_scored_rows);
+    kept.reserve(rows - rows / recipe::folds);
     for (Index i = 0; i < rows; ++i) {
-      const bool in_stretch = stretch_of(i, rows, fold_count) == fold;
-      if (!in_stretch && i % single_step != fold * single_step / fold_count) {
+      const bool in_stretch = stretch_of(i, rows, recipe::folds) == fold;
+      if (!in_stretch && i % single_step != fold * single_step / recipe::folds) {
         kept.push_back(i);
       } else if (!in_stretch || i % novel_step == 0) {
         scored.push_back(i);
@@ -57,7 +54,8 @@ inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int sca
     return {{1, 0}};
   }
   std::vector<Candidate> candidates{{1, knowledge.pooling.tilt}};
-  for (int count = 2 + (scales + 1) % 3; count <= scales; count += 3) {
+  for (int count = 2 + (scales + 1) % recipe::candidate_step; count <= scales;
+       count += recipe::candidate_step) {
     candidates.push_back({count, knowledge.pooling.tilt});
     candidates.push_back({count, recipe::high_tilt});
   }
@@ -167,11 +165,11 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
   const Vector<Dynamic> units =
       frame.unit.tail(frame.outputs)
           .cwiseProduct(state.totals.residuals.variance().tail(frame.outputs).cwiseSqrt() +
-                        1e-4 * spreads.columns.tail(frame.outputs));
+                        recipe::least_residual * spreads.columns.tail(frame.outputs));
   const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
   std::vector<Trial> trials(candidates.size());
   std::vector<int> stretches;
-  for (int fold = 0; fold < fold_count; ++fold) {
+  for (int fold = 0; fold < recipe::folds; ++fold) {
     const Split split(rows.count(), fold);
     stretches.insert(stretches.end(), split.stretch.begin(), split.stretch.end());
     const RowMatrix& standard = rows.targets();
