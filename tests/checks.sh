@@ -5,6 +5,18 @@ need_clang() {
   need "libclang-rt-$(clang -dumpversion | cut -d. -f1)-dev"
 }
 
+# The versions of a compiler that apt has, oldest first.
+versions_of() { apt-cache pkgnames "$1-" | sed -n "s/^$1-\([0-9]*\)$/\1/p" | sort -n; }
+
+# Sets `clang` to the newest Clang that apt has, and installs it with libc++.
+need_newest_clang() {
+  [[ -n $(apt-cache madison clang) ]] || apt_get update
+  local version
+  version=$(versions_of clang | tail -1)
+  need "clang-$version" "libc++-$version-dev" "libc++abi-$version-dev" "libclang-rt-$version-dev"
+  clang=clang++-$version
+}
+
 check_lint() {
   need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
     libgmock-dev libcli11-dev libmatio-dev libmujoco-dev
@@ -28,6 +40,26 @@ check_headers() {
     -include tests/support/doc_names.hpp -x c++ -
 }
 
+# The oldest compilers that the manual names take the whole interface, and the newest Clang has no
+# warning about the programs.
+check_compilers() {
+  need g++-11 clang-13 libeigen3-dev libboost-dev libcli11-dev libmatio-dev libmujoco-dev
+  need_newest_clang
+  local flags=(-std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -Iexamples
+    -isystem /usr/include/eigen3)
+  printf '%s\n' g++-11 clang++-13 | xargs -P "$(nproc)" -I{} env {} "${flags[@]}" tests/release/consumer_0_1.cpp
+  as_one_file 'examples/*.cpp' | "$clang" -stdlib=libc++ "${flags[@]}" "${definitions[@]}" -x c++ -
+}
+
+# as_one_file PATTERNS: a source that includes all those files.
+as_one_file() {
+  git ls-files -co --exclude-standard "$@" | awk -v root="$PWD" '{
+    print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
+    print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }'
+}
+definitions=(-include common/instances.hpp -DILR_WITH_MATIO -DILR_SIZES=12,4
+  -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."')
+
 # Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
 check_tidy() {
   echo "Running clang-tidy"
@@ -36,20 +68,20 @@ check_tidy() {
   for files in 'tests/*.cpp' 'examples/*.cpp benchmarks/*.cpp'; do
     read -ra files <<<"$files"
     group=$((group + 1))
-    git ls-files -co --exclude-standard "${files[@]}" | awk -v root="$PWD" '{
-      print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
-      print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }' >"build/lint/$group.cpp"
+    as_one_file "${files[@]}" >"build/lint/$group.cpp"
   done
   seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
     -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
-    -include common/instances.hpp -DILR_WITH_MATIO -DILR_SIZES=12,4 -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."'
+    "${definitions[@]}"
 }
 
-# The other compiler and the other standard, under AddressSanitizer and UBSan.
+# The newest Clang, the other standard library and the other standard, under AddressSanitizer and UBSan.
 check_sanitize() {
-  need_clang
-  configure build/sanitize -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_STANDARD=20 -DCMAKE_BUILD_TYPE=None \
-    -DILR_BUILD_EXAMPLES=OFF -DCMAKE_CXX_FLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+  need_newest_clang
+  need googletest
+  configure build/sanitize -DCMAKE_CXX_COMPILER="$clang" -DCMAKE_CXX_STANDARD=20 -DCMAKE_BUILD_TYPE=None \
+    -DILR_BUILD_EXAMPLES=OFF -DILR_GOOGLETEST_SOURCE=/usr/src/googletest \
+    -DCMAKE_CXX_FLAGS='-O1 -stdlib=libc++ -fsanitize=address,undefined -fno-sanitize-recover=all'
   build build/sanitize all
   # Left out for their time, which is a minute or more each under the sanitizers.
   run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)\.|MatchesLeastSquares'

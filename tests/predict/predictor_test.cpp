@@ -241,4 +241,26 @@ TEST(Predictor, BadCallsReturnAStatusAndKeepTheResults) {
   EXPECT_EQ(predictor.predict_batch(Mat::Zero(3, 2), small), Status::wrong_output);
 }
 
+TEST(Predictor, EvaluatesAnExpressionOnce) {
+  const Problem problem = curved(200, 3, 1);
+  const auto predictor = fitted(problem).predictor();
+  Index reads = 0;
+  const auto counted = [&](Index rows) {
+    return Mat::NullaryExpr(rows, 3, [&](Index i, Index j) { return ++reads, problem.x(i, j); });
+  };
+  const Mat mixing = Random(1).normal(3, 3);
+  auto stored = predictor.make_batch_output(200);
+  auto lazy = stored;
+  ASSERT_EQ(predictor.predict_batch(Mat(counted(200) * mixing), stored), ilr::Status::ok);
+  const Index once = std::exchange(reads, 0);
+  ASSERT_EQ(predictor.predict_batch(counted(200) * mixing, lazy), ilr::Status::ok);
+  EXPECT_EQ(std::exchange(reads, 0), once);
+  EXPECT_EQ(lazy.mean, stored.mean);
+
+  auto out = predictor.make_output();
+  ASSERT_EQ(predictor.predict(counted(1) * mixing, out), ilr::Status::ok);
+  EXPECT_EQ(reads, 3);
+  EXPECT_NEAR(out.mean[0], stored.mean(0, 0), 1e-6);
+}
+
 }  // namespace test

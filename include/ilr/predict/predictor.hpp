@@ -38,14 +38,20 @@ inline float window_for(const SharedParts& model, double tolerance) noexcept {
   return least > 0 ? static_cast<float>(-std::log2(least)) : 1e20F;
 }
 
+/// The entries of any Eigen expression. `x(i, j)` would evaluate a product anew for each of them.
+template <class X>
+using Entries = Eigen::internal::evaluator<X>;
+
 /// Copies a row or a column of `size` finite numbers.
 template <class X>
 Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noexcept {
   if (x.size() != size || (x.rows() != 1 && x.cols() != 1)) {
     return Status::wrong_size;
   }
+  const Entries<X> entries(x.derived());
   for (Index j = 0; j < size; ++j) {
-    target[j] = static_cast<double>(x.rows() == 1 ? x(0, j) : x(j, 0));
+    target[j] = static_cast<double>(x.rows() == 1 ? entries.coeff(Index{0}, j)
+                                                  : entries.coeff(j, Index{0}));
     if (!is_finite(target[j])) {
       return Status::non_finite_input;
     }
@@ -107,13 +113,14 @@ class Predictor {
     if (!model_ || x.cols() != inputs()) {
       return model_ ? Status::wrong_size : Status::empty_model;
     }
-    const auto read = [](const void* source, Index row, double* target) noexcept {
-      const auto& rows = *static_cast<const Eigen::DenseBase<X>*>(source);
-      for (Index j = 0; j < rows.cols(); ++j) {
-        target[j] = static_cast<double>(rows(row, j));
+    const detail::Entries<X> entries(x.derived());
+    const auto read = [](const void* source, Index row, Index columns, double* target) noexcept {
+      for (Index j = 0; j < columns; ++j) {
+        target[j] =
+            static_cast<double>(static_cast<const detail::Entries<X>*>(source)->coeff(row, j));
       }
     };
-    return evaluate_batch({&x, x.rows(), read}, out);
+    return evaluate_batch({&entries, x.rows(), read}, out);
   }
 
  private:
@@ -126,7 +133,7 @@ class Predictor {
   struct Rows {
     const void* source;
     Index count;
-    void (*read)(const void* source, Index row, double* target) noexcept;
+    void (*read)(const void* source, Index row, Index columns, double* target) noexcept;
   };
 
   /// Precondition: the model has this class's sizes, and `detail::fault_in(options)` is null.
@@ -243,7 +250,7 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   std::array<Index, tile> row_of{};
   int count = 0;
   for (Index row = first; row < std::min<Index>(rows.count, first + tile); ++row) {
-    rows.read(rows.source, row, lane.queries[count].z.data());
+    rows.read(rows.source, row, inputs(), lane.queries[count].z.data());
     out.status[row] = detail::prepare_query(*model_, lane.queries[count]);
     gates[count] = start(lane.queries[count]);
     row_of[count] = row;
