@@ -31,7 +31,8 @@ endfunction()
 
 ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
-              mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp)
+              mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
+              storage/atomic_file_test.cpp)
 ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/compact_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp

@@ -11,6 +11,7 @@
 
 #if __has_include(<unistd.h>)
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #endif
 
@@ -27,22 +28,67 @@ inline bool sync_to_disk([[maybe_unused]] const std::filesystem::path& path) {
 #endif
 }
 
+/// The file that `path` names after all links, even if the last one points at nothing yet.
+inline std::filesystem::path end_of_links(const std::string& path, std::error_code& error) {
+  namespace fs = std::filesystem;
+  constexpr int most_links = 40;
+  fs::path target = fs::absolute(path, error);
+  std::error_code missing;
+  for (int links = 0; !error && fs::is_symlink(fs::symlink_status(target, missing)); ++links) {
+    target = target.parent_path() / fs::read_symlink(target, error);
+    if (links == most_links) {
+      error = std::make_error_code(std::errc::too_many_symbolic_link_levels);
+    }
+  }
+  return target;
+}
+
+/// Whether an existing file is protected. A rename would replace it all the same, and the system
+/// lets an administrator write even to one that is marked read-only.
+inline bool is_read_only([[maybe_unused]] const std::filesystem::path& path,
+                         std::filesystem::perms mode) {
+  using std::filesystem::perms;
+#if __has_include(<unistd.h>)
+  if (::faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0 && errno == EACCES) {
+    return true;
+  }
+#endif
+  return (mode & (perms::owner_write | perms::group_write | perms::others_write)) == perms::none;
+}
+
+/// Gives `file` the owner and group of `old`. Only an administrator may give a file away, so for
+/// anyone else this keeps the group alone. Returns whether that much was allowed.
+inline bool copy_owner([[maybe_unused]] const std::filesystem::path& old,
+                       [[maybe_unused]] std::FILE* file) {
+#if __has_include(<unistd.h>)
+  struct stat status {};
+  return ::stat(old.c_str(), &status) == 0 &&
+         (::fchown(::fileno(file), status.st_uid, status.st_gid) == 0 ||
+          ::fchown(::fileno(file), static_cast<uid_t>(-1), status.st_gid) == 0);
+#else
+  return true;
+#endif
+}
+
 /// Writes a file beside `path` and then renames it, so that a failure or a kill at any moment
 /// leaves either the old file or the new one. It follows links, and keeps the old file's
-/// permissions.
+/// owner and permissions.
 inline void replace_file(const std::string& path, const std::string& bytes) {
   namespace fs = std::filesystem;
   const auto failure = [&](const std::string& reason) {
     return Error("cannot write " + path + ": " + reason);
   };
   std::error_code error;
-  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
+  const fs::path target = end_of_links(path, error);
   if (error) {
     throw failure(error.message());
   }
   const fs::file_status old = fs::status(target, error);
   if (fs::exists(old) && !fs::is_regular_file(old)) {
     throw failure("it is not a regular file");
+  }
+  if (fs::exists(old) && is_read_only(target, old.permissions())) {
+    throw failure("it is read-only");
   }
   std::string temporary;
   File file;
@@ -54,6 +100,7 @@ inline void replace_file(const std::string& path, const std::string& bytes) {
     }
   }
   if (fs::exists(old)) {
+    copy_owner(target, file.get());
     fs::permissions(temporary, old.permissions(), error);
   }
   if (std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size() &&
