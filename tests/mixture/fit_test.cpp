@@ -198,4 +198,13 @@ TEST(Mixture, ThousandsOfComponentsEndWithTheReportedBound) {
   EXPECT_NEAR(mixture.bound(rows), bound, 1e-9 * std::abs(bound));
 }
 
+TEST(Mixture, AnExtremeConcentrationIsTheLibrarysOwnError) {
+  const RowMatrix rows = Random(1).normal(50, 2);
+  const auto prior = ilr::Gaussian<Dynamic>::weak_prior(2);
+  for (const double concentration : {1e-320, 1e308}) {
+    EXPECT_ERROR(ilr::TruncatedDPMixture(prior, 3, concentration).fit(rows), "concentration");
+    EXPECT_ERROR(ilr::Dirichlet<>(3, concentration).expected_log(), "concentration");
+  }
+}
+
 }  // namespace test

@@ -4,17 +4,28 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 
+#include "ilr/core/error.hpp"
 #include "ilr/core/types.hpp"
 
 namespace ilr::detail {
 
-/// Without this, Boost computes in `long double`, which is several times slower.
-using StayInDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+/// Boost would compute in `long double`, which is several times slower, and throw its own errors.
+using MathPolicy = boost::math::policies::policy<
+    boost::math::policies::promote_double<false>,
+    boost::math::policies::domain_error<boost::math::policies::ignore_error>,
+    boost::math::policies::pole_error<boost::math::policies::ignore_error>,
+    boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
+
+inline double checked_special(double value) {
+  require(is_finite(value),
+          "a concentration, a weight or degrees of freedom are too large or too small");
+  return value;
+}
 
 /// Unlike `std::lgamma`, this writes to no global variable, so threads may share it.
-inline double log_gamma(double x) { return boost::math::lgamma(x, StayInDouble()); }
+inline double log_gamma(double x) { return checked_special(boost::math::lgamma(x, MathPolicy())); }
 
-inline double digamma(double x) { return boost::math::digamma(x, StayInDouble()); }
+inline double digamma(double x) { return checked_special(boost::math::digamma(x, MathPolicy())); }
 
 inline double log_beta(double a, double b) {
   return log_gamma(a) + log_gamma(b) - log_gamma(a + b);
