@@ -53,6 +53,16 @@ TEST(Update, ForgetsOnlyWhereNewRowsArrive) {
   EXPECT_LT(mse(forgetter, wave(300, 0, 4, 0, 3)), 0.004);
 }
 
+TEST(Update, GrowsToACeilingThatWasRaised) {
+  for (const auto preset : {ilr::Preset::standard, ilr::Preset::paper, ilr::Preset::single}) {
+    Model model = fitted(wave(500, 0, 3), with_preset(preset, 4));
+    model.set_options(with_preset(preset, 40));
+    feed(model, wave(3000, 3, 20), 100);
+    EXPECT_GT(model.components(), preset == ilr::Preset::single ? 4 : 30);
+    EXPECT_LE(model.components(), 40);
+  }
+}
+
 TEST(Update, StatisticsFromSeveralRobotsEqualTheirRowsTogether) {
   const Scratch scratch;
   const Problem rows = curved(900, 3, 2, 2);

@@ -141,6 +141,7 @@ void Regressor<In, Out>::set_options(RegressorOptions options) {
                     "a model that has learned cannot change its preset or degree");
     detail::require(detail::ceiling_of(options) >= components(),
                     "max_components is below the model's present number of components");
+    detail::make_room(state_, options);
   }
   options_ = std::move(options);
 }
@@ -271,6 +272,7 @@ void Regressor<In, Out>::save(const std::string& path) const {
 template <int In, int Out>
 Regressor<In, Out> Regressor<In, Out>::load(const std::string& path) {
   auto saved = detail::load_file(detail::model_kind, path, &detail::decode_model<In, Out>);
+  detail::make_room(saved.state, saved.options);
   Regressor model(std::move(saved.options));
   model.adopt(std::move(saved.state));
   model.names_ = std::move(saved.names);

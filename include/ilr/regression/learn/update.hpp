@@ -28,6 +28,16 @@ Scale<In, Out> rebuilt(const Scale<In, Out>& scale, const LocalRegression<In, Ou
   return result;
 }
 
+/// Lets a lone mixture grow to a ceiling that has been raised. Pooled scales always have room.
+template <int In, int Out>
+void make_room(ModelState<In, Out>& state, const RegressorOptions& options) {
+  if (!state.settings().pooled && !state.scales.empty() &&
+      state.scales[0].truncation() < ceiling_of(options)) {
+    state.scales[0] =
+        rebuilt(state.scales[0], state.scales[0].prior(), ceiling_of(options), options.threads);
+  }
+}
+
 /// Counts new rows into the totals, and lets the prior follow them.
 template <int In, int Out>
 void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
