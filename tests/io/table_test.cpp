@@ -152,4 +152,15 @@ TEST(Columns, AreChosenByNameNumberRangeOrPattern) {
   EXPECT_ERROR(ilr::select_columns("a", {"a", "a"}, 2), "two columns are named");
 }
 
+TEST(Numbers, TinyOnesAreReadAndHugeOrBrokenOnesAreNot) {
+  using ilr::detail::parse_number;
+  EXPECT_EQ(parse_number("1e-310", '.'), 1e-310);
+  EXPECT_EQ(parse_number("-4,9E-324", ','), -4.9e-324);
+  EXPECT_EQ(parse_number("1e-400", '.'), 0.0);
+  for (const char* text :
+       {"1e400", "-1e400", "1e", "1e-", "e5", "-", ".", "1.2.3", "1-2", "1e-400-"}) {
+    EXPECT_EQ(parse_number(text, '.'), std::nullopt) << text;
+  }
+}
+
 }  // namespace test

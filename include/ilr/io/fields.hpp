@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <locale>
 #include <optional>
 #include <sstream>
@@ -104,6 +105,27 @@ inline int filled_size(const std::vector<std::string>& fields) {
   return size;
 }
 
+/// Whether `text` is a sign, digits about a point, and an exponent, of which only a digit is
+/// needed.
+inline bool is_plain_number(std::string_view text) {
+  const auto skip = [&](std::string_view characters, std::size_t most) {
+    const std::size_t count = std::min({text.find_first_not_of(characters), text.size(), most});
+    text.remove_prefix(count);
+    return count;
+  };
+  const auto digits = [&] { return skip("0123456789", text.size()); };
+  skip("-", 1);
+  const std::size_t whole = digits();
+  if (whole + (skip(".", 1) > 0 ? digits() : 0) == 0) {
+    return false;
+  }
+  if (skip("e", 1) > 0) {
+    skip("+-", 1);
+    return digits() > 0 && text.empty();
+  }
+  return text.empty();
+}
+
 /// Converts a number that has only digits, '.', '-' and an exponent.
 inline std::optional<double> convert_plain(std::string_view text) {
   double value = 0;
@@ -114,10 +136,13 @@ inline std::optional<double> convert_plain(std::string_view text) {
                                                                     : std::nullopt;
   }
 #endif
-  // A stream takes numbers too small for a double as zero, and refuses those too large.
   std::istringstream stream{std::string(text)};
   stream.imbue(std::locale::classic());
-  return stream >> value && stream.eof() ? std::optional(value) : std::nullopt;
+  // A stream fails on a number that is too large. That of libc++ also fails on a tiny one, but
+  // still gives its value.
+  const bool read = static_cast<bool>(stream >> value);
+  return is_plain_number(text) && (read || std::abs(value) < 1) ? std::optional(value)
+                                                                : std::nullopt;
 }
 
 /// A finite number with this decimal mark. A '+', a typographic minus and Fortran's 'D' are read.
