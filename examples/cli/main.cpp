@@ -191,12 +191,32 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_prepare_options(add("prepare", "Filter and differentiate a raw log", &prepare), arguments);
 }
 
+/// CLI11 would take a whole number with a leading zero for an octal one.
+void read_as_decimal(CLI::App& command) {
+  const auto without_zeros = [](std::string text) {
+    const std::size_t first = text.find_first_not_of(" +-");
+    while (first < text.size() && text[first] == '0' && ilr::detail::is_digit(text[first + 1])) {
+      text.erase(first, 1);
+    }
+    return text;
+  };
+  for (CLI::Option* option : command.get_options()) {
+    const std::string type = option->get_type_name();
+    if (ilr::detail::starts_with(type, "INT") || ilr::detail::starts_with(type, "UINT")) {
+      option->transform(without_zeros);
+    }
+  }
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Infinite Local Regression: learn inverse dynamics, with error bars", "ilr");
   app.set_version_flag("--version", ILR_VERSION);
   app.require_subcommand(1);
   Arguments arguments;
   add_commands(app, arguments);
+  for (CLI::App* command : app.get_subcommands({})) {
+    read_as_decimal(*command);
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -129,6 +129,12 @@ TEST_F(Program, ExitStatusTellsBadDataFromBadUsage) {
   EXPECT_THAT(err, HasSubstr("skipped 1 bad rows"));
 }
 
+TEST_F(Program, ReadsLeadingZerosAsDecimal) {
+  write("wide.csv", "", Random(1).normal(30, 14));
+  ASSERT_EQ(run("ilr fit wide.csv --inputs 012 --components 09 --seed 08 -o m"), 0) << err;
+  EXPECT_THAT(err, HasSubstr("12 inputs, 2 outputs"));
+}
+
 TEST_F(Program, ExamplesRun) {
   ASSERT_EQ(run("ilr_quick_start && ilr_custom_component"), 0) << err;
   EXPECT_THAT(out, testing::AllOf(HasSubstr("q = 1.5: 4."), HasSubstr("\n3 components")));
