@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstdint>
 #include <fstream>
+#include <type_traits>
 #include <utility>
 
 #include "cli/source.hpp"
@@ -54,11 +55,14 @@ using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 // matio reports damage only through its log, and may still return a half-read matrix.
 bool matio_complained = false;
 
-void note_complaint(int level, char* /*message*/) {
+// The message is a `const char*` from matio 1.5.27 on, and a `char*` before.
+constexpr auto note_complaint = [](int level, auto* /*message*/) {
   matio_complained =
       matio_complained ||
       (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL | MATIO_LOG_LEVEL_WARNING)) != 0;
-}
+};
+static_assert(std::is_convertible_v<decltype(note_complaint), void (*)(int, char*)> &&
+              std::is_convertible_v<decltype(note_complaint), void (*)(int, const char*)>);
 
 bool is_real_matrix(const matvar_t& variable) {
   return variable.rank == 2 && variable.isComplex == 0 && variable.name != nullptr &&
@@ -100,7 +104,7 @@ std::string choose_variable(mat_t* file, const std::string& path, const std::str
 }
 
 Eigen::MatrixXd read_matrix(const std::string& path, const std::string& wanted) {
-  Mat_LogInitFunc("ilr", &note_complaint);
+  Mat_LogInitFunc("ilr", note_complaint);
   const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
                                                           &Mat_Close);
   if (!file) {
