@@ -27,12 +27,10 @@ check_lint() {
 }
 
 check_headers() {
-  need clang libeigen3-dev libboost-dev
+  need g++ clang libeigen3-dev libboost-dev
   echo "Compiling each header alone"
-  # Precompiling checks every name, and leaves out Eigen's function templates, which take most time.
   find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
-    clang++ -std=c++17 -fno-pch-instantiate-templates -Iinclude -isystem /usr/include/eigen3 \
-    -x c++-header include/{} -o /dev/null
+    g++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include ilr/{} -x c++ /dev/null
 
   echo "Compiling the manual's samples"
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \

@@ -54,7 +54,9 @@ TEST(Wam, TheFigureOfEightIsLearnedAtOnceOrInBatches) {
               tool_error(find_run(runs, speed, "analytic")));
   }
   const LearningCurves curves = learn_in_batches(log);
-  EXPECT_LT(curves.sequential.bottomRows(1).mean(), 1.5 * curves.all_at_once.mean());
+  for (Eigen::Index seed = 0; seed < curves.all_at_once.size(); ++seed) {
+    EXPECT_LT(curves.sequential.bottomRows(1)(0, seed), 1.5 * curves.all_at_once[seed]) << seed;
+  }
 }
 
 }  // namespace wam

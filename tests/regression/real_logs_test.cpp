@@ -25,18 +25,23 @@ class RealLogs : public testing::Test {
 
 TEST_F(RealLogs, PaperPresetRepeatsThePublishedSplits) {
   EXPECT_LT(score("sarcos-published", with_preset(ilr::Preset::paper, 1700)).mse, 0.30);
-  EXPECT_LT(score("barrett-published", with_preset(ilr::Preset::paper)).mse, 0.005);
+  EXPECT_LT(score("barrett-published", with_preset(ilr::Preset::paper)).mse, 0.0038);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
-  EXPECT_LT(score("sarcos-interleaved").mse, 1.0);
-  EXPECT_LT(score("barrett-published").mse, 0.004);
+  EXPECT_LT(score("sarcos-interleaved").mse, 0.96);
+  const Task task = load_task("barrett-published");
+  const Model model = fitted(training(task));
+  EXPECT_LT(mse(model, testing(task)), 0.00049);
+  // Row 0 is a start-up transient, which could hide a loss on all the others.
+  const RowMatrix rest = task.test.bottomRows(task.test.rows() - 1);
+  EXPECT_LT(mse(model, {task.x(rest), task.y(rest)}), 0.00045);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
   for (const auto& [name, most] :
-       {std::pair("sarcos-blocks", 1.58), std::pair("sarcos-future", 5.6),
-        std::pair("barrett-future", 0.5), std::pair("kuka-recordings", 9.0)}) {
+       {std::pair("sarcos-blocks", 1.58), std::pair("sarcos-future", 5.15),
+        std::pair("barrett-future", 0.24), std::pair("kuka-recordings", 4.3)}) {
     const ilr::Score result = score(name);
     EXPECT_LT(result.mse, most) << name;
     EXPECT_NEAR(result.coverage, 0.94, 0.04) << name;
@@ -69,7 +74,7 @@ class BatchFit {
 TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
   const BatchFit batch(0);
   EXPECT_LT(batch.ratio("batches of 1,000", [](Model& m, const Problem& p) { feed(m, p, 1000); }),
-            1.3);
+            1.26);
   EXPECT_LT(
       batch.ratio("stochastic", [](Model& m, const Problem& p) { m.fit_stream(source_of(p)); }),
       1.15);
@@ -78,7 +83,7 @@ TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
 TEST_F(RealLogs, OneRowAtATimeComesCloseToTheBatchFit) {
   // Each call visits every component, so the default ceiling would take minutes.
   EXPECT_LT(BatchFit(1000).ratio("single rows", [](Model& m, const Problem& p) { feed(m, p, 1); }),
-            1.5);
+            1.24);
 }
 
 }  // namespace test
