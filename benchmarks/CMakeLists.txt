@@ -1,12 +1,14 @@
 find_package(benchmark CONFIG REQUIRED)
-if(NOT TARGET ilr_wam_experiments)
-  message(FATAL_ERROR "The benchmarks need the WAM example, and so MuJoCo and CLI11")
-endif()
 include_directories(${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/tests)
 
 add_executable(ilr_benchmarks learning.cpp machine.cpp prediction.cpp)
-ilr_use_instances(ilr_benchmarks 21_7)
-target_link_libraries(ilr_benchmarks PRIVATE ilr_wam_experiments benchmark::benchmark_main)
+ilr_use_instances(ilr_benchmarks 12_4 21_7)
+target_link_libraries(ilr_benchmarks PRIVATE benchmark::benchmark_main)
+if(TARGET ilr_wam_experiments)
+  target_link_libraries(ilr_benchmarks PRIVATE ilr_wam_experiments)
+else()
+  target_compile_definitions(ilr_benchmarks PRIVATE WITHOUT_WAM)
+endif()
 set_target_properties(ilr_benchmarks PROPERTIES UNITY_BUILD ON)
 
 # It links to no code of other flags, so it leaves the simulator out.

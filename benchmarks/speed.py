@@ -121,7 +121,8 @@ def main() -> None:
     print("Measuring takes several minutes." + ("" if data else " Set ILR_DATA_DIR for SARCOS."))
     results = run_benchmarks(folder / "ilr_benchmarks", ".")
     print("| Measure | Ratio | From |\n|---|---|---|")
-    report_prediction(results, "wam")
+    if "online/wam" in results:
+        report_prediction(results, "wam")
     if data:
         report_prediction(results, "sarcos")
         names = ["predict/sarcos/mean", "fit/one_thread"]

@@ -1,7 +1,9 @@
 # Settings for this project's own programs. None of them reaches a user's targets.
 
-option(ILR_WARNINGS_AS_ERRORS "Fail on warnings in this project's own programs" ON)
+option(ILR_WARNINGS_AS_ERRORS "Fail on warnings in this project's own programs" OFF)
 option(ILR_REQUIRE_PACKAGES "Fail, and do not skip, a part whose package is missing" OFF)
+
+list(APPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
 
 if(ilr_top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release)
@@ -24,5 +26,5 @@ function(ilr_skip part package)
   if(ILR_REQUIRE_PACKAGES)
     message(FATAL_ERROR "${package} is needed for ${part}")
   endif()
-  message(STATUS "ilr: ${package} was not found, so building without ${part}")
+  message(NOTICE "ilr: ${package} was not found, so building without ${part}")
 endfunction()

@@ -84,3 +84,7 @@ foreach(way installed fetched)
   add_test(NAME Package.AProjectBuildsAndRuns/${way}
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_SOURCE_DIR})
 endforeach()
+add_test(NAME Systems.AptIsWaitedForAndAskedOnce
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh apt ${PROJECT_SOURCE_DIR})
+add_test(NAME Systems.WithoutMuJoCoTheDemoSaysWhatToDo
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh mujoco ${PROJECT_SOURCE_DIR})

@@ -1,18 +1,24 @@
-# Debian's mujoco::mujoco target names an include folder that its package lacks.
-find_path(MUJOCO_INCLUDE_DIR mujoco/mujoco.h)
-find_library(MUJOCO_LIBRARY mujoco)
+find_package(MuJoCo MODULE QUIET)
 find_package(CLI11 CONFIG QUIET)
-if(NOT MUJOCO_INCLUDE_DIR OR NOT MUJOCO_LIBRARY OR NOT CLI11_FOUND)
-  ilr_skip("the WAM example" "MuJoCo or CLI11")
+if(NOT MuJoCo_FOUND OR NOT CLI11_FOUND)
+  set(missing "CLI11 was not found. Install it, and run this again.")
+  if(NOT MuJoCo_FOUND)
+    set(missing "MuJoCo was not found. Unpack a release from github.com/google-deepmind/mujoco, and run this again with MuJoCo_ROOT set to its folder.")
+    ilr_skip("the WAM example" MuJoCo)
+  else()
+    ilr_skip("the WAM example" CLI11)
+  endif()
+  # Whoever asks for the program is told what it lacks.
+  add_custom_target(ilr_wam COMMAND ${CMAKE_COMMAND} -E echo "${missing}" COMMAND ${CMAKE_COMMAND} -E false
+                    COMMENT "The simulated arm cannot be built" USES_TERMINAL VERBATIM)
   return()
 endif()
 
 add_library(ilr_wam_experiments STATIC arm.cpp experiments.cpp loop.cpp)
 set_target_properties(ilr_wam_experiments PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(ilr_wam_experiments PRIVATE WAM_MJCF="${CMAKE_CURRENT_SOURCE_DIR}/wam.xml")
-target_include_directories(ilr_wam_experiments SYSTEM PRIVATE ${MUJOCO_INCLUDE_DIR})
 ilr_use_instances(ilr_wam_experiments 12_4)
-target_link_libraries(ilr_wam_experiments PRIVATE ${MUJOCO_LIBRARY})
+target_link_libraries(ilr_wam_experiments PRIVATE MuJoCo::MuJoCo)
 
 add_executable(ilr_wam demo.cpp)
 ilr_use_instances(ilr_wam)
