@@ -77,9 +77,11 @@ check_tidy() {
 check_sanitize() {
   need_newest_clang
   need googletest
+  # libc++ is linked statically, since Debian may pair new headers with an older shared library.
   configure build/sanitize -DCMAKE_CXX_COMPILER="$clang" -DCMAKE_CXX_STANDARD=20 -DCMAKE_BUILD_TYPE=None \
     -DILR_BUILD_EXAMPLES=OFF -DILR_GOOGLETEST_SOURCE=/usr/src/googletest \
-    -DCMAKE_CXX_FLAGS='-O1 -stdlib=libc++ -fsanitize=address,undefined -fno-sanitize-recover=all'
+    -DCMAKE_CXX_FLAGS='-O1 -stdlib=libc++ -fsanitize=address,undefined -fno-sanitize-recover=all' \
+    -DCMAKE_EXE_LINKER_FLAGS=-static-libstdc++ -DCMAKE_CXX_STANDARD_LIBRARIES=-lc++abi
   build build/sanitize all
   # Left out for their time, which is a minute or more each under the sanitizers.
   run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)\.|MatchesLeastSquares'

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/core/aligned_vector.hpp"
 #include "ilr/core/triple_buffer.hpp"
 #include "ilr/regression/regressor.hpp"
 
@@ -172,7 +173,10 @@ class OnlineLearner {
   const detail::Shape shape_;
   const std::size_t width_;
   std::vector<double> sample_;  ///< The control thread's.
-  boost::lockfree::spsc_queue<double> queue_;
+  // With the default allocator, Boost 1.74 draws a deprecation warning from libc++.
+  boost::lockfree::spsc_queue<double,
+                              boost::lockfree::allocator<detail::CacheLineAllocator<double>>>
+      queue_;
   detail::TripleBuffer<Predictor<In, Out>> published_;
   std::atomic<std::size_t> learned_{0};
   std::atomic<std::size_t> dropped_{0};
