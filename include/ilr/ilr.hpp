@@ -3,6 +3,7 @@
 /// \file
 /// The whole library. What lies in `ilr::detail` may change in any release.
 
+#include "ilr/arm/chain.hpp"
 #include "ilr/io/columns.hpp"
 #include "ilr/io/table.hpp"
 #include "ilr/mixture/gaussian.hpp"
