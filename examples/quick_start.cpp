@@ -22,7 +22,8 @@ int main() try {
   ilr::Regressor<> model;  // Or ilr::Regressor<3, 1>, which predicts a little faster.
   const auto report = model.fit(x, y);
   model.save("pendulum.ilr");
-  std::cout << "learned " << report.components << " components\n";
+  std::cout << "learned the structure " << to_string(report.structure) << ", with "
+            << report.components << " components\n";
 
   const auto predictor = ilr::load_predictor("pendulum.ilr");
   auto out = predictor.make_output();  // All the memory that predicting needs.
@@ -31,7 +32,8 @@ int main() try {
       return 1;
     }
     std::cout << "q = " << q << ": " << out.mean[0] << " +- " << out.stddev[0] << " (truly "
-              << torque(q, 0, 0) << "), familiarity " << out.familiarity << '\n';
+              << torque(q, 0, 0) << "), familiarity " << out.familiarity << ", trust " << out.trust
+              << '\n';
   }
   return 0;
 } catch (const std::exception& error) {

@@ -32,9 +32,10 @@ endfunction()
 ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
-              storage/atomic_file_test.cpp)
+              storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
 ilr_use_instances(test_parts)
-ilr_add_tests(test_models predict/predictor_test.cpp regression/compact_test.cpp regression/fit_test.cpp
+ilr_add_tests(test_models predict/predictor_test.cpp regression/arm_test.cpp
+              regression/compact_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
               regression/update_test.cpp regression/model_file_test.cpp release/saved_models_test.cpp
               examples/controller_test.cpp examples/toys_test.cpp)
@@ -64,6 +65,7 @@ target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_strict_flags)
 
 if(TARGET ilr_cli)
   target_sources(test_programs PRIVATE programs/cli_test.cpp)
+  target_link_libraries(test_programs PRIVATE ilr_instance_dynamic)
   target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endif()
 if(TARGET ilr_wam_experiments)
@@ -73,6 +75,23 @@ if(TARGET ilr_wam_experiments)
 endif()
 add_test(NAME Layers.FoldersIncludeOneWay
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR}/include/ilr)
+
+find_package(MuJoCo MODULE QUIET)
+if(MuJoCo_FOUND)
+  ilr_add_tests(test_mujoco arm/mujoco_test.cpp)
+  target_link_libraries(test_mujoco PRIVATE MuJoCo::MuJoCo)
+else()
+  ilr_skip("the comparison with MuJoCo" MuJoCo)
+endif()
+find_path(KDL_INCLUDE_DIR kdl/chain.hpp)
+find_library(KDL_LIBRARY orocos-kdl)
+if(KDL_INCLUDE_DIR AND KDL_LIBRARY)
+  ilr_add_tests(test_kdl arm/kdl_test.cpp)
+  target_include_directories(test_kdl SYSTEM PRIVATE ${KDL_INCLUDE_DIR})
+  target_link_libraries(test_kdl PRIVATE ${KDL_LIBRARY})
+else()
+  ilr_skip("the comparison with Orocos KDL" "Orocos KDL")
+endif()
 
 # It compiles its own templates, as a user's program does.
 add_executable(consumer_0_1 release/consumer_0_1.cpp)

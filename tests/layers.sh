@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$1"
 
 # The two headers that are named hold only options, which the folders beside them read.
-layers='core kernels storage distributions mixture arm predict regression/options.hpp
+layers='core kernels storage distributions mixture arm arm/identify predict regression/options.hpp
   regression/stream_fit.hpp regression/model regression/baseline regression/freeze
   regression/validate regression/learn regression io signal .'
 

@@ -26,7 +26,8 @@ inline bool model_is_sound(const std::string& bytes) {
   const std::string sealed =
       detail::seal(detail::model_kind, detail::load_little_endian<int>(&bytes[12]),
                    detail::load_little_endian<int>(&bytes[16]),
-                   bytes.substr(detail::header_size, bytes.size() - detail::header_size - 4));
+                   bytes.substr(detail::header_size, bytes.size() - detail::header_size - 4),
+                   bytes[8] == 1 ? 1 : 2);
   detail::FrozenModel frozen;
   if (detail::decode_frozen(sealed, ilr::Dynamic, ilr::Dynamic, frozen).empty() &&
       !predicts_soundly(frozen)) {

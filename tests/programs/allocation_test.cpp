@@ -83,6 +83,25 @@ TEST(Allocation, NoneInPredictionsFromTheFirstCallOn) {
   expect_no_allocation<Model>(2);
 }
 
+TEST(Allocation, NoneInPredictionsOfAnArm) {
+  using ilr::Want;
+  const auto predictor = ilr::load_predictor(fixture("format_2.ilr"));
+  auto out = predictor.make_output(Want::stddev | Want::covariance | Want::mode | Want::jacobian);
+  auto batch = predictor.make_batch_output(100, Want::stddev | Want::jacobian);
+  const RowMatrix rows = Random(1).normal(100, 8);
+  bool fine = true;
+  const auto calls = [&] {
+    for (Index n = 0; n < rows.rows(); ++n) {
+      fine =
+          fine && predictor.gravity(rows.row(n).head(2), out) == ilr::Status::ok &&
+          predictor.log_density(rows.row(n).head(6), rows.row(n).tail(2), out) == ilr::Status::ok;
+    }
+    fine = fine && predictor.predict_batch(rows.leftCols(6), batch) == ilr::Status::ok;
+  };
+  EXPECT_EQ(heap_calls_of(std::ref(calls)), 0);
+  EXPECT_TRUE(fine);
+}
+
 TEST(Allocation, NoneInTheTicksOfALearningController) {
   const Problem problem = curved(500, 12, 4);
   ilr::Regressor<12, 4> model;

@@ -28,20 +28,44 @@ TEST_F(RealLogs, PaperPresetRepeatsThePublishedSplits) {
   EXPECT_LT(score("barrett-published", with_preset(ilr::Preset::paper)).mse, 0.0038);
 }
 
+/// The MSE on barrett-published: of all rows, and without row 0, a start-up transient that could
+/// hide a loss on all the others.
+std::pair<double, double> barrett_errors(ilr::Structure structure) {
+  const Task task = load_task("barrett-published");
+  const Model model = fitted(RealLogs::training(task), with_structure(structure));
+  const RowMatrix rest = task.test.bottomRows(task.test.rows() - 1);
+  return {mse(model, RealLogs::testing(task)), mse(model, {task.x(rest), task.y(rest)})};
+}
+
+TEST_F(RealLogs, WithoutPhysicsKnownMotionIsAccurate) {
+  EXPECT_LT(score("sarcos-interleaved", with_structure(ilr::Structure::none)).mse, 0.96);
+  const auto [all, rest] = barrett_errors(ilr::Structure::none);
+  EXPECT_LT(all, 0.00049);
+  EXPECT_LT(rest, 0.00045);
+}
+
+TEST_F(RealLogs, WithoutPhysicsNewMotionIsAccurateAndHonest) {
+  for (const auto& [name, most] :
+       {std::pair("sarcos-blocks", 1.58), std::pair("sarcos-future", 5.15),
+        std::pair("barrett-future", 0.24), std::pair("kuka-recordings", 4.3)}) {
+    const ilr::Score result = score(name, with_structure(ilr::Structure::none));
+    EXPECT_LT(result.mse, most) << name;
+    EXPECT_NEAR(result.coverage, 0.94, 0.04) << name;
+  }
+}
+
 TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
   EXPECT_LT(score("sarcos-interleaved").mse, 0.96);
-  const Task task = load_task("barrett-published");
-  const Model model = fitted(training(task));
-  EXPECT_LT(mse(model, testing(task)), 0.00049);
-  // Row 0 is a start-up transient, which could hide a loss on all the others.
-  const RowMatrix rest = task.test.bottomRows(task.test.rows() - 1);
-  EXPECT_LT(mse(model, {task.x(rest), task.y(rest)}), 0.00045);
+  const auto [all, rest] = barrett_errors(ilr::Structure::automatic);
+  EXPECT_LT(all, 0.0107);
+  EXPECT_LT(rest, 0.0015);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
   for (const auto& [name, most] :
-       {std::pair("sarcos-blocks", 1.58), std::pair("sarcos-future", 5.15),
-        std::pair("barrett-future", 0.24), std::pair("kuka-recordings", 4.3)}) {
+       {std::pair("sarcos-blocks", 1.45), std::pair("sarcos-future", 4.8),
+        std::pair("barrett-future", 0.19), std::pair("kuka-recordings", 0.23),
+        std::pair("kr300-recordings", 0.45)}) {
     const ilr::Score result = score(name);
     EXPECT_LT(result.mse, most) << name;
     EXPECT_NEAR(result.coverage, 0.94, 0.04) << name;
@@ -49,6 +73,36 @@ TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
   const ilr::Score ur10 = score("ur10-future");
   EXPECT_LT(ur10.mse, 42);
   EXPECT_GT(ur10.coverage, 0.9);
+}
+
+TEST_F(RealLogs, PhysicsCarriesAShortExcitationRunToAnotherRecording) {
+  for (const auto& [name, most] :
+       {std::pair("panda-recordings", 0.16), std::pair("lwr4-recordings", 0.19),
+        std::pair("dvrk-recordings", 0.0095), std::pair("ur10e-recordings", 0.135),
+        std::pair("tx40-recordings", 1.27)}) {
+    EXPECT_LT(score(name).mse, most) << name;
+  }
+}
+
+TEST_F(RealLogs, PandaMayBeLoggedInOtherWays) {
+  const Task task = load_task("panda-recordings");
+  const auto error_of_log = [&](double angle_unit, const Vec& zeros, const Vec& gains) {
+    const auto logged = [&](Problem problem) {
+      problem.x *= angle_unit;
+      problem.x.leftCols(7).rowwise() += zeros.transpose();
+      problem.y *= gains.asDiagonal();
+      return problem;
+    };
+    const Problem test = logged(testing(task));
+    const RowMatrix errors = predictions(fitted(logged(training(task))), test.x).mean - test.y;
+    const double error = (errors * gains.cwiseInverse().asDiagonal()).array().square().mean();
+    std::cout << "MSE in N m squared: " << error << '\n';
+    return error;
+  };
+  EXPECT_LT(error_of_log(180 / M_PI, Vec::Zero(7), Vec::Ones(7)), 0.16) << "degrees";
+  EXPECT_LT(error_of_log(1, vec({1, -2, 0.3, 5, -0.7, 3, 100}), Vec::Ones(7)), 0.16)
+      << "shifted encoders";
+  EXPECT_LT(error_of_log(1, Vec::Zero(7), vec({0.1, -0.08, 0.5, 2, -3, 10, 1.3})), 0.16) << "gains";
 }
 
 /// Other ways to learn sarcos-blocks, against the batch fit at the same ceiling.

@@ -33,6 +33,10 @@ TEST_P(SavedModel, PredictsAsItDid) {
 TEST_P(SavedModel, LearnsOn) {
   Model model = Model::load(path());
   const double rows = model.rows();
+  if (model.structure() == ilr::Structure::arm) {
+    // Its mixture counts only near its components, and the small fixture has no room for more.
+    model.set_options({});
+  }
   Problem changed = curved(4000, model.inputs(), model.outputs());
   changed.y = predictions(model, changed.x).mean.array() + 1;
   feed(model, changed, 500);
@@ -41,8 +45,9 @@ TEST_P(SavedModel, LearnsOn) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
-                         testing::Values("format_1", "release_0_1/standard", "release_0_1/paper",
-                                         "release_0_1/single", "release_0_1/updated"));
+                         testing::Values("format_1", "format_2", "release_0_1/standard",
+                                         "release_0_1/paper", "release_0_1/single",
+                                         "release_0_1/updated"));
 
 TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const Model standard = Model::load(fixture("release_0_1/standard.ilr"));
@@ -50,6 +55,9 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   EXPECT_EQ(Model::load(fixture("release_0_1/paper.ilr")).options().preset, ilr::Preset::paper);
   EXPECT_EQ(Model::load(fixture("release_0_1/single.ilr")).options().degree, 2);
   EXPECT_EQ(Model::load(fixture("release_0_1/updated.ilr")).options().memory, 500);
+  const Model arm = Model::load(fixture("format_2.ilr"));
+  ASSERT_EQ(arm.structure(), ilr::Structure::arm);
+  EXPECT_FALSE(ilr::detail::Access::state(arm).arm->joints[0].friction.components.empty());
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
 }

@@ -14,6 +14,12 @@ inline ilr::RegressorOptions with_preset(ilr::Preset preset, int max_components 
   return options;
 }
 
+inline ilr::RegressorOptions with_structure(ilr::Structure structure) {
+  ilr::RegressorOptions options;
+  options.structure = structure;
+  return options;
+}
+
 inline Model fitted(const Problem& problem, const ilr::RegressorOptions& options = {}) {
   Model model(options);
   model.fit(problem.x, problem.y);

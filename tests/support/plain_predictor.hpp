@@ -11,7 +11,7 @@ namespace test {
 /// types where the sizes are fixed. It is the tests' reference and the benchmarks' baseline.
 ///
 /// It leaves out the fallback, so it holds where that has no weight: among the data, for the
-/// standard preset. `Terms` is the size of φ.
+/// standard preset without an arm. `Terms` is the size of φ.
 template <int In, int Out, int Terms = ilr::detail::add_sizes(In, 1)>
 class PlainPredictor {
  public:

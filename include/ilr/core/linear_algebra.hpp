@@ -23,7 +23,9 @@ inline bool cholesky_in_place(MutableMatrix a) {
   for (Index j = 0; j < n; ++j) {
     const double least = std::abs(a(j, j)) * 1e-15 + std::numeric_limits<double>::min();
     for (Index k = 0; k < j; ++k) {
-      add_scaled(&a(j, j), &a(j, k), -a(j, k), n - j);
+      if (a(j, k) != 0) {
+        add_scaled(&a(j, j), &a(j, k), -a(j, k), n - j);
+      }
       a(k, j) = 0;
     }
     if (!(a(j, j) > least)) {

@@ -17,9 +17,10 @@ struct DerivativeJob {
   const float* point;  ///< u.
   const Blend* blend;
   float cutoff;
-  float* gradients;   ///< Scratch of `inputs` × `GateLayout::block`.
-  float* by_feature;  ///< [term][output]: Σ w_k M_k.
-  float* by_point;    ///< [input][output]: Σ m_k ∂w_k/∂u.
+  float* gradients;       ///< Scratch of `inputs` × `GateLayout::block`.
+  float* by_feature;      ///< [term][output]: Σ w_k M_k.
+  float* by_point;        ///< [input][output]: Σ m_k ∂w_k/∂u.
+  float* total_by_point;  ///< [input]: the gradient of the natural log of the total weight.
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
@@ -27,6 +28,7 @@ struct DerivativeJob {
     const std::ptrdiff_t width = experts.width;
     clear(by_feature, experts.terms * width);
     clear(by_point, gates.inputs * width);
+    clear(total_by_point, gates.inputs);
     for (int i = 0, current = -1; i < blend->count; ++i) {
       const int component = blend->components[i];
       if (component / block != current) {
@@ -36,6 +38,11 @@ struct DerivativeJob {
       const float* slopes = experts.slopes + component * width * experts.terms;
       for (std::ptrdiff_t at = 0; at < experts.terms * width; at += Outputs::size) {
         add_to(by_feature + at, Outputs::load(slopes + at), blend->weights[i]);
+      }
+      const float cuts = i == blend->heaviest ? static_cast<float>(1 - blend->count) : 1.0F;
+      const float share = blend->weights[i] + cuts * cutoff / blend->total;
+      for (std::ptrdiff_t j = 0; j < gates.inputs; ++j) {
+        total_by_point[j] += share * gradients[j * block + component % block];
       }
       for (std::ptrdiff_t first = 0; first < width; first += Outputs::size) {
         const auto pull = pull_of<Outputs>(i, first);

@@ -8,6 +8,20 @@
 
 namespace ilr::detail {
 
+/// The share of the mixture's mean that is added to an arm's torque: 0 up to the support `start`,
+/// and 1 from `end` on. Invariant: `start < end`.
+struct Fade {
+  double start;
+  double end;
+
+  [[nodiscard]] double at(double support) const noexcept {
+    return std::clamp((support - start) / (end - start), 0.0, 1.0);
+  }
+  [[nodiscard]] double slope_at(double support) const noexcept {
+    return support > start && support < end ? 1 / (end - start) : 0;
+  }
+};
+
 /// What a query's support, the log of its total gate weight, says about the prediction.
 /// Invariant: the first three have one size, at least 2, and `supports` ascends strictly.
 struct Calibration {
@@ -21,6 +35,8 @@ struct Calibration {
   /// The log weight of the broadest gate at the fringe of the data. Gates that are thin along a
   /// recorded path can support a query far outside the data as much as one just beside the path.
   double fringe = -1e30;
+  /// For each output of a model with an arm. Otherwise it is empty.
+  std::vector<Fade> fades{};
 
   struct Value {
     double familiarity;
@@ -37,6 +53,16 @@ struct Calibration {
       value.familiarity *= bits < -100 ? 0 : std::exp2(3 * bits);
     }
     return value;
+  }
+
+  /// For gates that have all gained so many bits.
+  void raise_supports(double bits) {
+    for (double& support : supports) {
+      support += bits;
+    }
+    for (Fade& fade : fades) {
+      fade = {fade.start + bits, fade.end + bits};
+    }
   }
 
   [[nodiscard]] Value between_knots(double support) const noexcept {

@@ -8,10 +8,10 @@
 #include "ilr/predict/tables.hpp"
 #include "ilr/predict/workspace.hpp"
 
-/// The steps of a prediction that lie before and after the kernels. They work in `double`.
+/// The steps of a prediction that lie before the kernels. They work in `double`.
 namespace ilr::detail {
 
-/// Standardises the raw input in `query.z`, and derives what the kernels read.
+/// Standardises the raw input in `query.x`, and derives what the kernels read.
 ///
 /// `float` overflows far from the data, where only the prior matters anyway. A query beyond the
 /// gate's reach is therefore pulled back to it for the variance, and its `excess` is noted.
@@ -19,10 +19,10 @@ inline Status prepare_query(const Tables& model, QueryMemory& query) noexcept {
   constexpr double reach_by_degree[highest_degree] = {1e4, 1e4, 400, 100, 40};
   double largest = 0;
   for (int j = 0; j < model.inputs; ++j) {
-    if (!is_finite(query.z[j])) {
+    if (!is_finite(query.x[j])) {
       return Status::non_finite_input;
     }
-    query.z[j] = (query.z[j] - model.input_origin[j]) * model.input_gain[j];
+    query.z[j] = (query.x[j] - model.input_origin[j]) * model.input_gain[j];
     if (!is_finite(query.z[j])) {
       return Status::out_of_range;
     }
@@ -63,203 +63,17 @@ inline void prepare_blend(const Tables& model, const QueryMemory& query,
     std::copy(memory.fallback.begin(), memory.fallback.end(), memory.base.begin());
   } else {
     model.trend.add_to(query.z.data(), 1, memory.trend.data());
+    // The fine experts have learned an arm's false steps, and give them back.
+    for (int i = 0; model.arm && i < model.outputs; ++i) {
+      const double steps = model.arm->false_steps_of(i, query.x.data()) / model.output_unit[i];
+      memory.base[i] -= steps;
+      memory.trend[i] += steps;
+    }
   }
   for (int i = 0; i < model.outputs; ++i) {
     memory.prior_mean()[i] = static_cast<float>(memory.fallback[i] - memory.base[i]);
     memory.trend_mean()[i] = static_cast<float>(memory.trend[i]);
   }
 }
-
-/// Reads a blended query out, in the user's units. Matrices are written by columns.
-class Readout {
- public:
-  Readout(const Tables& model, const QueryMemory& query, const GateQuery& gate, const Blend& blend,
-          BlendMemory& memory) noexcept
-      : model_(model),
-        query_(query),
-        blend_(blend),
-        memory_(memory),
-        outputs_(model.outputs),
-        prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
-        support_(gate.top + std::log2(static_cast<double>(blend.total))) {
-    // The first block is never ruled out, and component 1 is the broadest.
-    const Calibration::Value value = model.calibration.at(support_, gate.log_weights[1]);
-    familiarity_ = query.excess > 1 ? 0 : value.familiarity;
-    const double width = value.width * std::min(query.excess, 1e30);
-    for (Index i = 0; i < outputs_; ++i) {
-      memory.widths[i] = model.output_unit[i] * model.calibration.output_widths[i] * width;
-      const double floor = model.calibration.output_floors[i];
-      memory.widths[i] *= std::sqrt(1 + floor * floor / std::max(blend.variance[i], 1e-30F));
-    }
-  }
-
-  [[nodiscard]] double support() const noexcept { return support_; }
-  [[nodiscard]] double familiarity() const noexcept { return familiarity_; }
-
-  /// Whether the mean and its spread can be represented.
-  [[nodiscard]] bool in_range(bool with_variance) const noexcept {
-    bool finite = blend_.count > 0 && is_finite(support_);
-    for (Index i = 0; i < outputs_; ++i) {
-      finite = finite && is_finite(mean(i)) && is_finite(mode(i)) &&
-               (!with_variance || is_finite(stddev(i) * stddev(i)));
-    }
-    return finite;
-  }
-
-  [[nodiscard]] double mean(Index i) const noexcept {
-    return in_user_units(i, (1 - prior_weight_) * memory_.base[i] +
-                                prior_weight_ * memory_.fallback[i] + blend_.mean[i]);
-  }
-
-  [[nodiscard]] double stddev(Index i) const noexcept {
-    return memory_.widths[i] * std::sqrt(static_cast<double>(blend_.variance[i]));
-  }
-
-  [[nodiscard]] double mode(Index i) const noexcept {
-    const bool prior = blend_.components[blend_.heaviest] == 0;
-    return in_user_units(
-        i, prior ? memory_.fallback[i]
-                 : memory_.base[i] + blend_.means[blend_.heaviest * memory_.width + i]);
-  }
-
-  void write_activations(double* activations, Index count) const noexcept {
-    std::fill_n(activations, count, 0.0);
-    for (int a = 0; a < blend_.count; ++a) {
-      activations[blend_.components[a]] = blend_.weights[a];
-    }
-  }
-
-  void write_covariance(double* covariance) const noexcept {
-    for (Index i = 0; i < outputs_; ++i) {
-      for (Index j = 0; j <= i; ++j) {
-        double sum = 0;
-        for (int a = 0; a < blend_.count; ++a) {
-          const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
-          sum += blend_.weights[a] *
-                 (scale_entry(a, i, j) * freedom / (freedom - 2) + offset(a, i) * offset(a, j));
-        }
-        covariance[i * outputs_ + j] = covariance[j * outputs_ + i] =
-            sum * memory_.widths[i] * memory_.widths[j];
-      }
-    }
-  }
-
-  /// Needs the results of `DerivativeJob`. If it overflows, it writes zeros and returns false.
-  [[nodiscard]] bool write_jacobian(double* jacobian) const noexcept {
-    const Index inputs = model_.inputs;
-    const Index width = memory_.width;
-    float* by_input = memory_.by_feature.data() + width;
-    for (Index i = 0; i < outputs_; ++i) {
-      model_.monomials.pull_back(query_.features.data() + 1, by_input + i, width);
-    }
-    for (Index j = 0; j < inputs; ++j) {
-      for (Index i = 0; i < outputs_; ++i) {
-        const Index at = (1 + j) * outputs_ + i;
-        jacobian[j * outputs_ + i] = by_input[j * width + i] + prior_weight_ * model_.fallback[at] +
-                                     (1 - prior_weight_) * model_.linear[at];
-      }
-    }
-    double trend_weight = -prior_weight_;
-    for (int a = 0; a < blend_.count && blend_.components[a] < model_.trend_end; ++a) {
-      trend_weight += blend_.weights[a];
-    }
-    model_.trend.add_slopes_to(query_.z.data(), trend_weight, jacobian);
-    double* by_point = memory_.scratch.data() + outputs_;
-    for (Index row = 0; row < inputs; ++row) {
-      std::copy_n(&memory_.by_point[row * width], outputs_, by_point);
-      for (Index j = 0; j < inputs; ++j) {
-        add_scaled(jacobian + j * outputs_, by_point, model_.rotation[j * inputs + row], outputs_);
-      }
-    }
-    for (Index j = 0; j < inputs; ++j) {
-      for (Index i = 0; i < outputs_; ++i) {
-        jacobian[j * outputs_ + i] *= model_.output_unit[i] * model_.input_gain[j];
-      }
-    }
-    const bool finite = std::all_of(jacobian, jacobian + inputs * outputs_, is_finite);
-    std::fill_n(jacobian, finite ? 0 : inputs * outputs_, 0.0);
-    return finite;
-  }
-
-  /// The joint log density of the raw target in the first `outputs` entries of the scratch memory.
-  /// `marginals` receives each output's own.
-  [[nodiscard]] double log_density(double* marginals) const noexcept {
-    double* target = memory_.scratch.data();
-    double* whitened = target + outputs_;
-    double joint = -1e300;
-    for (Index i = 0; i < outputs_; ++i) {
-      target[i] = std::clamp((target[i] - mean(i)) / memory_.widths[i], -1e100, 1e100);
-      marginals[i] = -1e300;
-    }
-    for (int a = 0; a < blend_.count; ++a) {
-      const double log_weight = std::log(std::max<double>(blend_.weights[a], 1e-300));
-      const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
-      const double inflation = blend_.inflations[a];
-      double squared = 0;
-      double log_volume = 0;
-      for (Index i = 0; i < outputs_; ++i) {
-        const float* row = factor_row(a, i);
-        const double error = target[i] - offset(a, i);
-        whitened[i] = error;
-        for (Index j = 0; j < i; ++j) {
-          whitened[i] -= row[j] * whitened[j];
-        }
-        whitened[i] /= row[i];
-        squared += whitened[i] * whitened[i] / inflation;
-        log_volume += std::log(inflation * row[i] * row[i]) / 2;
-        const double scale = scale_entry(a, i, i);
-        add_in_logs(marginals[i],
-                    log_weight + noise(a)[RecordLayout::marginal_peak] - std::log(scale) / 2 -
-                        (freedom + 1) / 2 * std::log1p(error * error / scale / freedom));
-      }
-      add_in_logs(joint, log_weight + noise(a)[RecordLayout::joint_peak] - log_volume -
-                             (freedom + model_.outputs) / 2 * std::log1p(squared / freedom));
-    }
-    for (Index i = 0; i < outputs_; ++i) {
-      marginals[i] -= std::log(memory_.widths[i]);
-      joint -= std::log(memory_.widths[i]);
-    }
-    return joint;
-  }
-
- private:
-  static void add_in_logs(double& sum, double term) noexcept {
-    sum = std::max(sum, term) + std::log1p(std::exp(-std::min(std::abs(sum - term), 100.0)));
-  }
-
-  [[nodiscard]] double in_user_units(Index i, double value) const noexcept {
-    return model_.output_origin[i] + model_.output_unit[i] * value;
-  }
-
-  // `a` counts the active experts.
-
-  [[nodiscard]] const float* noise(int a) const noexcept {
-    return model_.noise(blend_.components[a]);
-  }
-  [[nodiscard]] const float* factor_row(int a, Index i) const noexcept {
-    return noise(a) + RecordLayout::noise_factor + triangle(i);
-  }
-  /// An expert's mean less the blend's.
-  [[nodiscard]] double offset(int a, Index i) const noexcept {
-    return blend_.means[a * memory_.width + i] - blend_.centre[i];
-  }
-  /// An entry of an expert's scale matrix. Precondition: j ≤ i.
-  [[nodiscard]] double scale_entry(int a, Index i, Index j) const noexcept {
-    double sum = 0;
-    for (Index k = 0; k <= j; ++k) {
-      sum += static_cast<double>(factor_row(a, i)[k]) * factor_row(a, j)[k];
-    }
-    return sum * blend_.inflations[a];
-  }
-
-  const Tables& model_;
-  const QueryMemory& query_;
-  const Blend& blend_;
-  BlendMemory& memory_;
-  Index outputs_;
-  double prior_weight_;
-  double support_;
-  double familiarity_ = 0;
-};
 
 }  // namespace ilr::detail

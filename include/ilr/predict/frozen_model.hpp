@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "ilr/arm/arm_model.hpp"
 #include "ilr/core/monomials.hpp"
 #include "ilr/kernels/gate_layout.hpp"
 #include "ilr/predict/calibration.hpp"
@@ -46,7 +48,8 @@ struct RecordLayout {
 /// With z = (x − input_origin) · input_gain, the prediction is output_origin + output_unit · t. For
 /// component 0, the prior, t is `fallback` · (1, z). For the others it is `linear` · (1, z) +
 /// slopes · φ, where φ is 1 and the monomials of z, plus trend(z) for those below `trend_end`. The
-/// gates see u = `rotation` · z.
+/// gates see u = `rotation` · z. With an arm, that prediction is faded by the calibration, and
+/// added to the arm's torque.
 struct SharedParts {
   int inputs = 0;
   int outputs = 0;
@@ -64,6 +67,11 @@ struct SharedParts {
   double cutoff = 0;  ///< As `BlendJob::cutoff`.
   Calibration calibration;
   ColumnNames names;
+  std::shared_ptr<const ArmModel> arm = nullptr;
+  /// What the user chose to have far from the data in place of an arm's physics, or empty. It is
+  /// [1 + input][output] in the user's units, and gives way to the rest as `near_share` rises.
+  std::vector<double> far_mean{};
+  Fade near_share{0, 1};
 
   [[nodiscard]] int terms() const noexcept { return 1 + monomials.size(); }
   [[nodiscard]] RecordLayout record() const noexcept { return {inputs, terms(), outputs}; }

@@ -8,7 +8,7 @@
 
 namespace ilr {
 
-/// What a prediction computes besides the mean and the familiarity. Combine with `|`.
+/// What a prediction computes besides the mean, the familiarity and the trust. Combine with `|`.
 enum class Want : unsigned {
   mean = 0,
   stddev = 1,
@@ -48,6 +48,9 @@ class Prediction {
   /// From 0 to 1: the share of the log's own new motion that the model knew less well than this
   /// query. Under about 0.001, the query is unlike anything in the log.
   double familiarity = 0;
+  /// From 0 to 1: how much of the mean a controller should apply. It is 1 where the query is
+  /// familiar, and also wherever the log has pinned down an arm's physics.
+  double trust = 0;
   Vector<Out> stddev;
   Matrix<Out, Out> covariance;
   /// The mean of the heaviest expert, for targets that jump or have several values.
@@ -93,6 +96,7 @@ class BatchPrediction {
   RowMatrix stddev;    ///< No columns unless asked for.
   RowMatrix jacobian;  ///< Likewise. Each row holds a Jacobian by columns.
   Vector<Dynamic> familiarity;
+  Vector<Dynamic> trust;
   std::vector<Status> status;
 
  private:
@@ -113,7 +117,8 @@ class BatchPrediction {
     return !lanes_.empty() && detail::can_hold(lanes_[0].queries[0], lanes_[0].blend, shape) &&
            mean.cols() > 0 && fits(mean, shape.outputs) && fits(stddev, shape.outputs) &&
            fits(jacobian, Index{shape.outputs} * shape.inputs) && familiarity.size() >= rows &&
-           detail::size_of(status) >= rows && detail::size_of(supports_) >= rows;
+           trust.size() >= rows && detail::size_of(status) >= rows &&
+           detail::size_of(supports_) >= rows;
   }
 
   std::vector<double> supports_;

@@ -12,6 +12,7 @@
 #include "ilr/kernels/gate.hpp"
 #include "ilr/predict/evaluation.hpp"
 #include "ilr/predict/prediction.hpp"
+#include "ilr/predict/readout.hpp"
 
 namespace ilr {
 
@@ -62,7 +63,7 @@ Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noe
 }  // namespace detail
 
 /// A learned model, frozen for a control loop. It is immutable: threads may share one, and copies
-/// share its memory. `predict` and `log_density` never allocate, lock, throw or do I/O.
+/// share its memory. `predict`, `gravity` and `log_density` never allocate, lock, throw or do I/O.
 template <int In = Dynamic, int Out = Dynamic>
 class Predictor {
  public:
@@ -75,6 +76,8 @@ class Predictor {
   [[nodiscard]] int outputs() const noexcept { return shape().outputs; }
   /// The number of learned components. The prior is not counted.
   [[nodiscard]] int components() const noexcept { return model_ ? model_->components - 1 : 0; }
+  /// Whether the model stands on the physics of an arm.
+  [[nodiscard]] bool has_arm() const noexcept { return model_ && model_->arm; }
   [[nodiscard]] Kernel kernel() const noexcept { return kernel_; }
   [[nodiscard]] ColumnNames column_names() const { return model_ ? model_->names : ColumnNames(); }
 
@@ -91,6 +94,19 @@ class Predictor {
   template <class X>
   [[nodiscard]] Status predict(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
     const Status status = read_input(x, out);
+    return status == Status::ok ? evaluate(out, false) : status;
+  }
+
+  /// The torque that holds the pose `q`: the prediction at zero velocity and acceleration. The
+  /// model needs three inputs for each output.
+  template <class Q>
+  [[nodiscard]] Status gravity(const Eigen::DenseBase<Q>& q, Output& out) const noexcept {
+    Status status = check(out);
+    if (status == Status::ok) {
+      std::fill(out.query_.x.begin(), out.query_.x.end(), 0.0);
+      status = inputs() == 3 * outputs() ? detail::read_vector(q, outputs(), out.query_.x.data())
+                                         : Status::wrong_size;
+    }
     return status == Status::ok ? evaluate(out, false) : status;
   }
 
@@ -147,12 +163,17 @@ class Predictor {
                   : detail::Shape{std::max(In, 0), std::max(Out, 0), 0, 0};
   }
 
+  [[nodiscard]] Status check(const Output& out) const noexcept {
+    if (!model_) {
+      return Status::empty_model;
+    }
+    return out.can_hold(shape()) ? Status::ok : Status::wrong_output;
+  }
+
   template <class X>
   Status read_input(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
-    if (!model_ || !out.can_hold(shape())) {
-      return model_ ? Status::wrong_output : Status::empty_model;
-    }
-    return detail::read_vector(x, inputs(), out.query_.z.data());
+    const Status status = check(out);
+    return status == Status::ok ? detail::read_vector(x, inputs(), out.query_.x.data()) : status;
   }
 
   static detail::GateQuery start(detail::QueryMemory& query) noexcept {
@@ -179,6 +200,7 @@ BatchPrediction Predictor<In, Out>::make_batch_output(Index rows, Want want, int
   out.stddev.setZero(rows, detail::wants(want, Want::stddev) ? outputs() : 0);
   out.jacobian.setZero(rows, detail::wants(want, Want::jacobian) ? outputs() * inputs() : 0);
   out.familiarity.setZero(rows);
+  out.trust.setZero(rows);
   out.status.assign(rows, Status::ok);
   out.supports_.resize(rows);
   out.lanes_.assign(std::min<Index>(detail::thread_count(threads), 1 + rows / tile),
@@ -201,10 +223,10 @@ detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail
                                     memory.prior_mean(), memory.trend_mean(), model_->trend_end,
                                     window_, cutoff, detail::wants(want, Want::stddev), &result});
   if (detail::wants(want, Want::jacobian)) {
-    detail::dispatch(
-        kernel_, detail::DerivativeJob<unrolled>{model_->gates(), model_->experts(), gate.point,
-                                                 &result, cutoff, memory.gradients.data(),
-                                                 memory.by_feature.data(), memory.by_point.data()});
+    detail::dispatch(kernel_, detail::DerivativeJob<unrolled>{
+                                  model_->gates(), model_->experts(), gate.point, &result, cutoff,
+                                  memory.gradients.data(), memory.by_feature.data(),
+                                  memory.by_point.data(), memory.support_by_point.data()});
   }
   return result;
 }
@@ -220,7 +242,7 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
   const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
   const detail::Blend blended =
       blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
-  const detail::Readout readout(*model_, out.query_, gate, blended, out.blend_);
+  const detail::Readout readout(*model_, out.query_, gate, blended, out.blend_, with_variance);
   if (!readout.in_range(with_variance) ||
       (wants(out.want_, Want::jacobian) && !readout.write_jacobian(out.jacobian.data()))) {
     return Status::out_of_range;
@@ -231,6 +253,7 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
     out.mode[i] = wants(out.want_, Want::mode) ? readout.mode(i) : 0;
   }
   out.familiarity = readout.familiarity();
+  out.trust = readout.trust();
   if (with_density) {
     out.log_density = readout.log_density(out.marginal_log_density.data());
   }
@@ -250,7 +273,7 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   std::array<Index, tile> row_of{};
   int count = 0;
   for (Index row = first; row < std::min<Index>(rows.count, first + tile); ++row) {
-    rows.read(rows.source, row, inputs(), lane.queries[count].z.data());
+    rows.read(rows.source, row, inputs(), lane.queries[count].x.data());
     out.status[row] = detail::prepare_query(*model_, lane.queries[count]);
     gates[count] = start(lane.queries[count]);
     row_of[count] = row;
@@ -265,7 +288,8 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   for (int q = 0; q < count; ++q) {
     const Index row = row_of[q];
     const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
-    const detail::Readout readout(*model_, lane.queries[q], gates[q], blended, lane.blend);
+    const detail::Readout readout(*model_, lane.queries[q], gates[q], blended, lane.blend,
+                                  out.stddev.cols() > 0);
     if (!readout.in_range(out.stddev.cols() > 0) ||
         (out.jacobian.cols() > 0 && !readout.write_jacobian(&out.jacobian(row, 0)))) {
       out.status[row] = Status::out_of_range;
@@ -278,6 +302,7 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
       out.stddev(row, i) = readout.stddev(i);
     }
     out.familiarity[row] = readout.familiarity();
+    out.trust[row] = readout.trust();
     out.supports_[row] = readout.support();
   }
 }

@@ -7,6 +7,7 @@
 
 #include "ilr/core/error.hpp"
 #include "ilr/predict/access.hpp"
+#include "ilr/predict/arm_file.hpp"
 #include "ilr/storage/envelope.hpp"
 
 namespace ilr {
@@ -84,6 +85,7 @@ inline void write_frozen(ByteWriter& out, const FrozenModel& model) {
     }
   }
   out.numbers(model.records);
+  write_arm(out, model);
 }
 
 inline void check_records(ByteReader& in, const FrozenModel& model) {
@@ -100,7 +102,9 @@ inline void check_records(ByteReader& in, const FrozenModel& model) {
 }
 
 /// The result means nothing unless `in.ok()`.
-inline FrozenModel read_frozen(ByteReader& in, int inputs, int outputs) {
+inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
+  const int inputs = envelope.inputs;
+  const int outputs = envelope.outputs;
   FrozenModel model;
   model.inputs = inputs;
   model.outputs = outputs;
@@ -128,6 +132,9 @@ inline FrozenModel read_frozen(ByteReader& in, int inputs, int outputs) {
   }
   model.records = in.reals<float>(model.components * model.record().size, -1e30, 1e30);
   check_records(in, model);
+  if (envelope.version >= 2) {
+    read_arm(in, model);
+  }
   return model;
 }
 
@@ -139,7 +146,7 @@ inline std::string decode_frozen(std::string_view bytes, int inputs, int outputs
     return envelope.fault;
   }
   ByteReader in(envelope.body);
-  model = read_frozen(in, envelope.inputs, envelope.outputs);
+  model = read_frozen(in, envelope);
   return in.ok() ? std::string() : std::string("it is invalid: ") + in.fault();
 }
 

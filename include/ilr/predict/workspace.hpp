@@ -28,13 +28,15 @@ inline Shape shape_of(const SharedParts& model) noexcept {
 struct QueryMemory {
   QueryMemory() = default;
   explicit QueryMemory(const Shape& shape)
-      : z(shape.inputs),
+      : x(shape.inputs),
+        z(shape.inputs),
         rotated(shape.inputs),
         point(shape.inputs),
         features(shape.terms),
         blocks(shape.lanes() / GateLayout::block),
         log_weights(shape.lanes()) {}
 
+  std::vector<double> x;  ///< As it was given.
   std::vector<double> z;
   std::vector<double> rotated;
   std::vector<float> point;
@@ -58,6 +60,7 @@ struct BlendMemory {
         gradients(shape.inputs * GateLayout::block),
         by_feature(shape.terms * width),
         by_point(shape.inputs * width),
+        support_by_point(shape.inputs),
         base(shape.outputs),
         trend(shape.outputs),
         fallback(shape.outputs),
@@ -90,6 +93,7 @@ struct BlendMemory {
   AlignedVector<float> gradients;
   AlignedVector<float> by_feature;
   AlignedVector<float> by_point;
+  std::vector<float> support_by_point;
   std::vector<double> base;  ///< What the experts' means are added to.
   std::vector<double> trend;
   std::vector<double> fallback;  ///< The prior's mean.

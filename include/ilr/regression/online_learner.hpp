@@ -27,8 +27,9 @@ struct OnlineOptions {
 
 /// Learns on a background thread, beside a real-time loop.
 ///
-/// One control thread calls `observe` and `predict`, which take bounded time and never allocate,
-/// free, lock or wait. The other calls are for any thread, and only the counters are real-time.
+/// One control thread calls `observe`, `predict` and `gravity`, which take bounded time and never
+/// allocate, free, lock or wait. The other calls are for any thread, and only the counters are
+/// real-time.
 template <int In = Dynamic, int Out = Dynamic>
 class OnlineLearner {
  public:
@@ -95,6 +96,12 @@ class OnlineLearner {
     return published_.newest().predict(x, out);
   }
 
+  /// As `Predictor::gravity`, from the newest published model.
+  template <class Q>
+  [[nodiscard]] Status gravity(const Eigen::DenseBase<Q>& q, Output& out) noexcept {
+    return published_.newest().gravity(q, out);
+  }
+
   /// Samples in the newest published model.
   [[nodiscard]] std::size_t learned() const noexcept { return learned_; }
   /// Samples lost to a full queue, left out as spikes, or in a round that failed.
@@ -123,6 +130,9 @@ class OnlineLearner {
     detail::require(model.inputs() > 0 && model.outputs() > 0, "the model's sizes must be known");
     detail::require(options.queue_capacity >= 1, "queue_capacity must be at least 1");
     detail::require(options.period.count() >= 1, "the period must be at least 1 ms");
+    if (model.components() == 0) {
+      detail::require_no_arm_demanded(model.options());
+    }
     const char* const fault = detail::fault_in(options.predictor);
     detail::require(fault == nullptr, fault);
     return {model.inputs(), model.outputs(),

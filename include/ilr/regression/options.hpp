@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "ilr/arm/chain.hpp"
 #include "ilr/core/monomials.hpp"
 #include "ilr/mixture/options.hpp"
 
@@ -21,6 +22,24 @@ enum class Preset {
 /// What the mean becomes far from all data.
 enum class Fallback { linear, mean, zero };
 
+/// What a model stands on (docs/arm.md).
+enum class Structure {
+  /// An arm if held-out motion speaks for one. It is tried with three inputs for each of up to 16
+  /// outputs, under the standard preset.
+  automatic,
+  /// The physics of a serial arm. The inputs are its (q, qd, qdd), and the targets its torques.
+  arm,
+  /// No physics.
+  none,
+};
+
+constexpr const char* to_string(Structure structure) noexcept {
+  if (structure == Structure::automatic) {
+    return "automatic";
+  }
+  return structure == Structure::arm ? "arm" : "none";
+}
+
 struct RegressorOptions {
   Preset preset = Preset::standard;
   /// A ceiling on the total number of components, which bounds time and memory. 0 is 6,000. The
@@ -28,7 +47,7 @@ struct RegressorOptions {
   int max_components = 0;
   /// Of the local polynomials, from 1 (affine) to 5.
   int degree = 1;
-  /// Unset is `linear`, but `mean` for the `paper` preset.
+  /// Unset is `linear`, but `mean` for the `paper` preset, and the physics for an arm.
   std::optional<Fallback> fallback;
   /// For updates: old samples fade by a factor e for this many new ones close by. 0 is never.
   double memory = 0;
@@ -36,11 +55,17 @@ struct RegressorOptions {
   /// 0 is one for each core. The model does not depend on it.
   int threads = 0;
   ProgressCallback progress;
+  /// It acts in `fit` and `fit_stream`. Updates keep what those chose.
+  Structure structure = Structure::automatic;
+  /// The arm's geometry, if it is known. The fit then always has an arm, and starts from these
+  /// inertias.
+  std::optional<Chain> chain = std::nullopt;
 };
 
 struct RegressorReport : FitReport {
   /// Rows that were left out for a value absurdly far from all others (docs/data.md, "Spikes").
   Index spikes = 0;
+  Structure structure = Structure::none;  ///< What was kept: `arm` or `none`.
 };
 
 namespace detail {
@@ -52,6 +77,15 @@ inline int ceiling_of(const RegressorOptions& options) {
   return options.max_components > 0 ? options.max_components : default_ceiling;
 }
 
+inline bool demands_arm(const RegressorOptions& options) {
+  return options.structure == Structure::arm || options.chain.has_value();
+}
+
+/// For a model that is to grow by updates alone.
+inline void require_no_arm_demanded(const RegressorOptions& options) {
+  require(!demands_arm(options), "an arm is identified by a fit: call fit or fit_stream first");
+}
+
 inline void validate(const RegressorOptions& options) {
   require(options.preset >= Preset::standard && options.preset <= Preset::single, "unknown preset");
   require(options.max_components >= 0 && options.max_components <= most_components,
@@ -60,6 +94,12 @@ inline void validate(const RegressorOptions& options) {
           "degree must be between 1 and 5");
   require(is_non_negative(options.memory), "memory must not be negative");
   require(options.threads >= 0, "threads must not be negative");
+  require(options.structure >= Structure::automatic && options.structure <= Structure::none,
+          "unknown structure");
+  if (demands_arm(options)) {
+    require(options.structure != Structure::none, "a chain contradicts the structure none");
+    require(options.preset == Preset::standard, "an arm needs the standard preset");
+  }
 }
 
 inline void validate_sizes(Index inputs, Index outputs, int degree) {

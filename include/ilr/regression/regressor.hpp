@@ -54,6 +54,11 @@ class Regressor {
   /// The number of rows learned.
   [[nodiscard]] double rows() const { return state_.totals.targets.weight(); }
 
+  /// What the model stands on: `arm` or `none`.
+  [[nodiscard]] Structure structure() const {
+    return state_.arm ? Structure::arm : Structure::none;
+  }
+
   [[nodiscard]] const RegressorOptions& options() const { return options_; }
   /// A model that has learned keeps its preset and degree, and needs room for its components.
   void set_options(RegressorOptions options);

@@ -12,7 +12,7 @@
 /// The envelope of a saved file: a header, a body and checksums (docs/file-format.md).
 namespace ilr::detail {
 
-inline constexpr std::uint32_t format_version = 1;
+inline constexpr std::uint32_t format_version = 2;
 inline constexpr std::size_t header_size = 32;
 inline constexpr std::uint64_t largest_body = std::uint64_t{1} << 35U;
 
@@ -31,11 +31,13 @@ struct Envelope {
   int outputs = 0;
   std::uint64_t body_size = 0;
   std::string_view body;
+  std::uint32_t version = 0;
 };
 
-inline std::string seal(const FileKind& kind, int inputs, int outputs, const std::string& body) {
+inline std::string seal(const FileKind& kind, int inputs, int outputs, const std::string& body,
+                        std::uint32_t version = format_version) {
   ByteWriter out{std::string(kind.magic)};
-  out.number(format_version);
+  out.number(version);
   out.integer(inputs);
   out.integer(outputs);
   out.number(static_cast<std::uint64_t>(body.size()));
@@ -48,7 +50,7 @@ inline std::string seal(const FileKind& kind, int inputs, int outputs, const std
 
 /// Checks the header alone, which is the same in every version.
 inline Envelope open_header(const FileKind& kind, std::string_view bytes) {
-  const auto refuse = [](std::string fault) { return Envelope{std::move(fault), 0, 0, 0, {}}; };
+  const auto refuse = [](std::string fault) { return Envelope{std::move(fault), 0, 0, 0, {}, 0}; };
   if (bytes.substr(0, kind.magic.size()) != kind.magic.substr(0, bytes.size())) {
     return refuse(std::string("it is not an ilr ") + kind.name + " file");
   }
@@ -72,6 +74,7 @@ inline Envelope open_header(const FileKind& kind, std::string_view bytes) {
       envelope.body_size > largest_body) {
     return refuse("it claims sizes beyond the limits of 1024 inputs, 1024 outputs and 32 GiB");
   }
+  envelope.version = version;
   envelope.inputs = static_cast<int>(inputs);
   envelope.outputs = static_cast<int>(outputs);
   return envelope;

@@ -7,10 +7,10 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/core/stretches.hpp"
 #include "ilr/regression/baseline/trend_terms.hpp"
 #include "ilr/regression/model/baseline.hpp"
 #include "ilr/regression/model/linear_fit.hpp"
-#include "ilr/regression/model/stretches.hpp"
 
 /// Fits the baseline (docs/model.md, "Baseline"). The weights of a trend's terms are a matrix with
 /// one column for each output.

@@ -45,6 +45,19 @@ inline LinearFit fallback_fit(const Knowledge& knowledge, const Spreads& spreads
   return fit;
 }
 
+/// A fallback that is chosen in place of an arm's physics, as coefficients on raw (1, x).
+inline AnyMatrix arm_fallback(const Knowledge& knowledge, Fallback kind) {
+  const Index d = knowledge.frame.outputs;
+  const Vector<Dynamic> spreads =
+      knowledge.logged.variance().unaryExpr([](double v) { return v > 1e-60 ? std::sqrt(v) : 1; });
+  AnyMatrix coefficients = linear_fit(knowledge.logged, spreads, d).coefficients;
+  if (kind != Fallback::linear) {
+    coefficients.setZero();
+    coefficients.col(0) = (kind == Fallback::mean ? 1.0 : 0.0) * knowledge.logged.mean().tail(d);
+  }
+  return coefficients;
+}
+
 /// The standard preset's expert for the fallback, as a joint factor. Its variance is `noise` at the
 /// data's centre, and grows as the square of the distance.
 inline AnyMatrix fallback_expert(const Knowledge& knowledge, const Spreads& spreads,

@@ -57,7 +57,9 @@ class Freezer {
       : knowledge_(knowledge),
         starts_(starts_of(sizes)),
         spreads_(knowledge.frame, knowledge.totals.targets),
-        fallback_(fallback_fit(knowledge, spreads_, kind.value_or(knowledge.settings().fallback))),
+        fallback_(fallback_fit(
+            knowledge, spreads_,
+            knowledge.arm ? Fallback::zero : kind.value_or(knowledge.settings().fallback))),
         writer_(knowledge, baseline, spreads_, fallback_.coefficients, starts_.back()) {}
 
   Freezer(const Freezer&) = delete;
@@ -111,6 +113,11 @@ class Freezer {
     model.calibration =
         knowledge_.calibration ? *knowledge_.calibration : rough_calibration(model, pooling);
     model.calibration.fringe = fringe;
+    if (knowledge_.arm && !knowledge_.calibration) {
+      const double lowest = model.calibration.supports.front();
+      model.calibration.fades.assign(frame.outputs, {lowest, lowest + recipe::rough_flank});
+    }
+    model.arm = knowledge_.arm;
     return model;
   }
 
@@ -153,7 +160,14 @@ FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kin
                         write_component(writer, scale.components()[k], state.pooling, rows, at);
                       });
   }
-  return freezer.finish();
+  FrozenModel model = freezer.finish();
+  if (state.arm && kind) {
+    // The fallback's gate is flat, so its peak is the support where it alone is left.
+    const double alone = model.records[RecordLayout::peak];
+    model.far_mean = flattened(arm_fallback(state, *kind));
+    model.near_share = {alone, alone + recipe::near_share_bits};
+  }
+  return model;
 }
 
 }  // namespace ilr::detail

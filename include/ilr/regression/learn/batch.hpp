@@ -2,17 +2,25 @@
 
 #include <utility>
 
+#include "ilr/regression/learn/spikes.hpp"
+#include "ilr/regression/model/model_state.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
 
 namespace ilr::detail {
 
 /// Raw rows (x, y) that arrive after a frame was fixed, made ready for its scales. Updates, streams
-/// and statistics all take their rows in through this. The frame must outlive it.
+/// and statistics all take their rows in through this. The knowledge must outlive it.
 class Batch {
  public:
-  Batch(const Frame& frame, RowMatrix raw, int threads)
-      : frame_(frame), rows_(frame, std::move(raw), threads), totals_(rows_.totals()) {}
+  /// With `spike_streak`, which is as for `remove_late_spikes`, spikes are left out.
+  Batch(const Knowledge& knowledge, RowMatrix raw, int threads, Index* spike_streak = nullptr)
+      : frame_(knowledge.frame),
+        given_(raw.rows()),
+        rows_(frame_, knowledge.arm.get(),
+              screened(knowledge, std::move(raw), threads, spike_streak), threads),
+        totals_(rows_.totals()) {}
 
+  [[nodiscard]] Index spikes() const { return given_ - rows(); }
   [[nodiscard]] Index rows() const { return rows_.count(); }
   [[nodiscard]] const Totals& totals() const { return totals_; }
 
@@ -25,7 +33,17 @@ class Batch {
   }
 
  private:
+  static RowMatrix screened(const Knowledge& knowledge, RowMatrix raw, int threads,
+                            Index* spike_streak) {
+    subtract_arm(knowledge.arm.get(), raw, threads);
+    if (spike_streak != nullptr) {
+      remove_late_spikes(raw, knowledge.frame, knowledge.totals.targets, *spike_streak);
+    }
+    return raw;
+  }
+
   const Frame& frame_;
+  Index given_;
   LearningRows rows_;
   Totals totals_;
 };

@@ -1,15 +1,23 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "ilr/regression/baseline/arm_baseline.hpp"
 #include "ilr/regression/baseline/trend_fit.hpp"
 #include "ilr/regression/learn/progress_meter.hpp"
 #include "ilr/regression/learn/spikes.hpp"
 #include "ilr/regression/validate/held_out.hpp"
 
 namespace ilr::detail {
+
+// How the progress of a fit is shared out.
+inline constexpr double share_of_arm = 0.25;
+inline constexpr double share_of_scales = 0.45;
+inline constexpr double share_of_folds = 0.28;
 
 /// The options for fitting one scale.
 inline FitOptions scale_options(const RegressorOptions& options, const Knowledge& knowledge,
@@ -18,7 +26,7 @@ inline FitOptions scale_options(const RegressorOptions& options, const Knowledge
   fit.components = size;
   fit.seed = Random(options.seed + 1).bits() + index;
   const PresetSettings settings = knowledge.settings();
-  fit.metric = metric_for(settings, knowledge.frame, knowledge.totals);
+  fit.metric = knowledge.metric();
   fit.moves = settings.moves;
   fit.start = settings.start;
   fit.max_iterations = settings.max_iterations;
@@ -91,6 +99,27 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
   return pooled;
 }
 
+/// Gives a model its arm, if it is to have one, and returns those of the folds. `raw` then holds
+/// what the arm leaves, in the order of its motion, so that the folds' stretches are the same.
+inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
+                                          const RegressorOptions& options, ProgressMeter& meter) {
+  // The length of the search is unknown, so each race counts as a part of what is left.
+  double left = share_of_arm;
+  std::optional<ArmFit> fit = fit_arm(raw, inputs, options, [&] {
+    meter.advance(left / 6, 0, 0);
+    left -= left / 6;
+  });
+  meter.advance(left, 0, 0);
+  if (!fit) {
+    return {};
+  }
+  state.arm = std::make_shared<const ArmModel>(fit->folds.back());
+  state.logged = moments_of(Data{raw});
+  raw = rows_at(raw, fit->order);
+  subtract_arm(state.arm.get(), raw, options.threads);
+  return std::move(fit->folds);
+}
+
 /// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
 template <int In, int Out>
 RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
@@ -98,8 +127,9 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   ProgressMeter meter(options.progress);
   const Index spikes = remove_spikes(raw);
   state.start(options.preset, inputs);
+  const std::vector<ArmModel> arms = stand_on_arm(state, raw, inputs, options, meter);
   state.frame = Frame(raw, inputs, options.degree);
-  LearningRows rows(state.frame, std::move(raw), options.threads);
+  LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);
   const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;
   const std::vector<Baseline> baselines =
       state.settings().pooled ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds,
@@ -118,15 +148,14 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
         return size == 1 || size * recipe::coarse_rows <= static_cast<double>(rows.count());
       }));
 
-  constexpr double share_of_scales = 0.6;
   std::vector<Partition> partitions;
   std::vector<FittedScale> fitted =
       fit_scales<In, Out>(state, sizes, rows, partitions, options, meter, share_of_scales);
   FitReport report = pooled_report(fitted);
   if (folds > 0) {
-    fitted.resize(cross_validate<In, Out>(state, rows, partitions, baselines, options.threads, [&] {
-      meter.advance((0.98 - share_of_scales) / folds, report.bound, report.components);
-    }));
+    fitted.resize(cross_validate<In, Out>(
+        state, rows, partitions, baselines, arms, options.threads,
+        [&] { meter.advance(share_of_folds / folds, report.bound, report.components); }));
     report = pooled_report(fitted);
   }
   rows.clear();
@@ -150,7 +179,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
                    state.rows_per_component, recipe::most_rows_per_component);
   }
   meter.advance(1, report.bound, report.components);
-  return {report, spikes};
+  return {report, spikes, state.arm ? Structure::arm : Structure::none};
 }
 
 }  // namespace ilr::detail

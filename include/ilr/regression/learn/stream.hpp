@@ -87,8 +87,7 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
 
   ProgressMeter meter(options.progress);
   meter.advance(sampled / work, report.bound, report.components);
-  const Frame& frame = state.frame;
-  Totals totals = Totals::none(frame);
+  Totals totals = Totals::none(state.frame);
   double seen = sampled;
   // Each step lies between two estimates of the whole log.
   for (Scale<In, Out>& scale : state.scales) {
@@ -100,11 +99,10 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   for (int epoch = 0; epoch < stream.epochs; ++epoch) {
     const auto learn = [&](RowMatrix raw) {
       meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
-      const Index spikes = remove_late_spikes(raw, frame, state.totals.targets, state.spike_streak);
-      Batch batch(frame, std::move(raw), options.threads);
+      Batch batch(state, std::move(raw), options.threads, &state.spike_streak);
       if (epoch == 0) {
         totals += batch.totals();
-        report.spikes += spikes;
+        report.spikes += batch.spikes();
       }
       const auto size = static_cast<double>(batch.rows());
       seen += size;
@@ -120,8 +118,8 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
     state.totals = totals;
     state.prior_rows = rows;
   }
-  for (Index k = 0; state.calibration && k < size_of(state.calibration->supports); ++k) {
-    state.calibration->supports[k] += std::log2(rows / sampled) / state.pooling.temperature;
+  if (state.calibration) {
+    state.calibration->raise_supports(std::log2(rows / sampled) / state.pooling.temperature);
   }
   report.components = state.components();
   return report;

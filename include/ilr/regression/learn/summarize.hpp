@@ -11,7 +11,7 @@ namespace ilr::detail {
 /// Sums raw rows (x, y) against a model.
 template <int In, int Out>
 RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
-  Batch batch(state.frame, std::move(raw), threads);
+  Batch batch(state, std::move(raw), threads);
   RowSums sums{fingerprint(state), state.frame.outputs, batch.totals(), {}};
   sums.scales.resize(state.scales.size());
   batch.teach(size_of(state.scales), threads, [&](int s, const RowMatrix& rows, int own_threads) {

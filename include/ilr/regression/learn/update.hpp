@@ -82,16 +82,19 @@ std::vector<int> grow_scales(ModelState<In, Out>& state, const RegressorOptions&
 /// Learns from more raw rows (x, y). Returns the number of spikes that were left out.
 template <int In, int Out>
 Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
-                   RegressorOptions options) {
+                   const RegressorOptions& options) {
   const bool first = state.scales.empty();
-  Index streak = state.spike_streak;
-  const Index spikes = remove_late_spikes(raw, state.frame, state.totals.targets, streak);
+  Index spikes = 0;
   if (first) {
+    require_no_arm_demanded(options);
+    spikes = remove_spikes(raw);
     state.start(options.preset, inputs);
     state.frame = Frame(raw, inputs, options.degree);
     state.totals = Totals::none(state.frame);
   }
-  Batch batch(state.frame, std::move(raw), options.threads);
+  Index streak = state.spike_streak;
+  Batch batch(state, std::move(raw), options.threads, first ? nullptr : &streak);
+  spikes += batch.spikes();
   state.spike_streak = streak;
   if (batch.rows() == 0) {
     return spikes;
@@ -99,7 +102,7 @@ Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   add_totals(state, batch.totals(), options.threads);
   state.finest += static_cast<double>(batch.rows()) / state.rows_per_component;
   const std::vector<int> limits = grow_scales(state, options);
-  const Vector<Dynamic> metric = metric_for(state.settings(), state.frame, state.totals);
+  const Vector<Dynamic> metric = state.metric();
   // Starting threads would cost more than a small batch does.
   const int threads = batch.rows() < 64 ? 1 : options.threads;
   batch.teach(size_of(limits), threads, [&](int s, const RowMatrix& rows, int own_threads) {

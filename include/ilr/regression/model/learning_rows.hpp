@@ -1,21 +1,31 @@
 #pragma once
 
+#include <array>
 #include <utility>
 
+#include "ilr/arm/arm_model.hpp"
 #include "ilr/core/parallel.hpp"
 #include "ilr/regression/model/totals.hpp"
 
 namespace ilr::detail {
 
+/// Turns raw rows (x, y) into rows (x, what `arm` leaves of y). `arm` may be null.
+inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
+  if (arm != nullptr) {
+    parallel_pieces(raw.rows(), 1024, threads,
+                    [&](Index begin, Index end) { arm->subtract_from(raw, begin, end); });
+  }
+}
+
 /// Rows in a frame's standard units. Each accessor says what the last columns then hold. A log can
 /// be large, so they convert one table in place, and a result holds until the next call.
 ///
-/// The frame, and the baseline of the last call, must stay as they are while this lives.
+/// The frame, the arm and the baseline of the last call, must stay as they are while this lives.
 class LearningRows {
  public:
-  /// From raw rows (x, y).
-  LearningRows(const Frame& frame, RowMatrix raw, int threads)
-      : frame_(frame), rows_(frame.standardized(std::move(raw))), threads_(threads) {}
+  /// From raw rows (x, y), from which `arm`, unless it is null, has been subtracted.
+  LearningRows(const Frame& frame, const ArmModel* arm, RowMatrix raw, int threads)
+      : frame_(frame), arm_(arm), rows_(frame.standardized(std::move(raw))), threads_(threads) {}
 
   [[nodiscard]] Index count() const { return rows_.rows(); }
   [[nodiscard]] Index columns() const { return rows_.cols(); }
@@ -30,7 +40,7 @@ class LearningRows {
     return rows_;
   }
 
-  /// Rows (f, r), which the fine scales learn.
+  /// Rows (f, r), which the fine scales learn. An arm's false steps are left in them.
   const RowMatrix& residuals(const Baseline& baseline) {
     if (subtracted_ != &baseline || detrended_) {
       targets();
@@ -50,12 +60,13 @@ class LearningRows {
     return rows_;
   }
 
-  /// Under the frame's own baseline.
+  /// Under the frame's own baseline. Beside an arm that is slight, and the targets stand in for the
+  /// residuals, which would hold its false steps.
   Totals totals() {
     Totals result;
     result.targets =
         input_target_moments(moments_of(Data{targets()}), frame_.inputs, frame_.outputs);
-    result.residuals = moments_of(Data{residuals(frame_.baseline)});
+    result.residuals = moments_of(Data{arm_ != nullptr ? rows_ : residuals(frame_.baseline)});
     return result;
   }
 
@@ -75,11 +86,25 @@ class LearningRows {
         if (trend != 0) {
           baseline.trend.add_to(&rows_(i, 0), trend, target);
         }
+        if (arm_ != nullptr && linear != trend) {
+          add_false_steps(&rows_(i, 0), trend - linear, target);
+        }
       }
     });
   }
 
+  void add_false_steps(const double* z, double multiple, double* target) const {
+    std::array<double, std::size_t{3} * most_joints> x{};
+    for (int j = 0; j < frame_.inputs; ++j) {
+      x[j] = frame_.origin[j] + frame_.unit[j] * z[j];
+    }
+    for (int i = 0; i < frame_.outputs; ++i) {
+      target[i] += multiple * arm_->false_steps_of(i, x.data()) / frame_.unit[frame_.inputs + i];
+    }
+  }
+
   const Frame& frame_;
+  const ArmModel* arm_;
   RowMatrix rows_;
   int threads_;
   const Baseline* subtracted_ = nullptr;

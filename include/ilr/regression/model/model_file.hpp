@@ -6,6 +6,7 @@
 
 #include "ilr/predict/predictor_file.hpp"
 #include "ilr/regression/model/model_state.hpp"
+#include "ilr/regression/model/options_file.hpp"
 #include "ilr/storage/atomic_file.hpp"
 
 /// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
@@ -66,24 +67,6 @@ inline std::vector<Moments<Dynamic>> read_moments_list(ByteReader& in, int most,
   return list;
 }
 
-inline void write_options(ByteWriter& out, const RegressorOptions& options) {
-  out.integer(options.max_components);
-  out.integer(options.fallback ? 1 + static_cast<int>(*options.fallback) : 0);
-  out.number(options.memory);
-  out.number(options.seed);
-}
-
-inline RegressorOptions read_options(ByteReader& in) {
-  RegressorOptions options;
-  options.max_components = in.integer(0, most_components);
-  if (const int fallback = in.integer(0, 3); fallback > 0) {
-    options.fallback = static_cast<Fallback>(fallback - 1);
-  }
-  options.memory = in.real(0);
-  options.seed = in.number<std::uint64_t>();
-  return options;
-}
-
 inline void write_prior(ByteWriter& out, const PriorParameters& prior) {
   out.numbers(prior.gate_mean);
   out.number(prior.gate_strength);
@@ -127,12 +110,16 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   out.number(knowledge.rows_per_component);
   out.integer(std::min<Index>(knowledge.spike_streak, 1 << 30));
   out.integer(knowledge.calibration ? 1 : 0);
+  if (knowledge.arm) {
+    write_moments(out, knowledge.logged);
+  }
 }
 
 /// `frozen` is the file's first part, which holds what both share.
 inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   Knowledge knowledge;
   knowledge.preset = static_cast<Preset>(in.integer(0, 2));
+  knowledge.arm = frozen.arm;
   Frame& frame = knowledge.frame;
   frame.inputs = frozen.inputs;
   frame.outputs = frozen.outputs;
@@ -157,6 +144,9 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   knowledge.spike_streak = in.integer(0, 1 << 30);
   if (in.integer(0, 1) == 1) {
     knowledge.calibration = frozen.calibration;
+  }
+  if (knowledge.arm) {
+    knowledge.logged = read_moments(in, columns, 1);
   }
   return knowledge;
 }
@@ -197,8 +187,8 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
   const Envelope envelope = open_envelope(model_kind, bytes, In, Out);
   require(envelope.fault.empty(), envelope.fault.c_str());
   ByteReader in(envelope.body);
-  const FrozenModel frozen = read_frozen(in, envelope.inputs, envelope.outputs);
-  const RegressorOptions options = read_options(in);
+  const FrozenModel frozen = read_frozen(in, envelope);
+  const RegressorOptions options = read_options(in, envelope.version);
   require_valid(in);
   SavedModel<In, Out> saved{{read_knowledge(in, frozen), {}}, options, frozen.names};
   require_valid(in);

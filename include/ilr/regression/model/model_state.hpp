@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -15,6 +16,10 @@ namespace ilr::detail {
 /// What a regressor has learned, apart from its mixtures.
 struct Knowledge {
   Preset preset = Preset::standard;
+  /// Or null. With an arm, the targets of all that follows are what it leaves of the torques.
+  std::shared_ptr<const ArmModel> arm;
+  /// With an arm, the moments of the raw rows (x, y) that it was fitted to, for a chosen fallback.
+  Moments<Dynamic> logged;
   Frame frame;
   Totals totals;
   PriorParameters prior;
@@ -38,8 +43,12 @@ struct Knowledge {
     rows_per_component = settings().rows_per_component;
   }
 
+  [[nodiscard]] Vector<Dynamic> metric() const {
+    return metric_for(settings(), frame, totals, arm != nullptr);
+  }
+
   void renew_prior() {
-    prior = prior_for(settings(), frame, totals);
+    prior = prior_for(settings(), frame, totals, arm != nullptr);
     prior_rows = totals.residuals.weight();
     prior_variances = totals.residuals.variance();
   }

@@ -52,9 +52,10 @@ inline AnyMatrix expert_factor(const AnyMatrix& coefficients, const VectorView& 
   return factor;
 }
 
-/// The prior for data with these totals.
+/// The prior for data with these totals. The experts are centred on their linear fit, but beside an
+/// arm on zero.
 inline PriorParameters prior_for(const PresetSettings& settings, const Frame& frame,
-                                 const Totals& totals) {
+                                 const Totals& totals, bool beside_arm) {
   const Index m = frame.inputs;
   const Index n = frame.features();
   const Index d = frame.outputs;
@@ -84,6 +85,9 @@ inline PriorParameters prior_for(const PresetSettings& settings, const Frame& fr
   LinearFit linear = linear_fit(moments, spreads.features, d);
   linear.coefficients.leftCols(1 + m) -=
       Eigen::Map<const AnyMatrix>(frame.baseline.withheld.data(), d, 1 + m);
+  if (beside_arm) {
+    linear.coefficients.setZero();
+  }
   const double sparse = recipe::sparsity(frame.inputs);
   prior.gate_factor =
       (std::sqrt(sparse * recipe::gate_scatter) * spreads.features.head(m)).asDiagonal();
@@ -99,7 +103,7 @@ inline PriorParameters prior_for(const PresetSettings& settings, const Frame& fr
 
 /// The weights of the columns (f, r) in distances between rows.
 inline Vector<Dynamic> metric_for(const PresetSettings& settings, const Frame& frame,
-                                  const Totals& totals) {
+                                  const Totals& totals, bool beside_arm) {
   const Spreads spreads(frame, totals.targets);
   Vector<Dynamic> metric = Vector<Dynamic>::Zero(totals.residuals.dim());
   metric.head(frame.inputs) = spreads.columns.head(frame.inputs).cwiseInverse();
@@ -109,7 +113,7 @@ inline Vector<Dynamic> metric_for(const PresetSettings& settings, const Frame& f
   // The residuals count too, so that borders tend to lie where the targets jump.
   const Vector<Dynamic> residual = totals.residuals.variance().tail(frame.outputs).cwiseSqrt();
   metric.tail(frame.outputs) =
-      recipe::target_metric *
+      (beside_arm ? recipe::arm_target_metric : recipe::target_metric) *
       std::sqrt(recipe::sparsity(frame.inputs) * frame.inputs / (3.0 * frame.outputs)) *
       residual.cwiseMax(recipe::least_residual * spreads.columns.tail(frame.outputs))
           .cwiseInverse();

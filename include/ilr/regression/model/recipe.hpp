@@ -7,20 +7,25 @@
 #include "ilr/core/types.hpp"
 
 /// The constants of the standard preset. They were chosen on splits of the training rows of four
-/// arms' logs, and docs/results.md lists what each is worth. Variances are shares of a column's.
+/// arms' logs, and a figure such as "1.10" is roughly the geometric mean of the MSE on those splits
+/// with the change that it names, against that without it. Variances are shares of a column's.
 namespace ilr::detail::recipe {
 
 // The scales.
 
 /// At the finest scale. Fewer rows help only where the arm repeats itself, and cost time.
 inline constexpr double rows_per_component = 8;
-/// Of the sizes of neighbouring scales. It beat several starts at each of fewer scales.
+/// Of the sizes of neighbouring scales. It beat several starts at each of fewer scales. A ratio of
+/// 2 gives 1.10.
 inline constexpr double scale_ratio = 1.5;
-/// A scale stands on the trend if its components have at least this many rows.
+/// A scale stands on the trend if its components have at least this many rows. The trend under
+/// all scales gives 1.11.
 inline constexpr double coarse_rows = 60;
 /// The weight of the residuals in the k-means start, against that of a third of the inputs.
 inline constexpr double target_metric = 0.6;
-/// Nats for each value in the log. Iterating further raises the bound, but not the accuracy.
+inline constexpr double arm_target_metric = 0.2;  ///< What an arm leaves is more like noise.
+/// Nats for each value in the log. Iterating further raises the bound, but not the accuracy: no
+/// VBEM after k-means gives 1.01, and one more iteration 0.99.
 inline constexpr double tolerance = 0.1;
 inline constexpr int max_iterations = 20;
 /// When a fit kept fewer components than it could, later rows earn them this many times as fast as
@@ -28,7 +33,7 @@ inline constexpr int max_iterations = 20;
 inline constexpr double later_growth = 2;
 inline constexpr double most_rows_per_component = 24;
 
-// The priors.
+// The priors. A tenth of the expert's floor and strength gives 1.15.
 
 inline constexpr double gate_strength = 0.01;    ///< λ₀.
 inline constexpr double gate_scatter = 0.15;     ///< L₀⁻¹.
@@ -46,7 +51,7 @@ inline constexpr double most_linear_ridge = 1e-3;
 
 // The pooled gate.
 
-/// 3 to 5 measured alike, and a lower one leaves fewer experts to evaluate.
+/// 2.5 gives 1.02 and 5 gives 1.00, and a lower one leaves fewer experts to evaluate.
 inline constexpr double temperature = 3.5;
 /// The most degrees of freedom of a gate. With more, broad gates end too abruptly.
 inline constexpr double gate_freedom = 24;
@@ -96,6 +101,25 @@ inline constexpr std::array<double, 4> floor_multiples{0, 0.5, 1.5, 4};
 /// What a higher floor must gain, so that chance does not flatten a noise level that is real.
 inline constexpr double floor_gain = 0.01;
 
+// An arm.
+
+inline constexpr Index fewest_rows_for_arm = 100;  ///< For trying one unasked.
+inline constexpr Index arm_trial_rows = 4096;      ///< On which it is compared with the trend.
+inline constexpr double most_unexplained = 0.3;    ///< Of the variance of held-out torques.
+/// The most that an arm's held-out error may be, against the trend's. Where the inputs are seen to
+/// be a motion it may lose: the mixture makes that up, and physics holds much further from the
+/// data.
+inline constexpr double arm_ratio = 0.8;
+inline constexpr double motion_arm_ratio = 2.5;
+/// A fade starts and ends at these quantiles of the held-out supports, or beyond them by these
+/// shares of their range.
+inline constexpr std::array<double, 9> fade_quantiles{0.005, 0.05, 0.15, 0.3,  0.5,
+                                                      0.7,   0.85, 0.95, 0.995};
+inline constexpr std::array<double, 2> fade_below{0.15, 0.5};
+inline constexpr double fade_above = 0.15;
+inline constexpr double least_fade_bits = 1;  ///< A narrower fade would jolt the torque.
+inline constexpr double near_share_bits = 2;  ///< Over which a chosen fallback gives way to an arm.
+
 // Spikes (docs/data.md).
 
 inline constexpr Index fewest_rows_for_spikes = 20;
@@ -113,7 +137,8 @@ inline constexpr double stale_growth = 1.25;
 /// repeated task wiped out half of a 12-input model.
 inline constexpr double reach_per_input = 0.08;
 
-// The trend.
+// The trend. Without an arm, no trend gives 1.12, no products 1.05 to 1.6, and equal penalties on
+// all curves 1.06 to 1.5. Beside an arm, no trend gives 1.02.
 
 inline constexpr int trend_rows = 16384;  ///< The most that it is fitted to.
 inline constexpr int trend_segments = 12;
@@ -129,7 +154,8 @@ inline constexpr double curve_penalty = 0.03;  ///< For each row, on the square 
 inline constexpr double product_penalty = 0.25;  ///< For each row, on the square of a weight.
 /// Products must cut an output's error to this share, on every held-out stretch.
 inline constexpr double product_gain = 0.9;
-/// Of the mean local slopes in the linear baseline, against those of least squares.
+/// Of the mean local slopes in the linear baseline, against those of least squares. A share of 0
+/// gives 1.0 at measured states, but 1.7 at the desired ones that a controller asks about.
 inline constexpr double local_slope_share = 0.75;
 inline constexpr double curve_relevance_power = 1.3;
 inline constexpr double least_relevance = 0.02;

@@ -5,13 +5,14 @@
 #include <functional>
 #include <vector>
 
+#include "ilr/core/stretches.hpp"
 #include "ilr/predict/access.hpp"
 #include "ilr/regression/freeze/freeze.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
-#include "ilr/regression/model/stretches.hpp"
 #include "ilr/regression/validate/calibrate.hpp"
 #include "ilr/regression/validate/choose.hpp"
 #include "ilr/regression/validate/compact.hpp"
+#include "ilr/regression/validate/fade.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
 /// so it costs one sum of statistics and no fit.
@@ -133,72 +134,107 @@ inline std::vector<float> gains_for(const Candidate& candidate, const std::vecto
   return gains;
 }
 
-/// Adds a model's results on raw rows (x, y) to `trial`. `units` are the outputs' residual spreads.
+/// Adds a mixture's predictions at raw inputs to `answers`.
 template <int In, int Out>
-void add_results(const Tables& model, const RowMatrix& raw, const Vector<Dynamic>& units,
-                 Trial& trial) {
+void add_answers(const Tables& model, const RowsView& x, Answers& answers) {
   const auto predictor = Access::predictor<In, Out>(model, {});
-  BatchPrediction out = predictor.make_batch_output(raw.rows());
-  const Status status = predictor.predict_batch(raw.leftCols(model.inputs), out);
-  require(status == Status::ok, "the data are too large to predict");
-  for (Index row = 0; row < raw.rows(); ++row) {
-    double squared = 0;
-    for (Index i = 0; i < model.outputs; ++i) {
-      const double error = std::abs(raw(row, model.inputs + i) - out.mean(row, i));
-      squared += std::pow(error / units[i], 2);
-      trial.stddevs.push_back(out.stddev(row, i) / model.output_unit[i]);
-      trial.z_scores.push_back(error / out.stddev(row, i));
-    }
-    trial.losses.push_back(std::pow(squared, 0.25));
-    trial.supports.push_back(Access::supports(out)[row]);
-  }
+  BatchPrediction out = predictor.make_batch_output(x.rows());
+  require(predictor.predict_batch(x, out) == Status::ok, "the data are too large to predict");
+  const std::vector<double>& supports = Access::supports(out);
+  answers.supports.insert(answers.supports.end(), supports.begin(), supports.end());
+  answers.means.insert(answers.means.end(), out.mean.data(), out.mean.data() + out.mean.size());
+  answers.stddevs.insert(answers.stddevs.end(), out.stddev.data(),
+                         out.stddev.data() + out.stddev.size());
 }
 
-/// Chooses the pooling and calibrates the model. Returns how many scales the held-out rows justify.
-/// `baselines` has one for each fold.
-template <int In, int Out>
-int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
-                   const std::vector<Baseline>& baselines, int threads,
-                   const std::function<void()>& after_fold) {
-  const Frame& frame = state.frame;
-  const Spreads spreads(frame, state.totals.targets);
-  const Vector<Dynamic> units =
-      frame.unit.tail(frame.outputs)
-          .cwiseProduct(state.totals.residuals.variance().tail(frame.outputs).cwiseSqrt() +
-                        recipe::least_residual * spreads.columns.tail(frame.outputs));
-  const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
-  std::vector<Trial> trials(candidates.size());
-  std::vector<int> stretches;
-  for (int fold = 0; fold < recipe::folds; ++fold) {
-    const Split split(rows.count(), fold);
-    stretches.insert(stretches.end(), split.stretch.begin(), split.stretch.end());
-    const RowMatrix& standard = rows.targets();
-    RowMatrix raw(size_of(split.scored), frame.inputs + frame.outputs);
-    for (Index i = 0; i < raw.rows(); ++i) {
-      raw.row(i) << standard.row(split.scored[i]).head(frame.inputs),
-          standard.row(split.scored[i]).tail(frame.outputs);
-      raw.row(i) = raw.row(i).cwiseProduct(frame.unit.transpose()) + frame.origin.transpose();
+/// Adds a split's scored rows to `held_out`, and returns their raw inputs. `standard` are rows (f,
+/// t). `fold_arm` has not seen the split's stretch, and is null without an arm.
+inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
+                                 const RowMatrix& standard, const ArmModel* fold_arm,
+                                 HeldOut& held_out) {
+  const Frame& frame = knowledge.frame;
+  RowMatrix x(size_of(split.scored), frame.inputs);
+  Vector<Dynamic> raw(frame.inputs + frame.outputs);
+  for (Index row = 0; row < x.rows(); ++row) {
+    const auto source = row_of(standard, split.scored[row]);
+    raw << source.head(frame.inputs), source.tail(frame.outputs);
+    raw = raw.cwiseProduct(frame.unit) + frame.origin;
+    x.row(row) = raw.head(frame.inputs);
+    Vector<Dynamic> doubts = Vector<Dynamic>::Zero(frame.outputs);
+    if (fold_arm != nullptr) {
+      // The mixtures have learned what the whole log's arm leaves, which suits known motion.
+      const ArmModel& arm = split.stretch[row] >= 0 ? *fold_arm : *knowledge.arm;
+      JointValues subtracted{};
+      JointValues own{};
+      knowledge.arm->write_torques(raw.data(), subtracted.data());
+      arm.write_torques(raw.data(), own.data());
+      arm.write_variances(raw.data(), doubts.data());
+      for (Index i = 0; i < frame.outputs; ++i) {
+        raw[frame.inputs + i] += subtracted[i] - own[i];
+      }
     }
-    const std::vector<int> sizes = sizes_without(split, partitions);
-    const Tables model(
-        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads));
-    parallel_for(size_of(candidates), threads, [&](Index task) {
-      const Index c = size_of(candidates) - 1 - task;
-      add_results<In, Out>(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), raw,
-                           units, trials[c]);
-    });
-    after_fold();
+    held_out.stretches.push_back(split.stretch[row]);
+    held_out.targets.insert(held_out.targets.end(), raw.data() + frame.inputs,
+                            raw.data() + raw.size());
+    held_out.doubts.insert(held_out.doubts.end(), doubts.data(), doubts.data() + doubts.size());
   }
+  return x;
+}
 
+/// Chooses among the candidates, and calibrates the model for that one. Returns its number of
+/// scales.
+inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& candidates,
+                                const std::vector<Answers>& answers, const HeldOut& held_out) {
+  const Index outputs = state.frame.outputs;
+  const Vector<Dynamic> spreads = Spreads(state.frame, state.totals.targets).columns.tail(outputs);
+  const Vector<Dynamic> units = state.frame.unit.tail(outputs).cwiseProduct(spreads);
+  const Vector<Dynamic> residuals = state.frame.unit.tail(outputs).cwiseProduct(
+      state.totals.residuals.variance().tail(outputs).cwiseSqrt() +
+      recipe::least_residual * spreads);
+  std::vector<std::vector<Fade>> fades;
+  std::vector<Trial> trials;
+  for (const Answers& own : answers) {
+    fades.push_back(state.arm ? fit_fades(own, held_out) : std::vector<Fade>());
+    trials.push_back(judged(own, held_out, fades.back(), residuals, units));
+  }
+  const std::vector<int>& stretches = held_out.stretches;
   std::vector<bool> novel(stretches.size());
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
   const int chosen = simplest_adequate(trials, novel);
-  state.calibration = familiarity_from(trials[chosen], novel, frame.outputs);
+  state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
+  state.calibration->fades = fades[chosen];
   if (state.settings().pooled) {
     calibrate_widths(trials[chosen], stretches, *state.calibration);
     state.pooling.tilt = candidates[chosen].tilt;
   }
   return candidates[chosen].scales;
+}
+
+/// Chooses the pooling and calibrates the model. Returns how many scales the held-out rows justify.
+/// `baselines` has one for each fold, and so has `arms` unless it is empty.
+template <int In, int Out>
+int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
+                   const std::vector<Baseline>& baselines, const std::vector<ArmModel>& arms,
+                   int threads, const std::function<void()>& after_fold) {
+  const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
+  std::vector<Answers> answers(candidates.size());
+  HeldOut held_out;
+  for (int fold = 0; fold < recipe::folds; ++fold) {
+    const Split split(rows.count(), fold);
+    const RowMatrix x = add_scored_rows(state, split, rows.targets(),
+                                        arms.empty() ? nullptr : &arms[fold], held_out);
+    const std::vector<int> sizes = sizes_without(split, partitions);
+    Tables model(
+        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads));
+    model.calibration.fades.clear();
+    parallel_for(size_of(candidates), threads, [&](Index task) {
+      const Index c = size_of(candidates) - 1 - task;
+      add_answers<In, Out>(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), x,
+                           answers[c]);
+    });
+    after_fold();
+  }
+  return choose_and_calibrate(state, candidates, answers, held_out);
 }
 
 }  // namespace ilr::detail

@@ -1,8 +1,25 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
+#include "ilr/predict/calibration.hpp"
+
 namespace ilr::detail {
+
+/// The held-out rows of all folds. Lists of two indices are [row][output], in the user's units.
+struct HeldOut {
+  std::vector<int> stretches;   ///< Each row's, or −1 for a scattered one.
+  std::vector<double> targets;  ///< Less the torque of the fold's arm, if there is one.
+  std::vector<double> doubts;   ///< That arm's variances, or zeros.
+};
+
+/// What one candidate's mixture said about them.
+struct Answers {
+  std::vector<double> supports;
+  std::vector<double> means;
+  std::vector<double> stddevs;
+};
 
 /// How one candidate model did on the held-out rows.
 struct Trial {
@@ -13,5 +30,25 @@ struct Trial {
   std::vector<double> z_scores;  ///< [row][output]: |error| / predicted standard deviation.
   std::vector<double> stddevs;   ///< Likewise, in the predictor's standard units.
 };
+
+/// `fades` are empty without an arm. `residuals` are the outputs' residual spreads, and `units`
+/// their standard units.
+inline Trial judged(const Answers& answers, const HeldOut& held_out, const std::vector<Fade>& fades,
+                    const VectorView& residuals, const VectorView& units) {
+  Trial trial{answers.supports, {}, {}, {}};
+  for (Index row = 0, at = 0; row < size_of(answers.supports); ++row) {
+    double squared = 0;
+    for (Index i = 0; i < units.size(); ++i, ++at) {
+      const double share = fades.empty() ? 1 : fades[i].at(answers.supports[row]);
+      const double error = std::abs(held_out.targets[at] - share * answers.means[at]);
+      const double stddev = std::hypot(answers.stddevs[at], std::sqrt(held_out.doubts[at]));
+      squared += std::pow(error / residuals[i], 2);
+      trial.stddevs.push_back(stddev / units[i]);
+      trial.z_scores.push_back(error / stddev);
+    }
+    trial.losses.push_back(std::pow(squared, 0.25));
+  }
+  return trial;
+}
 
 }  // namespace ilr::detail

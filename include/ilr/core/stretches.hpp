@@ -21,4 +21,12 @@ inline std::vector<Index> even_sample(Index rows, Index most) {
   return sample;
 }
 
+inline RowMatrix rows_at(const RowsView& rows, const std::vector<Index>& chosen) {
+  RowMatrix result(size_of(chosen), rows.cols());
+  for (Index i = 0; i < result.rows(); ++i) {
+    result.row(i) = rows.row(chosen[i]);
+  }
+  return result;
+}
+
 }  // namespace ilr::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "ilr/arm/identify/estimate.hpp"
+
+namespace ilr::detail {
+
+/// One damped Gauss-Newton step in all unknowns.
+inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
+  const ArmDesign& design = arm.design;
+  NormalEquations equations = arm.posterior(sums, true);
+  const double angle = 1 / std::sqrt(arm.damping * arm.evidence.mean());
+  for (int j = 0; j < design.joints(); ++j) {
+    for (int step = 0; step < frame_corrections; ++step) {
+      equations.add_prior(design.frame_start(j) + step, 0, step < 2 ? angle : angle / 2);
+    }
+    equations.add_prior(design.gain_at(j), 0, angle * arm.gain_units[j]);
+  }
+  const Vector<Dynamic> solution = equations.factorised().weights(equations.pull);
+  arm.weights = solution.head(design.weights());
+  for (int j = 0; j < design.joints(); ++j) {
+    JointFrame& frame = arm.mechanism.geometry.joints[j];
+    const double* step = &solution[design.frame_start(j)];
+    frame.origin += frame.rotation * Vector3(step[2], step[3], 0);
+    frame.rotation *=
+        Eigen::Quaterniond(1, step[0] / 2, step[1] / 2, 0).normalized().toRotationMatrix();
+    arm.mechanism.gains[j] += solution[design.gain_at(j)];
+  }
+  return arm;
+}
+
+/// Improves the geometry and the gains by Levenberg-Marquardt, with the weights solved exactly
+/// after each step. Returns the sums of the result, with corrections.
+inline ArmSums descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
+  if (arm.weights.size() == 0) {
+    const ArmSums first = sum_columns(rows, arm.mechanism, arm.design, nullptr);
+    arm.fit_weights(first);
+    arm.fit_weights(first);  // Now with each joint's own noise.
+  }
+  ArmSums sums = sum_columns(rows, arm.mechanism, arm.design, arm.links());
+  arm.fit_weights(sums);
+  for (int iteration = 0, small = 0; iteration < iterations && small < 2; ++iteration) {
+    // The derivatives are taken at the weights that the step foresees, which spares a pass.
+    ArmEstimate trial = stepped(arm, sums);
+    ArmSums trial_sums = sum_columns(rows, trial.mechanism, trial.design, trial.links());
+    trial.fit_weights(trial_sums);
+    small = std::abs(arm.cost - trial.cost) < arm_recipe::step_gain ? small + 1 : 0;
+    if (trial.cost < arm.cost) {
+      arm = std::move(trial);
+      sums = std::move(trial_sums);
+      arm.damping /= 3;
+    } else {
+      arm.damping = std::max(6 * arm.damping, 0.01);
+    }
+  }
+  return sums;
+}
+
+}  // namespace ilr::detail

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "ilr/arm/identify/design.hpp"
+
+namespace ilr::detail {
+
+/// The function ½ wᵀ · curvature · w − pull · w of the unknowns: less the log of a Gaussian. Only
+/// the lower triangle is kept.
+struct NormalEquations {
+  AnyMatrix curvature;
+  Vector<Dynamic> pull;
+
+  void add_prior(Index at, double mean, double spread) {
+    curvature(at, at) += 1 / (spread * spread);
+    pull[at] += mean / (spread * spread);
+  }
+  [[nodiscard]] Ridge factorised() const { return {curvature, Vector<Dynamic>::Zero(pull.size())}; }
+};
+
+/// The sine of the angle by which a joint's axis misses being parallel or perpendicular to the one
+/// before it, or to gravity.
+inline double twist_miss(const JointFrame& frame) {
+  const Vector3 before = frame.rotation.row(2);
+  return std::min(std::abs(before.z()), before.head<2>().norm());
+}
+
+/// Each joint's mean squared error on the rows behind `sums`.
+inline Vector<Dynamic> squared_errors(const ArmDesign& design, const ArmSums& sums,
+                                      const Vector<Dynamic>& weights) {
+  Vector<Dynamic> errors(design.joints());
+  for (int j = 0; j < design.joints(); ++j) {
+    const std::vector<Index> at = design.columns(j, false);
+    Vector<Dynamic> mix = -Vector<Dynamic>::Unit(sums[j].dim(), sums[j].dim() - 1);
+    for (Index k = 0; k < size_of(at); ++k) {
+      mix[k] = weights[at[k]];
+    }
+    errors[j] = std::max(mix.dot(product(sums[j].scatter(), mix).col(0)) / sums[j].weight(), 0.0) +
+                std::pow(mix.dot(sums[j].mean()), 2);
+  }
+  return errors;
+}
+
+/// An arm on its way to the peak of its posterior (docs/arm.md, "The method").
+struct ArmEstimate {
+  /// What is believed of the geometry beforehand.
+  enum class Belief { any, right_angles, known };
+
+  Mechanism mechanism;
+  ArmDesign design;
+  Belief belief = Belief::any;
+  Vector<Dynamic> gain_means{};  ///< These two are the gains' prior.
+  Vector<Dynamic> gain_spreads{};
+  Vector<Dynamic> gain_units{};  ///< The size of a gain that suits each joint's torque.
+  Vector<Dynamic> evidence{};    ///< For each joint, how many independent rows the log is worth.
+  Vector<Dynamic> noise{};       ///< Each joint's variance.
+  Vector<Dynamic> least_noise{};
+  Vector<Dynamic> weights{};  ///< Empty until they have been fitted to this mechanism.
+  double cost = 1e300;        ///< Less the log of the posterior, up to a constant.
+  double damping = 0.1;       ///< Of the next step.
+
+  [[nodiscard]] const double* links() const { return weights.data() + design.links_start(); }
+
+  /// The posterior of the weights, and with corrections that of all unknowns about this estimate.
+  [[nodiscard]] NormalEquations posterior(const ArmSums& sums, bool with_corrections) const {
+    const Index size = with_corrections ? design.unknowns() : design.weights();
+    NormalEquations equations{AnyMatrix::Zero(size, size), Vector<Dynamic>::Zero(size)};
+    for (int j = 0; j < design.joints(); ++j) {
+      add_likelihood(equations, design.columns(j, with_corrections), sums[j],
+                     evidence[j] / noise[j]);
+    }
+    const Vector<Dynamic> spreads = design.prior_spreads();
+    for (Index k = 0; k < design.weights(); ++k) {
+      equations.add_prior(k, design.mean[k], spreads[k]);
+    }
+    for (int j = 0; with_corrections && j < design.joints(); ++j) {
+      add_frame_prior(equations, j);
+      equations.add_prior(design.gain_at(j), gain_means[j] - mechanism.gains[j], gain_spreads[j]);
+    }
+    return equations;
+  }
+
+  /// Finds the weights for this mechanism, and then the noise and the cost.
+  void fit_weights(const ArmSums& sums) {
+    const NormalEquations equations = posterior(sums, false);
+    weights = equations.factorised().weights(equations.pull);
+    noise = squared_errors(design, sums, weights) + least_noise;
+    double twice = (weights - design.mean).cwiseQuotient(design.prior_spreads()).squaredNorm();
+    for (int j = 0; j < design.joints(); ++j) {
+      const JointFrame& frame = mechanism.geometry.joints[j];
+      twice += evidence[j] * std::log(noise[j]) +
+               (frame.origin / arm_recipe::frame_distance).squaredNorm() +
+               std::pow((mechanism.gains[j] - gain_means[j]) / gain_spreads[j], 2);
+      if (belief == Belief::right_angles) {
+        twice += 2 * arm_recipe::right_angle_strength *
+                 std::log1p(std::pow(twist_miss(frame) / arm_recipe::right_angle_width, 2));
+      }
+    }
+    cost = is_finite(twice) ? twice / 2 : 1e300;
+  }
+
+ private:
+  static void add_likelihood(NormalEquations& equations, const std::vector<Index>& at,
+                             const Moments<Dynamic>& sums, double precision) {
+    const double share = 1 / sums.weight();
+    const auto mean_product = [&](Index a, Index b) {
+      return precision * (share * sums.scatter()(a, b) + sums.mean()[a] * sums.mean()[b]);
+    };
+    for (Index b = 0; b < size_of(at); ++b) {
+      for (Index a = b; a < size_of(at); ++a) {
+        equations.curvature(at[a], at[b]) += mean_product(a, b);
+      }
+      equations.pull[at[b]] += mean_product(sums.dim() - 1, b);
+    }
+  }
+
+  void add_frame_prior(NormalEquations& equations, int j) const {
+    const JointFrame& frame = mechanism.geometry.joints[j];
+    const Index at = design.frame_start(j);
+    const Vector3 to_origin = -frame.rotation.transpose() * frame.origin;
+    const bool known = belief == Belief::known;
+    for (int axis = 0; axis < 2; ++axis) {
+      equations.add_prior(at + axis, 0, known ? 1e-20 : 1);
+      equations.add_prior(at + 2 + axis, known ? 0 : to_origin[axis],
+                          known ? 1e-20 : arm_recipe::frame_distance);
+    }
+    if (belief != Belief::right_angles) {
+      return;
+    }
+    // The Gaussian that touches the heavy-tailed prior here.
+    const double spread = std::hypot(arm_recipe::right_angle_width, twist_miss(frame)) /
+                          std::sqrt(2 * arm_recipe::right_angle_strength);
+    const Vector3 before = frame.rotation.row(2);
+    if (std::abs(before.z()) > before.head<2>().norm()) {
+      equations.add_prior(at, -before.y() / before.z(), spread);
+      equations.add_prior(at + 1, before.x() / before.z(), spread);
+    } else {
+      const Vector<2> slopes = Vector<2>(-before.y(), before.x()) / spread;
+      equations.curvature.block<2, 2>(at, at) += slopes * slopes.transpose();
+      equations.pull.segment<2>(at) -= before.z() / spread * slopes;
+    }
+  }
+};
+
+}  // namespace ilr::detail

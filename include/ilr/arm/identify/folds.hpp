@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+#include "ilr/arm/identify/estimate.hpp"
+
+/// Judging an estimate on motion that it has not seen.
+namespace ilr::detail {
+
+/// Some rows of a log.
+struct LogSample {
+  /// `order` is from `motion_order`.
+  LogSample(const RowsView& log, const std::vector<Index>& order, Index most, int folds,
+            Random& random) {
+    const std::vector<Index> times = scattered_sample(log.rows(), most, random);
+    rows = rows_at(log, times);
+    std::vector<Index> by_motion;
+    std::copy_if(order.begin(), order.end(), std::back_inserter(by_motion),
+                 [&](Index row) { return std::binary_search(times.begin(), times.end(), row); });
+    for (Index s = 0; s < folds; ++s) {
+      stretches.push_back(rows_at(log, {by_motion.begin() + s * rows.rows() / folds,
+                                        by_motion.begin() + (s + 1) * rows.rows() / folds}));
+    }
+  }
+
+  RowMatrix rows;                    ///< In time order.
+  std::vector<RowMatrix> stretches;  ///< The same rows, in stretches of motion.
+};
+
+/// The sums of a sample under one mechanism.
+struct FoldSums {
+  FoldSums(const ArmEstimate& arm, const LogSample& sample) {
+    for (const RowMatrix& stretch : sample.stretches) {
+      held_out.push_back(sum_columns(stretch, arm.mechanism, arm.design, arm.links()));
+    }
+    kept.resize(held_out.size() + 1);
+    for (std::size_t fold = 0; fold < kept.size(); ++fold) {
+      for (int j = 0; j < arm.design.joints(); ++j) {
+        Moments<Dynamic>& sum = kept[fold].emplace_back(held_out[0][j].dim());
+        for (std::size_t s = 0; s < held_out.size(); ++s) {
+          if (s != fold) {
+            sum += held_out[s][j];
+          }
+        }
+      }
+    }
+  }
+
+  /// The log of each joint's squared error on each stretch, as [joint][stretch], with weights that
+  /// are fitted without that stretch.
+  [[nodiscard]] AnyMatrix losses(const ArmEstimate& arm) const {
+    AnyMatrix errors(arm.design.joints(), size_of(held_out));
+    for (Index fold = 0; fold < errors.cols(); ++fold) {
+      const NormalEquations equations = arm.posterior(kept[fold], false);
+      errors.col(fold) = squared_errors(arm.design, held_out[fold],
+                                        equations.factorised().weights(equations.pull)) +
+                         arm.least_noise;
+    }
+    return errors.array().log();
+  }
+
+  std::vector<ArmSums> held_out;  ///< Of each stretch.
+  std::vector<ArmSums> kept;      ///< Without each stretch, and last of all rows.
+};
+
+/// Drops each optional group of terms, unless it helps on all held-out stretches but one, and on
+/// the whole.
+inline void drop_unhelpful_groups(ArmEstimate& arm, const FoldSums& sums) {
+  AnyMatrix with = sums.losses(arm);
+  for (auto group = arm.design.groups.rbegin(); group != arm.design.groups.rend(); ++group) {
+    if (!group->optional || group->scale == 0) {
+      continue;
+    }
+    const double scale = std::exchange(group->scale, 0);
+    const AnyMatrix without = sums.losses(arm);
+    const Vector<Dynamic> gains = (without - with).colwise().sum();
+    if ((gains.array() > 0).count() >= gains.size() - 1 && gains.sum() > 0) {
+      group->scale = scale;
+    } else {
+      with = without;
+    }
+  }
+  arm.fit_weights(sums.kept.back());
+}
+
+}  // namespace ilr::detail

@@ -1,0 +1,179 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "ilr/arm/arm_model.hpp"
+#include "ilr/arm/chain.hpp"
+#include "ilr/arm/identify/false_steps.hpp"
+#include "ilr/arm/identify/folds.hpp"
+#include "ilr/arm/identify/friction_fit.hpp"
+#include "ilr/arm/identify/search.hpp"
+#include "ilr/arm/identify/to_model.hpp"
+
+/// From a log to an arm (docs/arm.md, "The method").
+namespace ilr::detail {
+
+struct IdentifyOptions {
+  const Chain* chain = nullptr;  ///< The geometry, if it is known.
+  int folds = 4;
+  std::uint64_t seed = 1;
+  int threads = 0;
+  /// Called now and then, from one thread. It may throw, to cancel.
+  std::function<void()> pulse = [] {};
+};
+
+/// An identified arm.
+struct ArmFit {
+  /// The arm without each stretch of the motion order, and last that of all rows. The geometry and
+  /// the static friction are the same in all.
+  std::vector<ArmModel> folds;
+  std::vector<Index> order;  ///< From `motion_order`.
+};
+
+/// The steps of an identification. The arguments must outlive it.
+class Identification {
+ public:
+  /// `rows` are (q, qd, qdd, torque) in time order. Precondition: there are at least four for each
+  /// fold, and at most `most_joints` joints.
+  Identification(const RowMatrix& rows, const IdentifyOptions& options)
+      : rows_(rows),
+        options_(options),
+        log_(rows),
+        order_(motion_order(rows, log_)),
+        acceleration_unit_(acceleration_unit_of(rows)),
+        random_(Random(options.seed).bits()) {}
+
+  ArmFit run() {
+    ArmEstimate arm = best_estimate();
+    const LogSample many = sample_of(arm_recipe::final_rows);
+    polish(arm, many.rows, 1);
+    options_.pulse();
+    const FoldSums sums(arm, many);
+    ArmFit fit{std::vector<ArmModel>(sums.kept.size()), order_};
+    parallel_for(size_of(fit.folds), options_.threads, [&](Index fold) {
+      ArmEstimate without = arm;
+      without.fit_weights(sums.kept[fold]);
+      fit.folds[fold] = model_of(without, log_);
+      add_doubt(fit.folds[fold], without, sums.kept[fold]);
+    });
+    add_static_friction(fit.folds);
+    return fit;
+  }
+
+ private:
+  LogSample sample_of(Index most) { return {rows_, order_, most, options_.folds, random_}; }
+
+  /// The gains are taken to be alike, unless free ones are far better.
+  ArmEstimate best_estimate() {
+    const RowMatrix few = sample_of(arm_recipe::search_rows).rows;
+    const LogSample some = sample_of(arm_recipe::polish_rows);
+    std::vector<ArmEstimate> arms{first_estimate(few, Gains::alike),
+                                  first_estimate(few, Gains::free)};
+    const double margin = std::log(arm_recipe::free_gain);
+    if (!(arms[1].noise.cwiseQuotient(arms[0].noise).array().log().mean() < margin)) {
+      arms.pop_back();
+    }
+    std::vector<double> losses(arms.size());
+    parallel_for(size_of(arms), options_.threads, [&](Index i) {
+      polish(arms[i], some.rows, arm_recipe::polish_rounds);
+      const FoldSums sums(arms[i], some);
+      drop_unhelpful_groups(arms[i], sums);
+      losses[i] = sums.losses(arms[i]).mean();
+    });
+    options_.pulse();
+    return losses.back() < losses.front() + margin ? arms.back() : arms.front();
+  }
+
+  /// An estimate with all terms, near the peak of its posterior.
+  ArmEstimate first_estimate(const RowMatrix& rows, Gains gains) {
+    ArmEstimate arm = blank_estimate(log_, acceleration_unit_, gains, rows.rows());
+    if (options_.chain == nullptr) {
+      const auto signs = gains == Gains::free ? torque_signs(rows, log_) : std::vector<double>();
+      arm = GeometrySearch(rows, log_, signs, random_.bits(), options_.threads)
+                .run(arm, options_.pulse);
+    }
+    arm.design = {log_, ArmDesign::Kind::full};
+    arm.belief = ArmEstimate::Belief::right_angles;
+    arm.weights.resize(0);
+    if (gains == Gains::alike) {
+      arm.gain_spreads = arm_recipe::gain_spread * arm.gain_units;
+    }
+    if (options_.chain != nullptr) {
+      adopt_chain(arm, *options_.chain);
+      descend(arm, rows, arm_recipe::race_iterations.back());
+    }
+    descend(arm, rows, 0);
+    return arm;
+  }
+
+  void adopt_chain(ArmEstimate& arm, const Chain& chain) const {
+    const AlignedChain aligned(chain.links(), chain.gravity());
+    Mechanism& mechanism = arm.mechanism;
+    mechanism.geometry = aligned.geometry;
+    arm.belief = ArmEstimate::Belief::known;
+    bool degrees = false;
+    for (int j = 0; j < log_.joints; ++j) {
+      degrees = degrees || (!mechanism.geometry.joints[j].prismatic &&
+                            log_.high[j] - log_.low[j] > arm_recipe::degrees_sweep);
+    }
+    for (int j = 0; j < log_.joints; ++j) {
+      mechanism.zeros[j] = 0;
+      mechanism.units[j] = unit_of(log_, j, mechanism.geometry.joints[j].prismatic, degrees);
+    }
+    // The gains carry the log's unit of torque, so the links' parameters are in its inverse.
+    arm.design.mean.tail(aligned.parameters.size()) =
+        aligned.parameters / std::exp(arm.gain_units.array().log().mean());
+  }
+
+  /// Learns the priors' scales and the geometry in turn. After the first round, it drops terms.
+  void polish(ArmEstimate& arm, const RowMatrix& rows, int rounds) const {
+    for (int round = 0; round < rounds; ++round) {
+      arm.evidence = independent_rows(errors_of(model_of(arm, log_), rows).rightCols(log_.joints));
+      const ArmSums sums = descend(arm, rows, 0);
+      for (int pass = 0; pass < 3; ++pass) {
+        learn_scales(arm, sums);
+      }
+      for (int pass = 0; round > 0 && pass < 3; ++pass) {
+        drop_weakest_groups(arm, sums);
+      }
+      arm.damping = 0.01;
+      descend(arm, rows, arm_recipe::polish_iterations);
+    }
+  }
+
+  /// All folds get the same, which has passed held-out stretches of its own.
+  void add_static_friction(std::vector<ArmModel>& models) const {
+    ArmModel& whole = models.back();
+    const RowMatrix sample =
+        rows_at(rows_, even_sample(rows_.rows(), 8 * arm_recipe::friction_rows));
+    const RowMatrix errors = errors_of(whole, sample);
+    if (!errors.unaryExpr(&is_learnable).all()) {
+      return;
+    }
+    parallel_for(log_.joints, options_.threads, [&](Index j) {
+      const StaticFriction friction =
+          fit_static_friction(errors, log_, static_cast<int>(j), options_.folds, options_.seed + j);
+      for (ArmModel& model : models) {
+        model.joints[j].friction = friction;
+      }
+    });
+    find_false_steps(whole, errors_of(whole, sample), log_);
+  }
+
+  static RowMatrix errors_of(const ArmModel& model, RowMatrix rows) {
+    model.subtract_from(rows, 0, rows.rows());
+    return rows;
+  }
+
+  const RowMatrix& rows_;
+  const IdentifyOptions& options_;
+  LogSurvey log_;
+  std::vector<Index> order_;
+  double acceleration_unit_;
+  Random random_;
+};
+
+}  // namespace ilr::detail

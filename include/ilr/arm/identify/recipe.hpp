@@ -1,0 +1,113 @@
+#pragma once
+
+#include <array>
+
+#include "ilr/core/types.hpp"
+
+/// The constants of identification. They were chosen on splits of the training rows of nine arms'
+/// logs, and on simulated chains. A figure such as "1.05" is the geometric mean of the MSE on those
+/// splits with the change that it names, against that without it.
+namespace ilr::detail::arm_recipe {
+
+// Reading the log.
+
+/// A revolute joint that sweeps more than this is probably logged in degrees, and one that sweeps
+/// more than `doubtful_sweep` may be.
+inline constexpr double degrees_sweep = 30;
+inline constexpr double doubtful_sweep = 7;
+/// A prismatic joint that travels further than this is logged in millimetres.
+inline constexpr double millimetres_travel = 5;
+/// A column counts as still if it spreads less than this share of the widest of its kind.
+inline constexpr double still_share = 1e-6;
+/// Accelerations get a unit of their own if they are off by more than this factor.
+inline constexpr double unit_tolerance = 1.5;
+/// Rows belong to the same motion if they are this near, in standard deviations of each position
+/// and velocity.
+inline constexpr double same_motion = 0.25;
+
+// Priors. The scales of a joint's own terms are shares of the spread of its torque.
+
+inline constexpr double friction_scale = 0.3;  ///< Also of the offset.
+inline constexpr double rotor_scale = 0.05;
+/// An optional group of terms is expected to be tiny, but starts large, so that the data can show
+/// otherwise.
+inline constexpr double optional_scale = 0.01;
+inline constexpr double optional_start = 0.1;
+inline constexpr double optional_gain = 1;  ///< The nats of evidence that keep such a group.
+inline constexpr double friction_width =
+    0.04;  ///< Of Coulomb friction's step, in the velocity's spread.
+inline constexpr std::array<double, 3> further_widths{0.25, 4, 20};  ///< As multiples of that.
+inline constexpr std::array<double, 2> lag_widths{2, 8};
+inline constexpr double lag_acceleration = 0.3;
+inline constexpr int curve_segments = 12;
+/// The last link's mass, as a share of the first's.
+inline constexpr double tip_mass = 0.05;
+/// The spread of a joint's torque, in N m for each kg of its link.
+inline constexpr double torque_per_mass = 0.4;
+inline constexpr double link_length = 0.15;    ///< In metres: from a link's frame to its mass.
+inline constexpr double frame_distance = 0.3;  ///< Likewise, from one joint to the next.
+/// The links' prior is this much narrower once the search is over.
+inline constexpr double settled_mass = 0.1;
+/// Most axes are parallel or perpendicular to the one before. This is the width, in radians, and
+/// the strength of a heavy-tailed prior for that. A quarter of the strength gives 1.07.
+inline constexpr double right_angle_width = 0.01;
+inline constexpr double right_angle_strength = 2;
+/// How much the gains of joints that are logged alike differ. Exactly equal gains give 1.13.
+inline constexpr double gain_spread = 0.08;
+
+// Errors that last from row to row tell less than independent ones.
+
+/// Of the rows that the errors' autocorrelation leaves. Motion that repeats has the same errors.
+/// A share of 1 gives 1.06.
+inline constexpr double evidence_share = 0.5;
+inline constexpr double least_evidence = 30;
+
+// The search for the geometry.
+
+inline constexpr Index search_rows = 160;
+inline constexpr double search_evidence = 100;
+inline constexpr int starts = 24;
+/// One start in three has only revolute joints. The next has this share of prismatic ones among
+/// those that travel less than is usual for a slide, and the third this share among all.
+inline constexpr std::array<double, 2> prismatic_shares{0.8, 0.3};
+inline constexpr double usual_travel = 1;
+/// The iterations of each leg of a race. A third of the runners go on to the next.
+inline constexpr std::array<int, 3> race_iterations{10, 10, 25};
+inline constexpr int most_rounds = 16;    ///< Of variations on the best geometry.
+inline constexpr int idle_rounds = 4;     ///< In a row that end the search.
+inline constexpr double round_gain = 3;   ///< Nats. A round that gains less is idle.
+inline constexpr double step_gain = 0.3;  ///< Nats. Two smaller steps end a descent.
+
+// Polishing.
+
+inline constexpr Index polish_rows = 1500;
+inline constexpr Index final_rows = 8192;
+inline constexpr int polish_rounds = 3;
+inline constexpr int polish_iterations = 6;
+/// Gains of any size and sign must cut the held-out error to this share of that of gains alike.
+inline constexpr double free_gain = 0.7;
+
+// Static friction.
+
+inline constexpr double friction_speed = 0.3;  ///< Where it ends, in the velocity's spread.
+/// The finest motion that it resolves, as a share of the spread. The coarser is tried first.
+inline constexpr std::array<double, 2> friction_resolutions{1e-2, 1e-5};
+inline constexpr int friction_components = 40;
+inline constexpr Index rows_per_friction_component = 40;
+inline constexpr Index friction_rows = 8192;
+inline constexpr int friction_iterations = 5;
+/// Its priors, for features and errors of unit variance: a gate's precision, the rows that an
+/// expert's zero level is worth, and the floors of the gate and the expert.
+inline constexpr double friction_gate_precision = 10;
+inline constexpr double friction_level_rows = 3;
+inline constexpr double friction_gate_floor = 0.002;
+inline constexpr double friction_expert_floor = 0.01;
+/// The share of a joint's squared error that a mixture must remove, and a finer one again.
+inline constexpr double friction_gain = 0.05;
+
+inline constexpr Index neighbour_pairs = 2000;  ///< From which false steps are found.
+/// Steps are false if the error undoes this share of them. Without the test, a log whose test rows
+/// lie between its training rows had seven times the error.
+inline constexpr double least_false_steps = 0.2;
+
+}  // namespace ilr::detail::arm_recipe

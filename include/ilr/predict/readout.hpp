@@ -1,0 +1,254 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ilr/predict/arm_part.hpp"
+#include "ilr/predict/tables.hpp"
+#include "ilr/predict/workspace.hpp"
+
+namespace ilr::detail {
+
+/// Reads a blended query out, in the user's units. Matrices are written by columns.
+class Readout {
+ public:
+  Readout(const Tables& model, const QueryMemory& query, const GateQuery& gate, const Blend& blend,
+          BlendMemory& memory, bool with_variance) noexcept
+      : model_(model),
+        query_(query),
+        blend_(blend),
+        memory_(memory),
+        outputs_(model.outputs),
+        prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
+        support_(gate.top + std::log2(static_cast<double>(blend.total))),
+        // The first block is never ruled out, and component 1 is the broadest.
+        calibrated_(model.calibration.at(support_, gate.log_weights[1])),
+        arm_(model, query.x.data(), support_, familiarity(), with_variance) {
+    const double excess = std::min(query.excess, 1e30);
+    for (Index i = 0; with_variance && i < outputs_; ++i) {
+      const double unit = model.output_unit[i] * excess;
+      const double width = model.calibration.output_widths[i] * calibrated_.width;
+      const double floor = model.calibration.output_floors[i];
+      const double added =
+          floor * floor +
+          (arm_.variance(i) + arm_.unproven_variance(i) / (width * width)) / unit / unit;
+      memory.widths[i] = unit * width * std::sqrt(1 + added / std::max(blend.variance[i], 1e-30F));
+    }
+  }
+
+  [[nodiscard]] double support() const noexcept { return support_; }
+  [[nodiscard]] double familiarity() const noexcept {
+    return query_.excess > 1 ? 0 : calibrated_.familiarity;
+  }
+  [[nodiscard]] double trust() const noexcept { return arm_.trust(); }
+
+  /// Whether the mean and its spread can be represented.
+  [[nodiscard]] bool in_range(bool with_variance) const noexcept {
+    bool finite = blend_.count > 0 && is_finite(support_);
+    for (Index i = 0; i < outputs_; ++i) {
+      finite = finite && is_finite(mean(i)) && is_finite(mode(i)) &&
+               (!with_variance || is_finite(stddev(i) * stddev(i)));
+    }
+    return finite;
+  }
+
+  [[nodiscard]] double mean(Index i) const noexcept { return arm_.added_to(i, mixture_mean(i)); }
+
+  [[nodiscard]] double stddev(Index i) const noexcept {
+    return memory_.widths[i] * std::sqrt(static_cast<double>(blend_.variance[i]));
+  }
+
+  [[nodiscard]] double mode(Index i) const noexcept {
+    const bool prior = blend_.components[blend_.heaviest] == 0;
+    return arm_.added_to(
+        i, in_user_units(
+               i, prior ? memory_.fallback[i]
+                        : memory_.base[i] + blend_.means[blend_.heaviest * memory_.width + i]));
+  }
+
+  void write_activations(double* activations, Index count) const noexcept {
+    std::fill_n(activations, count, 0.0);
+    for (int a = 0; a < blend_.count; ++a) {
+      activations[blend_.components[a]] = blend_.weights[a];
+    }
+  }
+
+  void write_covariance(double* covariance) const noexcept {
+    for (Index i = 0; i < outputs_; ++i) {
+      for (Index j = 0; j <= i; ++j) {
+        double sum = 0;
+        for (int a = 0; a < blend_.count; ++a) {
+          const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
+          sum += blend_.weights[a] *
+                 (scale_entry(a, i, j) * freedom / (freedom - 2) + offset(a, i) * offset(a, j));
+        }
+        covariance[i * outputs_ + j] = covariance[j * outputs_ + i] =
+            sum * memory_.widths[i] * memory_.widths[j];
+      }
+    }
+  }
+
+  /// Needs the results of `DerivativeJob`. If it overflows, it writes zeros and returns false.
+  [[nodiscard]] bool write_jacobian(double* jacobian) const noexcept {
+    const Index inputs = model_.inputs;
+    const Index width = memory_.width;
+    float* by_input = memory_.by_feature.data() + width;
+    for (Index i = 0; i < outputs_; ++i) {
+      model_.monomials.pull_back(query_.features.data() + 1, by_input + i, width);
+    }
+    for (Index j = 0; j < inputs; ++j) {
+      for (Index i = 0; i < outputs_; ++i) {
+        const Index at = (1 + j) * outputs_ + i;
+        jacobian[j * outputs_ + i] = by_input[j * width + i] + prior_weight_ * model_.fallback[at] +
+                                     (1 - prior_weight_) * model_.linear[at];
+      }
+    }
+    double trend_weight = -prior_weight_;
+    for (int a = 0; a < blend_.count && blend_.components[a] < model_.trend_end; ++a) {
+      trend_weight += blend_.weights[a];
+    }
+    model_.trend.add_slopes_to(query_.z.data(), trend_weight, jacobian);
+    double* by_point = memory_.scratch.data() + outputs_;
+    for (Index row = 0; row < inputs; ++row) {
+      std::copy_n(&memory_.by_point[row * width], outputs_, by_point);
+      for (Index j = 0; j < inputs; ++j) {
+        add_scaled(jacobian + j * outputs_, by_point, model_.rotation[j * inputs + row], outputs_);
+      }
+    }
+    for (Index j = 0; j < inputs; ++j) {
+      for (Index i = 0; i < outputs_; ++i) {
+        jacobian[j * outputs_ + i] *= model_.output_unit[i] * model_.input_gain[j];
+      }
+    }
+    if (arm_.adds_arm()) {
+      add_arm_to(jacobian, 1 - prior_weight_ - trend_weight);
+    }
+    const bool finite = std::all_of(jacobian, jacobian + inputs * outputs_, is_finite);
+    std::fill_n(jacobian, finite ? 0 : inputs * outputs_, 0.0);
+    return finite;
+  }
+
+  /// The joint log density of the raw target in the first `outputs` entries of the scratch memory.
+  /// `marginals` receives each output's own.
+  [[nodiscard]] double log_density(double* marginals) const noexcept {
+    double* target = memory_.scratch.data();
+    double* whitened = target + outputs_;
+    double joint = -1e300;
+    for (Index i = 0; i < outputs_; ++i) {
+      target[i] = std::clamp((target[i] - mean(i)) / memory_.widths[i], -1e100, 1e100);
+      marginals[i] = -1e300;
+    }
+    for (int a = 0; a < blend_.count; ++a) {
+      const double log_weight = std::log(std::max<double>(blend_.weights[a], 1e-300));
+      const double freedom = noise(a)[RecordLayout::degrees_of_freedom];
+      const double inflation = blend_.inflations[a];
+      double squared = 0;
+      double log_volume = 0;
+      for (Index i = 0; i < outputs_; ++i) {
+        const float* row = factor_row(a, i);
+        const double error = target[i] - offset(a, i);
+        whitened[i] = error;
+        for (Index j = 0; j < i; ++j) {
+          whitened[i] -= row[j] * whitened[j];
+        }
+        whitened[i] /= row[i];
+        squared += whitened[i] * whitened[i] / inflation;
+        log_volume += std::log(inflation * row[i] * row[i]) / 2;
+        const double scale = scale_entry(a, i, i);
+        add_in_logs(marginals[i],
+                    log_weight + noise(a)[RecordLayout::marginal_peak] - std::log(scale) / 2 -
+                        (freedom + 1) / 2 * std::log1p(error * error / scale / freedom));
+      }
+      add_in_logs(joint, log_weight + noise(a)[RecordLayout::joint_peak] - log_volume -
+                             (freedom + model_.outputs) / 2 * std::log1p(squared / freedom));
+    }
+    for (Index i = 0; i < outputs_; ++i) {
+      marginals[i] -= std::log(memory_.widths[i]);
+      joint -= std::log(memory_.widths[i]);
+    }
+    return joint;
+  }
+
+ private:
+  static void add_in_logs(double& sum, double term) noexcept {
+    sum = std::max(sum, term) + std::log1p(std::exp(-std::min(std::abs(sum - term), 100.0)));
+  }
+
+  [[nodiscard]] double in_user_units(Index i, double value) const noexcept {
+    return model_.output_origin[i] + model_.output_unit[i] * value;
+  }
+
+  [[nodiscard]] double mixture_mean(Index i) const noexcept {
+    return in_user_units(i, (1 - prior_weight_) * memory_.base[i] +
+                                prior_weight_ * memory_.fallback[i] + blend_.mean[i]);
+  }
+
+  /// Turns the mixture's Jacobian into the whole model's. `fine_weight` is that of the fine
+  /// experts.
+  void add_arm_to(double* jacobian, double fine_weight) const noexcept {
+    JointValues relief{};
+    for (Index i = 0; i < outputs_; ++i) {
+      relief[i] = fine_weight * model_.calibration.fades[i].at(support_);
+    }
+    for (Index j = 0; j < model_.inputs; ++j) {
+      const double slope = support_slope(j);
+      for (Index i = 0; i < outputs_; ++i) {
+        const Fade& fade = model_.calibration.fades[i];
+        double& entry = jacobian[j * outputs_ + i];
+        entry = fade.at(support_) * entry + fade.slope_at(support_) * slope * mixture_mean(i);
+      }
+    }
+    model_.arm->add_jacobian(query_.x.data(), relief, jacobian);
+    const double near = model_.near_share.at(support_);
+    for (Index j = 0; !model_.far_mean.empty() && j < model_.inputs; ++j) {
+      const double slope = model_.near_share.slope_at(support_) * support_slope(j);
+      for (Index i = 0; i < outputs_; ++i) {
+        double& entry = jacobian[j * outputs_ + i];
+        entry = near * entry + (1 - near) * model_.far_mean[(1 + j) * outputs_ + i] +
+                slope * (arm_.near_mean(i, mixture_mean(i)) - arm_.far_mean(i));
+      }
+    }
+  }
+
+  /// ∂ support / ∂ input `j`.
+  [[nodiscard]] double support_slope(Index j) const noexcept {
+    double slope = 0;
+    for (Index row = 0; row < model_.inputs; ++row) {
+      slope += model_.rotation[j * model_.inputs + row] * memory_.support_by_point[row];
+    }
+    return slope * model_.input_gain[j] / std::log(2.0);
+  }
+
+  // `a` counts the active experts.
+
+  [[nodiscard]] const float* noise(int a) const noexcept {
+    return model_.noise(blend_.components[a]);
+  }
+  [[nodiscard]] const float* factor_row(int a, Index i) const noexcept {
+    return noise(a) + RecordLayout::noise_factor + triangle(i);
+  }
+  /// An expert's mean less the blend's.
+  [[nodiscard]] double offset(int a, Index i) const noexcept {
+    return blend_.means[a * memory_.width + i] - blend_.centre[i];
+  }
+  /// An entry of an expert's scale matrix. Precondition: j ≤ i.
+  [[nodiscard]] double scale_entry(int a, Index i, Index j) const noexcept {
+    double sum = 0;
+    for (Index k = 0; k <= j; ++k) {
+      sum += static_cast<double>(factor_row(a, i)[k]) * factor_row(a, j)[k];
+    }
+    return sum * blend_.inflations[a];
+  }
+
+  const Tables& model_;
+  const QueryMemory& query_;
+  const Blend& blend_;
+  BlendMemory& memory_;
+  Index outputs_;
+  double prior_weight_;
+  double support_;
+  Calibration::Value calibrated_;
+  ArmPart arm_;
+};
+
+}  // namespace ilr::detail

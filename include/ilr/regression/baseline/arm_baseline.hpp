@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "ilr/arm/identify/identify.hpp"
+#include "ilr/regression/baseline/trend_fit.hpp"
+#include "ilr/regression/model/frame.hpp"
+#include "ilr/regression/model/presets.hpp"
+
+/// Whether a model stands on an arm (docs/arm.md).
+namespace ilr::detail {
+
+/// Whether a fit of these rows identifies an arm. Throws if the options demand one that they cannot
+/// give.
+inline bool tries_arm(const RowsView& raw, int inputs, const RegressorOptions& options) {
+  const Index outputs = raw.cols() - inputs;
+  const bool shaped = inputs == 3 * outputs && outputs <= most_joints;
+  if (!demands_arm(options)) {
+    return options.structure == Structure::automatic && shaped &&
+           settings_of(options.preset).pooled && raw.rows() >= recipe::fewest_rows_for_arm;
+  }
+  require(shaped, "an arm needs three inputs (q, qd, qdd) for each torque, and at most 16 joints");
+  require(raw.rows() >= recipe::fewest_rows_for_folds, "an arm needs at least 24 rows");
+  if (options.chain) {
+    require_size("number of joints in the chain", options.chain->joints(), outputs);
+  }
+  return true;
+}
+
+/// Whether an arm explains most of the torque of held-out motion, and does well enough there
+/// against the linear model and trend that would stand in its place.
+inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const RegressorOptions& options) {
+  std::vector<Index> sample = even_sample(raw.rows(), recipe::arm_trial_rows);
+  std::transform(sample.begin(), sample.end(), sample.begin(),
+                 [&](Index i) { return fit.order[i]; });
+  const RowMatrix rows = rows_at(raw, sample);
+  const int joints = size_of(fit.folds[0].joints);
+  const Frame frame(rows, 3 * joints, 1);
+  const RowMatrix standard = frame.standardized(rows);
+  const std::vector<Baseline> baselines =
+      fit_baselines(standard, frame.inputs, joints, recipe::folds, options.seed, options.threads);
+  AnyMatrix of_arm = AnyMatrix::Constant(joints, recipe::folds, 1e-12);
+  AnyMatrix of_trend = of_arm;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    const int fold = stretch_of(i, rows.rows(), recipe::folds);
+    Vector<Dynamic> errors(joints);
+    fit.folds[fold].write_torques(&rows(i, 0), errors.data());
+    of_arm.col(fold) +=
+        (row_of(rows, i).tail(joints) - errors).cwiseQuotient(frame.unit.tail(joints)).cwiseAbs2();
+    errors = row_of(standard, i).tail(joints);
+    add_affine(baselines[fold].linear, &standard(i, 0), -1, errors.data(), joints);
+    baselines[fold].trend.add_to(&standard(i, 0), -1, errors.data());
+    of_trend.col(fold) += errors.cwiseAbs2();
+  }
+  // Geometric means over the joints, and over the stretches.
+  const double per_row = recipe::folds / static_cast<double>(rows.rows());
+  const double unexplained = std::exp((per_row * of_arm).array().max(0.01).log().mean());
+  const double ratio = std::exp(of_arm.cwiseQuotient(of_trend).array().log().mean());
+  return unexplained < recipe::most_unexplained &&
+         ratio < (is_motion_log(raw) ? recipe::motion_arm_ratio : recipe::arm_ratio);
+}
+
+/// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.
+inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, int inputs,
+                                     const RegressorOptions& options,
+                                     const std::function<void()>& pulse) {
+  if (!tries_arm(raw, inputs, options)) {
+    return std::nullopt;
+  }
+  const IdentifyOptions identify{options.chain ? &*options.chain : nullptr, recipe::folds,
+                                 options.seed, options.threads, pulse};
+  ArmFit fit = Identification(raw, identify).run();
+  if (demands_arm(options) || arm_pays(fit, raw, options)) {
+    return fit;
+  }
+  return std::nullopt;
+}
+
+}  // namespace ilr::detail
