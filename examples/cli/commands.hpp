@@ -15,9 +15,12 @@ struct Arguments {
   std::string model;
   std::string output;
   ilr::RegressorOptions regressor;
+  std::string urdf;
+  std::string tip;
   bool stream = false;
   bool json = false;
   bool familiarity = false;
+  bool trust = false;
   std::string holdout = "future";
   std::vector<std::string> training_logs;
   std::optional<double> memory;

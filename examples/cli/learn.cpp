@@ -1,10 +1,12 @@
 // The commands that learn: fit, update and evaluate.
 
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/urdf.hpp"
 
 namespace cli {
 namespace {
@@ -20,6 +22,14 @@ ilr::RegressorOptions fit_options(const Arguments& arguments) {
   ilr::RegressorOptions options = arguments.regressor;
   options.memory = arguments.memory.value_or(0);
   options.progress = progress_bar();
+  if (!arguments.urdf.empty()) {
+    options.chain = read_urdf(arguments.urdf, arguments.tip);
+  }
+  try {
+    ilr::detail::validate(options);
+  } catch (const ilr::Error& error) {
+    throw UsageError(error.what());
+  }
   return options;
 }
 
@@ -34,7 +44,7 @@ void save_model(const Regressor& model, const std::string& path) {
   model.save(path);
   std::cerr << "saved " << path << ": " << model.inputs() << " inputs, " << model.outputs()
             << " outputs, " << std::llround(model.rows()) << " rows, " << model.components()
-            << " components\n";
+            << " components, structure " << to_string(model.structure()) << '\n';
 }
 
 void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& options) {
@@ -98,6 +108,10 @@ ilr::Scores linear_scores(const ilr::RowMatrix& train, const ilr::RowMatrix& tes
 void fit(const Arguments& arguments) {
   const ilr::RegressorOptions options = fit_options(arguments);
   refuse_to_overwrite(arguments.log, arguments.output);
+  if (std::error_code missing;
+      std::filesystem::equivalent(arguments.urdf, arguments.output, missing)) {
+    throw UsageError("the output would overwrite " + arguments.urdf);
+  }
   if (arguments.stream) {
     return fit_streaming(arguments, options);
   }
@@ -142,7 +156,7 @@ void evaluate(const Arguments& arguments) {
     warn_of_spikes(model.fit(train.leftCols(m), train.rightCols(d)).spikes);
     print_report(
         {ilr::score(model.predictor(), test.leftCols(m), test.rightCols(d)), log.names.outputs,
-         model.components(), test.rows(), linear_scores(train, test, d)},
+         model.components(), model.structure(), test.rows(), linear_scores(train, test, d)},
         arguments.json);
   });
 }

@@ -102,6 +102,16 @@ void add_fit_options(CLI::App& command, const std::string& name, Arguments& argu
                                                            {"mean", ilr::Fallback::mean},
                                                            {"zero", ilr::Fallback::zero}},
                                                           "The prediction far from all data");
+  add_choice<ilr::Structure, ilr::Structure>(
+      command, "--structure", options.structure,
+      {{"auto", ilr::Structure::automatic},
+       {"arm", ilr::Structure::arm},
+       {"none", ilr::Structure::none}},
+      "Whether the model stands on an arm's physics; auto lets held-out motion decide");
+  command.add_option("--urdf", arguments.urdf, "The arm's geometry and inertias, if you have them");
+  command
+      .add_option("--tip", arguments.tip, "The link at which the arm ends, if the file branches")
+      ->needs("--urdf");
   command.add_option("--degree", options.degree, "Of the local polynomials")
       ->check(CLI::Range(1, ilr::detail::highest_degree));
   command.add_option("--seed", options.seed, "Of the random starts")->check(at_least(0));
@@ -161,7 +171,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_model(predicting);
   add_log_options(predicting, "INPUT", arguments.log, false);
   predicting.add_flag("--familiarity", arguments.familiarity,
-                      "Add a last column: how familiar each row is, from 0 to 1");
+                      "Add a column: how familiar each row is, from 0 to 1");
+  predicting.add_flag("--trust", arguments.trust,
+                      "Add a last column: how much of each torque to apply, from 0 to 1");
   add_threads(predicting, arguments);
 
   CLI::App& scoring = add("score", "Measure a model's errors on a log", &score);

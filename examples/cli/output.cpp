@@ -133,6 +133,7 @@ void print_report(const Report& report, bool json) {
   if (json) {
     std::cout << '{' << json_fields(report.scores.overall, overall_linear)
               << ", \"components\": " << report.components << ", \"rows\": " << report.rows
+              << ", \"structure\": " << json_text(to_string(report.structure))
               << ", \"outputs\": [";
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       std::cout << (i > 0 ? ", " : "") << "{\"name\": " << json_text(names[i]) << ", "
@@ -152,7 +153,8 @@ void print_report(const Report& report, bool json) {
     print_line(names[i], width, outputs[i], linear(i));
   }
   print_line("overall", width, report.scores.overall, overall_linear);
-  std::cout << report.rows << " rows, " << report.components << " components\n";
+  std::cout << report.rows << " rows, " << report.components << " components, structure "
+            << to_string(report.structure) << '\n';
 }
 
 }  // namespace cli

@@ -2,6 +2,7 @@
 
 #include <ilr/mixture/options.hpp>
 #include <ilr/regression/metrics.hpp>
+#include <ilr/regression/options.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,6 +30,7 @@ struct Report {
   ilr::Scores scores;
   std::vector<std::string> names;  ///< Of the outputs, or none.
   int components;
+  ilr::Structure structure;
   ilr::Index rows;
   std::optional<ilr::Scores> linear;  ///< Of linear regression. Only MSE and NMSE are set.
 };

@@ -22,10 +22,13 @@ void predict(const Arguments& arguments) {
         header.push_back(prefix + name);
       }
     }
-    ilr::RowMatrix rows(log.x.rows(), header.size() + 1);
-    rows << out.mean, out.stddev, out.familiarity;
+    ilr::RowMatrix rows(log.x.rows(), header.size() + 2);
+    rows << out.mean, out.stddev, arguments.familiarity ? out.familiarity : out.trust, out.trust;
     if (arguments.familiarity) {
       header.emplace_back("familiarity");
+    }
+    if (arguments.trust) {
+      header.emplace_back("trust");
     }
     write_csv("", header, rows.leftCols(header.size()));
   });
@@ -41,9 +44,11 @@ void score(const Arguments& arguments) {
       files.target_paths.clear();
       warn_of_duplicates(read_log(files, {columns_of(predictor), false, false}).x, test.x);
     }
-    print_report({ilr::score(predictor, test.x, test.y), predictor.column_names().outputs,
-                  predictor.components(), test.x.rows(), std::nullopt},
-                 arguments.json);
+    print_report(
+        {ilr::score(predictor, test.x, test.y), predictor.column_names().outputs,
+         predictor.components(), predictor.has_arm() ? ilr::Structure::arm : ilr::Structure::none,
+         test.x.rows(), std::nullopt},
+        arguments.json);
   });
 }
 

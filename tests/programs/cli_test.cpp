@@ -1,7 +1,6 @@
 #include <sys/wait.h>
 
-#include <ilr/io/table.hpp>
-
+#include "common/instances.hpp"
 #include "support/support.hpp"
 #include "support/tasks.hpp"
 
@@ -133,6 +132,64 @@ TEST_F(Program, ReadsLeadingZerosAsDecimal) {
   write("wide.csv", "", Random(1).normal(30, 14));
   ASSERT_EQ(run("ilr fit wide.csv --inputs 012 --components 09 --seed 08 -o m"), 0) << err;
   EXPECT_THAT(err, HasSubstr("12 inputs, 2 outputs"));
+}
+
+/// A slide and a hinge on a tilted base, with a fixed tool and two fingers.
+constexpr const char* urdf = R"(<robot name="arm">
+  <link name="world"/><link name="base"/><link name="carriage"/><link name="left"/><link name="right"/>
+  <link name="rod"><inertial><origin xyz="0 0 -0.2"/><mass value="1"/>
+    <inertia ixx="0" ixy="0" ixz="0" iyy="0" iyz="0" izz="0"/></inertial></link>
+  <link name="tool"><inertial><origin rpy="0 0 1.5707963267948966"/><mass value="1"/>
+    <inertia ixx="0.3" ixy="0" ixz="0" iyy="0.1" iyz="0" izz="0.3"/></inertial></link>
+  <joint name="mount" type="fixed"><parent link="world"/><child link="base"/><origin rpy="0 0.5 0"/></joint>
+  <joint name="slide" type="prismatic"><parent link="base"/><child link="carriage"/><axis xyz="1 0 0"/>
+    <limit effort="1" velocity="1"/></joint>
+  <joint name="hinge" type="continuous"><parent link="carriage"/><child link="rod"/><axis xyz="0 1 0"/></joint>
+  <joint name="plate" type="fixed"><parent link="rod"/><child link="tool"/><origin xyz="0 0 -0.6"/></joint>
+  <joint name="left" type="continuous"><parent link="tool"/><child link="left"/></joint>
+  <joint name="right" type="continuous"><parent link="tool"/><child link="right"/></joint>
+</robot>)";
+
+TEST_F(Program, SaysWhichStructureItChoseAndReadsAUrdf) {
+  std::vector<ilr::Link> links(2);
+  links[0] = {ilr::JointType::prismatic,
+              Eigen::AngleAxisd(0.5, Eigen::Vector3d::UnitY()).toRotationMatrix(),
+              {0, 0, 0},
+              {1, 0, 0}};
+  links[1].axis = {0, 1, 0};
+  links[1].mass = 2;
+  links[1].centre_of_mass = {0, 0, -0.4};
+  links[1].inertia.diagonal() << 0.18, 0.38, 0.3;
+  const ilr::Chain chain(links);
+  Mat log = Random(1).normal(400, 8);
+  for (Index i = 0; i < log.rows(); ++i) {
+    log.row(i).tail(2) =
+        0.01 * log.row(i).tail(2) + chain.torque(log.row(i).head(6).transpose()).transpose();
+  }
+  write("arm.csv", "", log);
+  const std::string fit = "ilr fit arm.csv --inputs 6 -o m ";
+  ASSERT_EQ(run(fit + "&& ilr predict m arm.csv --trust"), 0) << err;
+  EXPECT_THAT(err, HasSubstr("structure arm"));
+  EXPECT_THAT(out, HasSubstr("stddev_y2,trust\n"));
+  ASSERT_EQ(run("ilr evaluate arm.csv --inputs 6 --structure none --json"), 0) << err;
+  EXPECT_THAT(out, HasSubstr(R"("structure": "none")"));
+  EXPECT_EQ(run(fit + "--structure arm --preset paper"), 2);
+
+  scratch.write("arm.urdf", urdf);
+  if (run(fit + "--urdf arm.urdf") != 0 && err.find("cannot read URDF") != std::string::npos) {
+    GTEST_SKIP() << "the program was built without urdfdom";
+  }
+  const auto options = ilr::Regressor<>::load(scratch / "m").options();
+  ASSERT_TRUE(options.chain.has_value()) << err;
+  EXPECT_LT(distance(options.chain->parameters(), chain.parameters()), 1e-12);
+  EXPECT_LT(distance(options.chain->torque(Vec::Ones(6)), chain.torque(Vec::Ones(6))), 1e-12);
+  EXPECT_EQ(run(fit + "--urdf arm.urdf --tip left"), 1);
+  EXPECT_THAT(err, HasSubstr("expected 2, got 3"));
+  EXPECT_EQ(run(fit + "--urdf arm.urdf --tip thumb"), 1);
+  EXPECT_THAT(err, HasSubstr("arm.urdf: it has no link named 'thumb'"));
+  EXPECT_EQ(run(fit + "--urdf arm.csv"), 1);
+  EXPECT_THAT(err, HasSubstr("no valid URDF"));
+  EXPECT_EQ(run("ilr fit arm.csv --inputs 6 --urdf arm.urdf -o arm.urdf"), 2);
 }
 
 TEST_F(Program, ExamplesRun) {
