@@ -4,7 +4,6 @@
 // of the simulator, so you can copy this file to a real arm.
 
 #include <algorithm>
-#include <cmath>
 #include <ilr/predict.hpp>
 
 namespace wam {
@@ -25,6 +24,7 @@ struct Gains {
   Joints kp{40, 60, 20, 20};
   Joints kd{3.5, 7.5, 2.5, 1.25};
   Joints torque_limit{60, 60, 45, 30};
+  double feed_forward_rate = 400;  ///< How fast the learned torque may change, in N m/s.
 };
 
 struct Command {
@@ -61,16 +61,20 @@ class Controller {
     x << desired.q, desired.qd, desired.qdd;
     double deserved = 0;
     if (model_.predict(x, out_) == ilr::Status::ok) {
-      deserved = trust_for(out_.familiarity);
+      deserved = out_.trust;
     }
     if (deserved > 0) {
       learned_ =
           (analytic + out_.mean).cwiseMin(gains_.torque_limit).cwiseMax(-gains_.torque_limit);
     }
-    // After a bad status or a strange query, the last good torque fades out, without a jump.
+    // After a bad status or a query that the model cannot answer, the last good torque fades out,
+    // without a jump.
     constexpr double step = tick_seconds / fade_seconds;
     trust_ += std::clamp(deserved - trust_, -step, step);
-    return pd_command(gains_, desired, measured, trust_ * learned_ + (1 - trust_) * gravity);
+    // Friction turns over within a tick or two as a joint reverses, which would jolt a gearbox.
+    const double most = gains_.feed_forward_rate * tick_seconds;
+    added_ += (trust_ * (learned_ - gravity) - added_).cwiseMin(most).cwiseMax(-most);
+    return pd_command(gains_, desired, measured, gravity + added_);
   }
 
   /// The share of the feed-forward that comes from the model, from 0 to 1.
@@ -79,15 +83,11 @@ class Controller {
  private:
   static constexpr double fade_seconds = 0.25;
 
-  /// 1 from a familiarity of 1e-3, and 0 below 1e-4.
-  static double trust_for(double familiarity) noexcept {
-    return std::clamp(4 + std::log10(std::max(familiarity, 1e-9)), 0.0, 1.0);
-  }
-
   Model& model_;
   typename Model::Output out_;
   Gains gains_;
   Joints learned_ = Joints::Zero();
+  Joints added_ = Joints::Zero();  ///< To `gravity`.
   double trust_ = 0;
 };
 

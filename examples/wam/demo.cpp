@@ -32,16 +32,16 @@ void report_sines(const std::vector<Run>& runs, const Folder& folder) {
   table << "trajectory,controller,mse,pd_torque\n";
   std::vector<double> times;
   std::printf("\n%-11s %-13s %12s %16s %20s %19s\n", "trajectory", "controller", "MSE (rad^2)",
-              "PD torque (N m)", "analytic's MSE over", "largest step (N m)");
+              "PD torque (N m)", "over tables' MSE", "largest step (N m)");
   for (const auto& [trajectory, controller, recording] : runs) {
     if (trajectory == "far") {
       continue;
     }
     table << trajectory << ',' << controller << ',' << recording.mse() << ','
           << recording.pd_torque() << '\n';
-    std::printf("%-11s %-13s %12.2e %16.3f %20.1f %19.3f\n", trajectory.c_str(), controller.c_str(),
+    std::printf("%-11s %-13s %12.2e %16.3f %20.2f %19.3f\n", trajectory.c_str(), controller.c_str(),
                 recording.mse(), recording.pd_torque(),
-                find_run(runs, trajectory, "analytic").mse() / recording.mse(),
+                recording.mse() / find_run(runs, trajectory, "tables").mse(),
                 recording.largest_step());
     if (controller == "ilr") {
       times.insert(times.end(), recording.tick_microseconds.begin(),
@@ -58,21 +58,26 @@ void report_sines(const std::vector<Run>& runs, const Folder& folder) {
 
   const Recording& learned = find_run(runs, "T1", "ilr");
   ilr::RowMatrix rows(learned.ticks(), 9);
-  rows << seconds_of(learned), find_run(runs, "T1", "analytic").actual - learned.desired,
+  rows << seconds_of(learned), find_run(runs, "T1", "tables").actual - learned.desired,
       learned.actual - learned.desired;
-  write_csv(folder / "errors.csv",
-            "time,analytic1,analytic2,analytic3,analytic4,ilr1,ilr2,ilr3,ilr4", rows, 10);
+  write_csv(folder / "errors.csv", "time,tables1,tables2,tables3,tables4,ilr1,ilr2,ilr3,ilr4", rows,
+            10);
 }
 
-void report_eights(const std::vector<Run>& runs, const Folder& folder) {
+void report_log_lengths(const ilr::RowMatrix& table, const Folder& folder) {
+  std::printf("\nMean MSE on T1 to T3, by the length of the log\n%-8s %11s %11s %11s\n", "seconds",
+              "identified", "tables", "ilr");
+  for (const auto& row : table.rowwise()) {
+    std::printf("%-8.0f %11.2e %11.2e %11.2e\n", row[0], row[1], row[2], row[3]);
+  }
+  write_csv(folder / "log_lengths.csv", "seconds,identified,tables,ilr", table);
+}
+
+void report_eights(const std::vector<Run>& runs) {
   std::printf("\n%-16s %-13s %19s\n", "figure of eight", "controller", "tool RMS error (mm)");
   for (const auto& [speed, controller, recording] : runs) {
     std::printf("%-16s %-13s %19.2f\n", speed.c_str(), controller.c_str(),
                 1000 * tool_error(recording));
-    ilr::RowMatrix rows(recording.ticks(), 6);
-    rows << tool_path(recording.desired), tool_path(recording.actual);
-    write_csv(folder / ("eight_" + speed).append("_" + controller + ".csv"),
-              "desired_x,desired_y,desired_z,x,y,z", rows.bottomRows(2000), 5);
   }
 }
 
@@ -137,13 +142,15 @@ int main(int argc, char** argv) try {
   const ilr::PreparedLog sines = wam::record_sines();
   wam::Model model;
   model.fit(sines.inputs, sines.targets);
-  std::printf("Learned %d components from %td rows.\n", model.components(), sines.inputs.rows());
+  std::printf("Learned from %td rows: structure %s, %d components.\n", sines.inputs.rows(),
+              to_string(model.structure()), model.components());
   if (online) {
     wam::report_batches(wam::learn_in_batches(wam::record_eights()), folder);
     wam::report_tool_change(wam::change_tool(model), folder);
   } else {
     wam::report_sines(wam::track_sines(sines, model), folder);
-    wam::report_eights(wam::track_eights(wam::record_eights()), folder);
+    wam::report_log_lengths(wam::track_by_log_length(sines), folder);
+    wam::report_eights(wam::track_eights(wam::record_eights()));
   }
   if (real_time) {
     wam::run_by_the_clock(model);

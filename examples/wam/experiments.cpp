@@ -1,61 +1,12 @@
 #include "wam/experiments.hpp"
 
-#include <Eigen/Cholesky>
 #include <memory>
 #include <utility>
 
+#include "wam/baselines.hpp"
 #include "wam/learning_controller.hpp"
 
 namespace wam {
-namespace {
-
-Desired state_in(const ilr::PreparedLog& log, Eigen::Index row) {
-  return {log.inputs.row(row).head<4>(), log.inputs.row(row).segment<4>(4),
-          log.inputs.row(row).tail<4>()};
-}
-
-ControlLaw analytic_law() {
-  return [bare = RigidBodyModel()](const Desired& desired, const Measured& measured) mutable {
-    return pd_command({}, desired, measured, bare.torque(desired));
-  };
-}
-
-/// What the bare arm's model leaves of the logged torques.
-ilr::RowMatrix analytic_residuals(const ilr::PreparedLog& log) {
-  RigidBodyModel bare;
-  ilr::RowMatrix residuals = log.targets;
-  for (Eigen::Index row = 0; row < residuals.rows(); ++row) {
-    residuals.row(row) -= bare.torque(state_in(log, row));
-  }
-  return residuals;
-}
-
-/// The analytic model, with the tool's mass and each joint's viscous and Coulomb friction fitted to
-/// the log by least squares.
-ControlLaw identified_law(const ilr::PreparedLog& log, const ilr::RowMatrix& residuals) {
-  auto terms = [bare = RigidBodyModel(), laden = RigidBodyModel(1)](const Desired& state) mutable {
-    Eigen::Matrix<double, 4, 9> columns = Eigen::Matrix<double, 4, 9>::Zero();
-    columns.col(0) = laden.torque(state) - bare.torque(state);
-    columns.middleCols<4>(1).diagonal() = state.qd;
-    columns.rightCols<4>().diagonal() = (state.qd / 0.02).array().tanh();  // A smooth sign.
-    return columns;
-  };
-  Eigen::Matrix<double, 9, 9> gram = Eigen::Matrix<double, 9, 9>::Zero();
-  Eigen::Matrix<double, 9, 1> moments = Eigen::Matrix<double, 9, 1>::Zero();
-  for (Eigen::Index row = 0; row < residuals.rows(); ++row) {
-    const auto columns = terms(state_in(log, row));
-    gram += columns.transpose().lazyProduct(columns);
-    moments += columns.transpose().lazyProduct(residuals.row(row).head<4>().transpose());
-  }
-  const Eigen::Matrix<double, 9, 1> parameters = gram.llt().solve(moments);
-  return [terms, parameters, bare = RigidBodyModel()](const Desired& desired,
-                                                      const Measured& measured) mutable {
-    return pd_command({}, desired, measured,
-                      bare.torque(desired) + terms(desired).lazyProduct(parameters));
-  };
-}
-
-}  // namespace
 
 const Recording& find_run(const std::vector<Run>& runs, const std::string& trajectory,
                           const std::string& controller) {
@@ -82,21 +33,29 @@ Trajectory held_out_trajectory(int index) {
 }
 
 std::vector<Run> track_sines(const ilr::PreparedLog& log, const Model& model) {
-  const ilr::RowMatrix residuals = analytic_residuals(log);
   Model residual_model;
-  residual_model.fit(log.inputs, residuals);
+  residual_model.fit(log.inputs, analytic_residuals(log));
   const std::vector<std::pair<std::string, ControlLaw>> laws{
       {"pd", gravity_law()},
       {"analytic", analytic_law()},
-      {"identified", identified_law(log, residuals)},
+      {"identified", identified_law(log)},
+      {"tables", tables_law(log)},
       {"ilr", learned_law(model)},
       {"analytic+ilr", learned_law(residual_model, true)}};
+  Trajectory faster = held_out_trajectory(1);
+  for (Trajectory::Sine& sine : faster.sines) {
+    sine.hertz *= 1.5;
+  }
+  Trajectory shifted = held_out_trajectory(1);
+  shifted.centre.array() += 0.4;
   std::vector<Run> runs;
-  for (int index = 1; index <= 3; ++index) {
+  for (const auto& [title, trajectory] :
+       {std::pair("T1", held_out_trajectory(1)), std::pair("T2", held_out_trajectory(2)),
+        std::pair("T3", held_out_trajectory(3)), std::pair("faster", faster),
+        std::pair("shifted", shifted)}) {
     for (const auto& [name, law] : laws) {
       // A copy of the law starts afresh.
-      runs.push_back({"T" + std::to_string(index), name,
-                      run_loop(held_out_trajectory(index), ControlLaw(law))});
+      runs.push_back({title, name, run_loop(trajectory, ControlLaw(law))});
     }
   }
   Trajectory far = held_out_trajectory(4);
@@ -104,6 +63,27 @@ std::vector<Run> track_sines(const ilr::PreparedLog& log, const Model& model) {
   runs.push_back({"far", "pd", run_loop(far, gravity_law())});
   runs.push_back({"far", "ilr", run_loop(far, learned_law(model))});
   return runs;
+}
+
+ilr::RowMatrix track_by_log_length(const ilr::PreparedLog& log) {
+  const std::vector<double> lengths{5, 10, 20, 40, 80, 160, 300};
+  ilr::RowMatrix table = ilr::RowMatrix::Zero(static_cast<Eigen::Index>(lengths.size()), 4);
+  for (Eigen::Index row = 0; row < table.rows(); ++row) {
+    const Eigen::Index rows = std::lround(lengths[row] / tick_seconds);
+    const ilr::PreparedLog start{log.inputs.topRows(rows), log.targets.topRows(rows),
+                                 log.time.head(rows)};
+    Model model;
+    model.fit(start.inputs, start.targets);
+    table(row, 0) = lengths[row];
+    Eigen::Index column = 1;
+    for (const ControlLaw& law : {identified_law(start), tables_law(start), learned_law(model)}) {
+      for (int index = 1; index <= 3; ++index) {
+        table(row, column) += run_loop(held_out_trajectory(index), ControlLaw(law)).mse() / 3;
+      }
+      ++column;
+    }
+  }
+  return table;
 }
 
 ilr::PreparedLog record_eights() {
@@ -126,12 +106,14 @@ std::vector<Run> track_eights(const ilr::PreparedLog& log) {
     const Trajectory eight = figure_of_eight(bare, hertz);
     runs.push_back({name, "pd", run_loop(eight, gravity_law(), options)});
     runs.push_back({name, "analytic", run_loop(eight, analytic_law(), options)});
+    runs.push_back({name, "tables", run_loop(eight, tables_law(log), options)});
     runs.push_back({name, "ilr", run_loop(eight, learned_law(model), options)});
   }
   return runs;
 }
 
-ilr::RowMatrix tool_path(const ilr::RowMatrix& angles) {
+/// The tool's position at each row of joint angles.
+static ilr::RowMatrix tool_path(const ilr::RowMatrix& angles) {
   RigidBodyModel bare;
   ilr::RowMatrix path(angles.rows(), 3);
   for (Eigen::Index row = 0; row < angles.rows(); ++row) {

@@ -35,6 +35,11 @@ TEST(Wam, LearnedFeedForwardBeatsTheAnalyticModelAndFollowsANewTool) {
     // The same rigid-body model does well once it knows tool and friction, so it is no straw man.
     EXPECT_LT(20 * find_run(runs, name, "identified").mse(), analytic.mse());
   }
+  for (const char* name : {"T1", "T2", "T3", "faster", "shifted"}) {
+    EXPECT_LT(find_run(runs, name, "ilr").mse(), find_run(runs, name, "tables").mse()) << name;
+    EXPECT_LT(10 * find_run(runs, name, "tables").mse(), find_run(runs, name, "identified").mse())
+        << name;
+  }
   EXPECT_LT(find_run(runs, "far", "ilr").mse(), 1.2 * find_run(runs, "far", "pd").mse());
 
   const auto growth = [changed = change_tool(model)](const char* controller) {
