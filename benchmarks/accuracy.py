@@ -1,4 +1,4 @@
-"""Prints the eight tasks as a Markdown table: ilr's median of three seeds, beside the peers."""
+"""Prints the tasks as a Markdown table: ilr's median of three seeds, beside the peers."""
 
 import argparse
 import json
@@ -6,21 +6,23 @@ import subprocess
 import tempfile
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import peers
+from identified import identified_mse
 
 
 def write_table(path: Path, rows: peers.Table) -> None:
     path.write_text("".join(",".join(map(repr, row)) + "\n" for row in rows.tolist()))
 
 
-def ilr_score(program: str, folder: Path, options: list[str]) -> dict[str, float]:
+def ilr_score(program: str, folder: Path, options: list[str]) -> dict[str, Any]:
     def run(*arguments: str) -> str:
         return subprocess.check_output(
             [program, *arguments], cwd=folder, text=True, stderr=subprocess.DEVNULL)
 
     run("fit", "train.csv", "--output", "model", *options)
-    scores: dict[str, float] = json.loads(run("score", "model", "test.csv", "--json"))
+    scores: dict[str, Any] = json.loads(run("score", "model", "test.csv", "--json"))
     return scores
 
 
@@ -33,7 +35,8 @@ def main() -> None:
     arguments = parser.parse_args()
     program = str(arguments.program.resolve())
 
-    header = ["Task", "ilr", "95% coverage", "paper preset", *arguments.peers, "Duplicates"]
+    header = ["Task", "Structure", "ilr", "Worst seed", "95% coverage", "No physics",
+              "paper preset", "Identified", *arguments.peers, "Duplicates"]
     print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
     for task in arguments.tasks:
         train, test = peers.load_task(arguments.data, task)
@@ -43,12 +46,17 @@ def main() -> None:
             write_table(folder / "train.csv", train)
             write_table(folder / "test.csv", test)
             runs = [ilr_score(program, folder, [*inputs, "--seed", seed]) for seed in "123"]
-            paper = ilr_score(program, folder, [*inputs, "--preset", "paper"])
-        figures = [median(run[key] for run in runs) for key in ("mse", "coverage")] + [paper["mse"]]
+            others = [ilr_score(program, folder, [*inputs, *options])["mse"]
+                      for options in (["--structure", "none"], ["--preset", "paper"])]
+        errors = [run["mse"] for run in runs]
+        figures = [median(errors), max(errors), median(run["coverage"] for run in runs), *others,
+                   identified_mse(arguments.data, task.split("-")[0], train, test)]
         figures += [peers.peer_mse(peer, train, test) for peer in arguments.peers]
         known = {row.tobytes() for row in train}
         duplicates = sum(row.tobytes() in known for row in test) / len(test)
-        cells = [task, *(f"{figure:.3g}" for figure in figures), f"{duplicates:.0%}"]
+        cells = [task, ", ".join(sorted({run["structure"] for run in runs})),
+                 *("" if figure is None else f"{figure:.3g}" for figure in figures),
+                 f"{duplicates:.0%}"]
         print("|", " | ".join(cells), "|", flush=True)
 
 

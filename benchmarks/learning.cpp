@@ -10,11 +10,13 @@
 namespace bench {
 namespace {
 
-void default_fit(benchmark::State& state, int threads, Index copies) {
+void default_fit(benchmark::State& state, int threads, Index copies, ilr::Structure structure) {
   ilr::Random random(1);
   const RowMatrix x = copies > 1 ? repeated(sarcos().x, copies, random) : sarcos().x;
   const RowMatrix y = copies > 1 ? repeated(sarcos().y, copies, random) : sarcos().y;
-  ilr::Regressor<21, 7> model(options_for(threads));
+  ilr::RegressorOptions options = options_for(threads);
+  options.structure = structure;
+  ilr::Regressor<21, 7> model(options);
   while (state.KeepRunning()) {
     model.fit(x, y);
   }
@@ -68,9 +70,11 @@ void online_learning(benchmark::State& state, const Workload& (*workload)()) {
 [[maybe_unused]] const bool learning_added = [] {
   using benchmark::RegisterBenchmark;
   if (!test::data_folder().empty()) {
-    RegisterBenchmark("fit/one_thread", &default_fit, 1, 1)->Iterations(1);
-    RegisterBenchmark("fit/two_threads", &default_fit, 2, 1)->Iterations(1);
-    RegisterBenchmark("fit/ten_times", &default_fit, 1, 10)->Iterations(1)->Repetitions(1);
+    constexpr ilr::Structure none = ilr::Structure::none;
+    RegisterBenchmark("fit/arm", &default_fit, 1, 1, ilr::Structure::automatic)->Iterations(1);
+    RegisterBenchmark("fit/one_thread", &default_fit, 1, 1, none)->Iterations(1);
+    RegisterBenchmark("fit/two_threads", &default_fit, 2, 1, none)->Iterations(1);
+    RegisterBenchmark("fit/ten_times", &default_fit, 1, 10, none)->Iterations(1)->Repetitions(1);
     RegisterBenchmark("fit/vbem_iteration", &vbem_iteration)->Iterations(1)->UseManualTime();
     RegisterBenchmark("online/sarcos", &online_learning<21, 7>, &sarcos)
         ->Iterations(16000)

@@ -18,7 +18,7 @@ double peak_megabytes() {
   return kibibytes * 1024 / 1e6;
 }
 
-/// The default fit of ten times sarcos-blocks, less the caller's two tables.
+/// The fit without physics of ten times sarcos-blocks, less the caller's two tables.
 double fit_beyond_the_data(int threads) {
   ilr::Random random(1);
   const ilr::RowMatrix x = bench::repeated(bench::sarcos().x, 10, random);

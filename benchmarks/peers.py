@@ -14,10 +14,13 @@ if "avx512vl" in Path("/proc/cpuinfo").read_text():
 
 import numpy as np  # noqa: E402
 from numpy.typing import NDArray  # noqa: E402
+from scipy.linalg import cho_factor, cho_solve  # noqa: E402
+from scipy.optimize import minimize  # noqa: E402
 from sklearn.ensemble import HistGradientBoostingRegressor  # noqa: E402
 from sklearn.exceptions import ConvergenceWarning  # noqa: E402
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels  # noqa: E402
 from sklearn.linear_model import LinearRegression  # noqa: E402
+from sklearn.metrics.pairwise import rbf_kernel  # noqa: E402
 from sklearn.multioutput import MultiOutputRegressor  # noqa: E402
 from sklearn.neural_network import MLPRegressor  # noqa: E402
 
@@ -27,8 +30,9 @@ Table = NDArray[np.float64]
 Peer = Callable[[Table, Table], Any]  # Gives a fitted estimator; scikit-learn has no types.
 
 TASKS = [
-    "sarcos-published", "sarcos-interleaved", "sarcos-blocks", "sarcos-future",
-    "barrett-published", "barrett-future", "kuka-recordings", "ur10-future",
+    "panda-recordings", "lwr4-recordings", "tx40-recordings", "dvrk-recordings", "ur10e-recordings",
+    "kr300-recordings", "kuka-recordings", "barrett-future", "ur10-future", "sarcos-future",
+    "sarcos-blocks", "sarcos-interleaved", "barrett-published", "sarcos-published",
 ]
 
 
@@ -49,12 +53,31 @@ def load_task(folder: Path, name: str) -> tuple[Table, Table]:
     return log[~held_out], log[held_out]
 
 
+def kernel_cost(logs: Table, x: Table, y: Table) -> tuple[float, Table]:
+    """Less the log evidence, and its gradient, by the logs of signal, length scales and noise.
+
+    scikit-learn's own takes ten minutes a task, as it forms each parameter's kernel derivative.
+    """
+    z = x / np.exp(logs[1:-1])
+    signal = np.exp(logs[0]) * rbf_kernel(z, gamma=0.5)
+    factor = cho_factor(signal + np.exp(logs[-1]) * np.eye(len(x)))
+    inverse = cho_solve(factor, np.eye(len(x)))
+    weights = inverse @ y
+    slopes = (y.shape[1] * inverse - weights @ weights.T) / 2
+    shares = slopes * signal
+    by_length = 2 * (shares.sum(axis=0) @ z**2 - np.sum(z * (shares @ z), axis=0))
+    cost = np.sum(y * weights) / 2 + y.shape[1] * np.log(np.diag(factor[0])).sum()
+    return cost, np.hstack([shares.sum(), by_length, np.exp(logs[-1]) * np.trace(slopes)])
+
+
 def gaussian_process(x: Table, y: Table) -> Any:
     """Exact on 14,000 random rows, with length scales fitted on 1,500."""
     order = np.random.default_rng(0).permutation(len(x))
-    kernel = 1.0 * kernels.RBF(np.full(x.shape[1], 4.0)) + kernels.WhiteKernel(0.01)
-    tuned = GaussianProcessRegressor(kernel).fit(x[order[:1500]], y[order[:1500]])
-    exact = GaussianProcessRegressor(tuned.kernel_, optimizer=None)
+    start = np.log([1.0, *[4.0] * x.shape[1], 0.01])
+    found = np.exp(minimize(kernel_cost, start, (x[order[:1500]], y[order[:1500]]), jac=True,
+                            bounds=[(-11.5, 11.5)] * len(start), options={"maxiter": 60}).x)
+    kernel = found[0] * kernels.RBF(found[1:-1]) + kernels.WhiteKernel(found[-1])
+    exact = GaussianProcessRegressor(kernel, optimizer=None)
     return exact.fit(x[order[:14000]], y[order[:14000]])
 
 

@@ -106,6 +106,11 @@ void add_predictions(const std::string& name, const Workload& (*workload)(), int
   add_single(name + "/mean", standard, Want::mean);
   add_single(name + "/stddev", standard, Want::stddev);
   add_single(name + "/jacobian", standard, Want::jacobian);
+  const auto arm = subject(0, ilr::Preset::standard);
+  arm->model.set_options({});
+  add_single(name + "/arm/mean", arm, Want::mean);
+  add_single(name + "/arm/stddev", arm, Want::stddev);
+  add_single(name + "/arm/jacobian", arm, Want::jacobian);
   add_timing(name + "/batch", [=](benchmark::State& state) { standard->batch(state); });
   benchmark::RegisterBenchmark((name + "/slowest").c_str(),
                                [=](benchmark::State& state) { standard->slowest(state); })

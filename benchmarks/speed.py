@@ -60,6 +60,8 @@ def report_prediction(results: Results, arm: str) -> None:
         ("plain loop / mean", "plain", "mean"),
         ("with stddev / mean", "stddev", "mean"),
         ("with Jacobian / mean", "jacobian", "mean"),
+        *((f"with an arm / without: {name}", f"arm/{name}", name)
+          for name in ("mean", "stddev", "jacobian")),
         ("plain loop / slowest query", "plain", "slowest"),
         ("single calls / batch", "mean", "batch"),
         ("plain loop / mean, paper preset", "paper/plain", "paper/mean"),
@@ -73,6 +75,7 @@ def report_prediction(results: Results, arm: str) -> None:
 def report_fitting(results: Results, data: Path) -> None:
     fit = results["fit/one_thread"]
     compare("fit: one thread / two", fit["seconds"], results["fit/two_threads"]["seconds"])
+    compare("fit: with an arm / without", results["fit/arm"]["seconds"], fit["seconds"])
     compare("fit: ten times the rows / once", results["fit/ten_times"]["seconds"], fit["seconds"])
     rows = peers.load_task(data, "sarcos-published")[0]
     rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)

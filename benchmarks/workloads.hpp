@@ -62,12 +62,14 @@ inline RowMatrix repeated(const RowMatrix& rows, Index copies, ilr::Random& rand
   return result;
 }
 
+/// For the mixture alone, which is what the plain loop computes.
 inline ilr::RegressorOptions options_for(int threads, int max_components = 0,
                                          ilr::Preset preset = ilr::Preset::standard) {
   ilr::RegressorOptions options;
   options.threads = threads;
   options.max_components = max_components;
   options.preset = preset;
+  options.structure = ilr::Structure::none;
   return options;
 }
 
