@@ -84,7 +84,7 @@ check_sanitize() {
     -DCMAKE_EXE_LINKER_FLAGS=-static-libstdc++ -DCMAKE_CXX_STANDARD_LIBRARIES=-lc++abi
   build build/sanitize all
   # Left out for their time, which is a minute or more each under the sanitizers.
-  run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)\.|MatchesLeastSquares'
+  run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)[./]|MatchesLeastSquares'
 }
 
 check_threads() {

@@ -1,14 +1,14 @@
 eval picture("tracking", 1100, 400)
 set multiplot layout 1, 2 title "A simulated Barrett WAM under low-gain PD, on motion that is not in its log"
-set key below horizontal
+set key top left reverse Left
 set title "Joint errors, after a log of five minutes"
 set xlabel "time (s)"; set ylabel "error (mrad)"
-set xrange [2:14]
+set xrange [2:14]; set yrange [-8:8]
 plot for [j = 2:5] "errors.csv" using 1:(1000 * column(j)) with lines linecolor rgb red title (j == 2 ? "tables: the exact arm, with fitted friction and curves" : ""), \
      for [j = 6:9] "errors.csv" using 1:(1000 * column(j)) with lines linewidth 2 linecolor rgb blue title (j == 6 ? "ilr: told nothing of the arm" : "")
 set title "Tracking error against the length of the log"
 set xlabel "log (s)"; set ylabel "MSE (rad²)"
-set logscale xy; set format y "%.0e"
+set autoscale y; set logscale xy; set format y "%.0e"; set key top right
 set xrange [4:380]; set xtics (5, 10, 20, 40, 80, 160, 300)
 plot "log_lengths.csv" using 1:2 with linespoints pointtype 7 linecolor rgb grey title "identified", \
      "" using 1:3 with linespoints pointtype 7 linecolor rgb red title "tables", \
