@@ -30,7 +30,7 @@ check_headers() {
   need g++ clang libeigen3-dev libboost-dev
   echo "Compiling each header alone"
   find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
-    g++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include ilr/{} -x c++ /dev/null
+    g++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include {} -x c++ /dev/null
 
   echo "Compiling the manual's samples"
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
