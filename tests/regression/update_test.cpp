@@ -82,6 +82,32 @@ TEST(Update, StatisticsFromSeveralRobotsEqualTheirRowsTogether) {
   EXPECT_ERROR(ilr::RegressorStatistics::load(scratch / "model"), "not an ilr statistics file");
 }
 
+TEST(Update, RefreezingWhatChangedEqualsAWholeFreezeAndSparesEarlierPredictors) {
+  const RowMatrix queries = wave(200, -3, 15, 0, 9).x;
+  const auto answers = [&](const ilr::Predictor<>& predictor) {
+    auto out = predictor.make_batch_output(200);
+    EXPECT_EQ(predictor.predict_batch(queries, out), ilr::Status::ok);
+    RowMatrix all(200, 3);
+    all << out.mean, out.stddev.array().log(), out.familiarity;
+    return all;
+  };
+  for (const auto preset : {ilr::Preset::standard, ilr::Preset::paper, ilr::Preset::single}) {
+    ilr::RegressorOptions options = with_preset(preset, preset == ilr::Preset::paper ? 30 : 300);
+    options.memory = 5;
+    Model model = fitted(wave(2000, 0, 6), options);
+    ilr::Predictor<> earlier = ilr::detail::Access::live_predictor(model, {});
+    // The rows drift into new ground and change their level, so components are born, merge and die.
+    for (int round = 0; round < 60; ++round) {
+      const RowMatrix before = answers(earlier);
+      feed(model, wave(25, round / 6.0, round / 6.0 + 1, 1, round), 25);
+      const auto live = ilr::detail::Access::live_predictor(model, {});
+      ASSERT_LT(distance(answers(live), answers(model.predictor())), 2e-3) << round;
+      ASSERT_EQ(answers(earlier), before);
+      earlier = live;
+    }
+  }
+}
+
 TEST(Stream, LearnsFromAllRowsAndNotOnlyItsSample) {
   const Problem train = curved(12000, 3, 1, 1, 0.3);
   const Problem test = curved(2000, 3, 1, 2, 0);

@@ -152,8 +152,11 @@ void absorb_batch(Posterior<Component, Weights>& posterior, const RowsView& rows
   // A component can fade away, and a newborn can lose its rows to its neighbours.
   for (int k = posterior.size() - 1; k >= 0; --k) {
     if (posterior.statistics[k].weight() < 0.5 && posterior.size() > 1) {
-      posterior.statistics.erase(posterior.statistics.begin() + k);
-      posterior.components.erase(posterior.components.begin() + k);
+      // The last takes its place, so that all others keep theirs.
+      std::swap(posterior.statistics[k], posterior.statistics.back());
+      std::swap(posterior.components[k], posterior.components.back());
+      posterior.statistics.pop_back();
+      posterior.components.pop_back();
     }
   }
 }

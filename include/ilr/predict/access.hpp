@@ -23,6 +23,14 @@ struct Access {
     return batch.supports_;
   }
 
+  /// As `Regressor::predictor`, in time that depends on what it has learned since the last call.
+  /// `LiveTables` says who may destroy the result.
+  template <template <int, int> class Regressor, int In, int Out>
+  static Predictor<In, Out> live_predictor(Regressor<In, Out>& regressor,
+                                           const PredictorOptions& options) {
+    return {regressor.live_tables(), options};
+  }
+
   /// The learned state of a `Regressor`.
   template <class Regressor>
   static auto& state(Regressor& regressor) {

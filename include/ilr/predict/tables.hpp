@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
@@ -14,29 +15,38 @@ namespace ilr::detail {
 /// The components' records, but for the gates' peaks and exponents, laid out for the kernels.
 class ComponentArrays {
  public:
-  explicit ComponentArrays(const FrozenModel& model)
+  /// Room for `capacity` components of `model`'s shape.
+  ComponentArrays(const SharedParts& model, Index capacity)
       : inputs_(model.inputs),
         outputs_(model.outputs),
         terms_(model.terms()),
         width_(ExpertLayout::padded(outputs_)),
         leverage_size_(ExpertLayout::leverage_size(terms_)),
         noise_size_(model.record().size - model.record().noise),
-        slopes_(model.components * width_ * terms_),
-        leverages_(model.components * leverage_size_),
-        variances_(model.components * width_),
-        noises_(model.components * noise_size_) {
-    const Index blocks = GateLayout::blocks_for(model.components);
+        slopes_(capacity * width_ * terms_),
+        leverages_(capacity * leverage_size_),
+        variances_(capacity * width_),
+        noises_(capacity * noise_size_) {
+    const Index blocks = GateLayout::blocks_for(static_cast<int>(capacity));
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
       // With few inputs a stage has no rows, but the kernels still point into it.
       rows_[stage].resize(std::max(blocks * GateLayout::stride(stage, inputs_), block));
     }
-    const RecordLayout layout = model.record();
+  }
+
+  explicit ComponentArrays(const FrozenModel& model) : ComponentArrays(model, model.components) {
     for (Index k = 0; k < model.components; ++k) {
-      const float* source = model.records.data() + k * layout.size;
-      place_gate(k, source + RecordLayout::gate);
-      place_expert(k, source + layout.slopes, source + layout.leverage);
-      place_noise(k, source + layout.noise);
+      place(model, k);
     }
+  }
+
+  /// Copies component `k` from `model`.
+  void place(const FrozenModel& model, Index k) {
+    const RecordLayout layout = model.record();
+    const float* source = model.records.data() + k * layout.size;
+    place_gate(k, source + RecordLayout::gate);
+    place_expert(k, source + layout.slopes, source + layout.leverage);
+    place_noise(k, source + layout.noise);
   }
 
   [[nodiscard]] const float* gate_rows(int stage) const noexcept { return rows_[stage].data(); }
@@ -82,6 +92,7 @@ class ComponentArrays {
     const float freedom = source[RecordLayout::degrees_of_freedom];
     const float* entry = source + RecordLayout::noise_factor;
     for (Index row = 0; row < outputs_; ++row) {
+      variances_[k * width_ + row] = 0;
       for (Index column = 0; column <= row; ++column, ++entry) {
         variances_[k * width_ + row] += *entry * *entry * freedom / (freedom - 2);
       }
@@ -105,8 +116,12 @@ class ComponentArrays {
 class Tables : public SharedParts {
  public:
   explicit Tables(const FrozenModel& model)
+      : Tables(model, std::make_shared<const ComponentArrays>(model)) {}
+
+  /// Precondition: `arrays` hold every component of `model`.
+  Tables(const FrozenModel& model, std::shared_ptr<const ComponentArrays> arrays)
       : SharedParts(model),
-        arrays_(std::make_shared<const ComponentArrays>(model)),
+        arrays_(std::move(arrays)),
         shapes_(2 * block * GateLayout::blocks_for(components)) {
     for (Index k = 0; k < components; ++k) {
       const float* source = model.records.data() + k * record().size;

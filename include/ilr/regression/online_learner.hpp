@@ -142,7 +142,7 @@ class OnlineLearner {
 
   void publish() {
     if (model_.components() > 0) {
-      published_.publish(model_.predictor(options_.predictor));
+      published_.publish(detail::Access::live_predictor(model_, options_.predictor));
     }
   }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <utility>
 
+#include "ilr/regression/freeze/live_tables.hpp"
 #include "ilr/regression/learn/batch_fit.hpp"
 #include "ilr/regression/learn/stream.hpp"
 #include "ilr/regression/learn/summarize.hpp"
@@ -107,6 +108,7 @@ class Regressor {
 
   [[nodiscard]] const detail::ModelState<In, Out>& state() const { return state_; }
   [[nodiscard]] detail::FrozenModel frozen() const;
+  [[nodiscard]] detail::Tables live_tables();
   void require_learned() const;
   /// `first_row` is where the rows lie in a longer log.
   void validate(const RowMatrix& rows, Index inputs, bool may_resize, Index first_row = 0) const;
@@ -120,6 +122,7 @@ class Regressor {
   int outputs_ = std::max(Out, 0);
   ColumnNames names_;
   detail::ModelState<In, Out> state_;
+  detail::LiveTables live_;
 };
 
 template <int In, int Out>
@@ -191,6 +194,7 @@ void Regressor<In, Out>::adopt(detail::ModelState<In, Out> state) {
   inputs_ = state.frame.inputs;
   outputs_ = state.frame.outputs;
   state_ = std::move(state);
+  live_ = {};
 }
 
 template <int In, int Out>
@@ -260,6 +264,11 @@ detail::FrozenModel Regressor<In, Out>::frozen() const {
   detail::FrozenModel model = detail::freeze(state_, options_.fallback, options_.threads);
   model.names = names_;
   return model;
+}
+
+template <int In, int Out>
+detail::Tables Regressor<In, Out>::live_tables() {
+  return live_.of(state_, options_);
 }
 
 template <int In, int Out>

@@ -1,141 +1,84 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <numeric>
 #include <optional>
+#include <utility>
 #include <vector>
 
-#include "ilr/core/quantile.hpp"
-#include "ilr/regression/freeze/fallback.hpp"
-#include "ilr/regression/freeze/frozen_writer.hpp"
+#include "ilr/regression/freeze/outskirts.hpp"
 
 /// Turns the posteriors into the numbers that a predictor reads (docs/model.md, "Predictive").
 namespace ilr::detail {
 
-/// The squared distance, under the broadest gate, at which the data end. The finest components'
-/// centres, as `points`, show it, even if a standstill has shrunk that gate.
-inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& points,
-                              const Pooling& pooling) {
-  std::vector<double> squares(points.cols());
-  for (Index k = 0; k < points.cols(); ++k) {
-    squares[k] = pooling.freedom * writer.broadest_square(points.col(k));
-  }
-  return std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
-                  recipe::fringe_margin * quantile(squares, recipe::fringe_share));
-}
-
-/// Familiarity for a model without held-out rows: 0.01 a little way down the flank of its lowest
-/// gate, and 1 at the peak of its highest.
-inline Calibration rough_calibration(const FrozenModel& model, const Pooling& pooling) {
-  double lowest = 1e300;
-  double highest = -1e300;
-  for (Index k = 1; k < model.components; ++k) {
-    const double peak = model.records[k * model.record().size + RecordLayout::peak];
-    lowest = std::min(lowest, peak);
-    highest = std::max(highest, peak);
-  }
-  const double flank = (model.inputs + recipe::rough_flank) / pooling.temperature;
-  return {{lowest - flank, highest},
-          {0.01, 1},
-          {1, 1},
-          std::vector<double>(model.outputs, 1),
-          std::vector<double>(model.outputs, 0)};
-}
-
 /// Freezes a model one scale at a time. Component 0 is the fallback, and the scales follow,
-/// coarsest first. `knowledge` must outlive it.
-class Freezer {
- public:
+/// coarsest first.
+struct Freezer {
   /// Writes component `k`, which stands for `rows` rows, to place `at` of the model.
   using Write = std::function<void(FrozenWriter&, int k, double rows, Index at)>;
 
   /// `sizes` are those of the scales.
-  Freezer(const Knowledge& knowledge, const Baseline& baseline, const std::vector<int>& sizes,
-          std::optional<Fallback> kind)
-      : knowledge_(knowledge),
-        starts_(starts_of(sizes)),
-        spreads_(knowledge.frame, knowledge.totals.targets),
-        fallback_(fallback_fit(
-            knowledge, spreads_,
-            knowledge.arm ? Fallback::zero : kind.value_or(knowledge.settings().fallback))),
-        writer_(knowledge, baseline, spreads_, fallback_.coefficients, starts_.back()) {}
-
-  Freezer(const Freezer&) = delete;
-  Freezer& operator=(const Freezer&) = delete;
+  Freezer(const Knowledge& knowledge, const Baseline& baseline, const std::vector<int>& sizes)
+      : starts(starts_of(sizes)),
+        writer(knowledge, baseline, starts.back()),
+        places(sizes.size()),
+        tilt(knowledge.pooling.tilt) {
+    writer.model().trend_end = starts[std::min(knowledge.frame.coarse_scales, size_of(sizes))];
+  }
 
   /// Different scales may be added from different threads.
   void add_scale(int index, const std::vector<Moments<Dynamic>>& statistics, double concentration,
                  int threads, const Write& write) {
-    const Vector<Dynamic> rows = pooled_rows(statistics, concentration, knowledge_.pooling.tilt);
-    AnyMatrix centres(knowledge_.frame.inputs, size_of(statistics));
-    for (Index k = 0; k < centres.cols(); ++k) {
-      centres.col(k) = statistics[k].mean().head(centres.rows());
-    }
-    const AnyMatrix points = writer_.point_of(centres);
-    const std::vector<int> order = neighbourly_order(points, starts_[index]);
+    const Vector<Dynamic> rows = pooled_rows(statistics, concentration, tilt);
+    const std::vector<int> order = neighbourly_order(points_of(statistics), starts[index]);
+    places[index].resize(order.size());
     parallel_pieces(size_of(order), 64, threads, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        write(writer_, order[i], rows[order[i]], starts_[index] + i);
+        places[index][order[i]] = starts[index] + static_cast<int>(i);
+        write(writer, order[i], rows[order[i]], starts[index] + i);
       }
     });
+    note_scale(index, statistics, concentration);
+  }
+
+  /// Keeps what `finish` needs to know of a scale.
+  void note_scale(int index, const std::vector<Moments<Dynamic>>& statistics,
+                  double concentration) {
     if (index == 0) {
-      unused_rows_ = pooled_rows(statistics, concentration, 0)[size_of(statistics)];
+      outline.unused_rows = pooled_rows(statistics, concentration, 0)[size_of(statistics)];
     }
-    if (index + 2 == size_of(starts_)) {
-      finest_points_ = points;
+    if (index + 1 == size_of(places)) {
+      outline.finest_points = points_of(statistics);
     }
   }
 
   /// Precondition: every scale has been added.
-  [[nodiscard]] FrozenModel finish() {
-    const Frame& frame = knowledge_.frame;
-    const PriorParameters& prior = knowledge_.prior;
-    const Pooling& pooling = knowledge_.pooling;
-    AnyMatrix expert =
-        knowledge_.settings().authors_priors
-            ? prior.expert_factor
-            : fallback_expert(knowledge_, spreads_, fallback_.noise, prior.expert_freedom);
-    // The fallback's mean is kept apart, in double, so its record has no slopes.
-    expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
-    PooledGate gate = pooled_gate(to_gate<Dynamic>(prior).predictive(), unused_rows_, pooling);
-    double fringe = -1e30;
-    if (knowledge_.settings().pooled) {
-      const double distance = fringe_distance(writer_, finest_points_, pooling);
-      fringe = writer_.broadest_peak() - drop_at(distance, knowledge_);
-      gate = fallback_gate(writer_.broadest_peak(), recipe::fallback_distance * distance,
-                           knowledge_, spreads_);
-    }
-    writer_.write(0, gate, expert, prior.expert_freedom);
-    FrozenModel model = writer_.take();
-    model.trend_end = starts_[std::min(frame.coarse_scales, size_of(starts_) - 1)];
-    model.calibration =
-        knowledge_.calibration ? *knowledge_.calibration : rough_calibration(model, pooling);
-    model.calibration.fringe = fringe;
-    if (knowledge_.arm && !knowledge_.calibration) {
-      const double lowest = model.calibration.supports.front();
-      model.calibration.fades.assign(frame.outputs, {lowest, lowest + recipe::rough_flank});
-    }
-    model.arm = knowledge_.arm;
-    return model;
+  FrozenModel& finish(const Knowledge& knowledge, std::optional<Fallback> kind) {
+    write_outskirts(writer, knowledge, outline, kind);
+    return writer.model();
   }
 
+  std::vector<int> starts;  ///< Where each scale starts, and last where all end.
+  FrozenWriter writer;
+  std::vector<std::vector<int>> places;  ///< In the model, as [scale][component].
+  double tilt;
+  Outline outline;
+
  private:
-  /// Where each scale starts, and last where all end.
   static std::vector<int> starts_of(std::vector<int> sizes) {
     sizes.insert(sizes.begin(), 1);
     std::partial_sum(sizes.begin(), sizes.end(), sizes.begin());
     return sizes;
   }
 
-  const Knowledge& knowledge_;
-  std::vector<int> starts_;
-  Spreads spreads_;
-  LinearFit fallback_;
-  FrozenWriter writer_;
-  double unused_rows_ = 0;
-  AnyMatrix finest_points_;
+  [[nodiscard]] AnyMatrix points_of(const std::vector<Moments<Dynamic>>& statistics) {
+    AnyMatrix centres(writer.model().inputs, size_of(statistics));
+    for (Index k = 0; k < centres.cols(); ++k) {
+      centres.col(k) = statistics[k].mean().head(centres.rows());
+    }
+    return writer.point_of(centres);
+  }
 };
 
 template <int In, int Out>
@@ -146,13 +89,14 @@ void write_component(FrozenWriter& writer, const LocalRegression<In, Out, Dynami
                component.expert().noise_precision().degrees_of_freedom());
 }
 
+/// A freezer to which all scales of a model have been added.
 template <int In, int Out>
-FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kind, int threads) {
+Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
   std::vector<int> sizes;
   for (const Scale<In, Out>& scale : state.scales) {
     sizes.push_back(scale.size());
   }
-  Freezer freezer(state, state.frame.baseline, sizes, kind);
+  Freezer freezer(state, state.frame.baseline, sizes);
   for (int s = 0; s < size_of(sizes); ++s) {
     const Scale<In, Out>& scale = state.scales[s];
     freezer.add_scale(s, scale.statistics(), scale.concentration(), threads,
@@ -160,14 +104,12 @@ FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kin
                         write_component(writer, scale.components()[k], state.pooling, rows, at);
                       });
   }
-  FrozenModel model = freezer.finish();
-  if (state.arm && kind) {
-    // The fallback's gate is flat, so its peak is the support where it alone is left.
-    const double alone = model.records[RecordLayout::peak];
-    model.far_mean = flattened(arm_fallback(state, *kind));
-    model.near_share = {alone, alone + recipe::near_share_bits};
-  }
-  return model;
+  return freezer;
+}
+
+template <int In, int Out>
+FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kind, int threads) {
+  return std::move(freezer_of(state, threads).finish(state, kind));
 }
 
 }  // namespace ilr::detail

@@ -14,37 +14,48 @@ namespace ilr::detail {
 /// spreads, so that `float` stays accurate however the data have grown.
 class FrozenWriter {
  public:
-  FrozenWriter(const Knowledge& knowledge, const Baseline& baseline, const Spreads& spreads,
-               const AnyMatrix& fallback, int components)
-      : frame_(knowledge.frame),
-        spreads_(spreads),
-        layout_(frame_.inputs, 1 + frame_.features(), frame_.outputs) {
-    const Index m = frame_.inputs;
-    model_.inputs = frame_.inputs;
-    model_.outputs = frame_.outputs;
-    model_.components = components;
-    model_.monomials = frame_.monomials;
+  FrozenWriter(const Knowledge& knowledge, const Baseline& baseline, int components)
+      : spreads_(knowledge.frame, knowledge.totals.targets),
+        layout_(knowledge.frame.inputs, 1 + knowledge.frame.features(), knowledge.frame.outputs) {
+    const Frame& frame = knowledge.frame;
+    const Index m = frame.inputs;
+    model_.inputs = frame.inputs;
+    model_.outputs = frame.outputs;
+    model_.monomials = frame.monomials;
     model_.cutoff = knowledge.pooling.cutoff;
     for (Index j = 0; j < m; ++j) {
-      model_.input_origin.push_back(frame_.origin[j]);
-      model_.input_gain.push_back(spreads.moved[j] / (frame_.unit[j] * spreads.columns[j]));
+      model_.input_origin.push_back(frame.origin[j]);
+      model_.input_gain.push_back(spreads_.moved[j] / (frame.unit[j] * spreads_.columns[j]));
     }
-    for (Index j = m; j < frame_.origin.size(); ++j) {
-      model_.output_origin.push_back(frame_.origin[j]);
-      model_.output_unit.push_back(frame_.unit[j] * spreads.columns[j]);
+    for (Index j = m; j < frame.origin.size(); ++j) {
+      model_.output_origin.push_back(frame.origin[j]);
+      model_.output_unit.push_back(frame.unit[j] * spreads_.columns[j]);
     }
     model_.linear = rescaled(baseline.linear);
-    model_.fallback = rescaled(flattened(fallback));
     model_.trend = rescaled(baseline.trend);
 
-    const Vector<Dynamic> gains = spreads.columns.head(m).cwiseInverse();
+    const Vector<Dynamic> gains = spreads_.columns.head(m).cwiseInverse();
     const Moments<Dynamic>& moments = knowledge.totals.targets;
     const AnyMatrix axes =
         principal_axes(gains.asDiagonal() * moments.scatter().topLeftCorner(m, m) *
                        gains.asDiagonal() / moments.weight());
     model_.rotation.assign(axes.data(), axes.data() + axes.size());
     to_point_ = axes * gains.asDiagonal();
+    resize(components);
+  }
+
+  void resize(int components) {
+    model_.components = components;
     model_.records.resize(components * layout_.size);
+  }
+
+  /// `coefficients` are on (1, z), in the frame's units.
+  void set_fallback(const AnyMatrix& coefficients) {
+    model_.fallback = rescaled(flattened(coefficients));
+  }
+
+  [[nodiscard]] float& peak(Index k) {
+    return model_.records[k * layout_.size + RecordLayout::peak];
   }
 
   /// Where the gates see a point of the frame.
@@ -55,10 +66,6 @@ class FrozenWriter {
     float* record = &model_.records[k * layout_.size];
     write_gate(record, gate);
     write_expert(record, joint_factor, freedom);
-  }
-
-  [[nodiscard]] double broadest_peak() const {
-    return model_.records[layout_.size + RecordLayout::peak];
   }
 
   /// ‖W u + b‖² of the broadest gate.
@@ -75,7 +82,9 @@ class FrozenWriter {
     return square;
   }
 
-  [[nodiscard]] FrozenModel take() { return std::move(model_); }
+  [[nodiscard]] FrozenModel& model() { return model_; }
+  /// Those that set the units.
+  [[nodiscard]] const Spreads& spreads() const { return spreads_; }
 
  private:
   static float narrowed(double value) {
@@ -85,12 +94,12 @@ class FrozenWriter {
   [[nodiscard]] double term_spread(Index term) const {
     return term == 0 ? 1 : spreads_.features[term - 1];
   }
-  [[nodiscard]] double output_spread(Index i) const { return spreads_.columns[frame_.inputs + i]; }
+  [[nodiscard]] double output_spread(Index i) const { return spreads_.columns[model_.inputs + i]; }
 
   /// Coefficients on φ, or on its start, as [term][output], in the predictor's units.
   [[nodiscard]] std::vector<double> rescaled(std::vector<double> coefficients) const {
     for (Index term = 0, at = 0; at < size_of(coefficients); ++term) {
-      for (Index i = 0; i < frame_.outputs; ++i) {
+      for (Index i = 0; i < model_.outputs; ++i) {
         coefficients[at++] *= term_spread(term) / output_spread(i);
       }
     }
@@ -103,7 +112,7 @@ class FrozenWriter {
       trend.positions[at] /= spreads_.columns[at / trend.knots];
     }
     for (Index at = 0; at < size_of(trend.values); ++at) {
-      trend.values[at] /= output_spread(at % frame_.outputs);
+      trend.values[at] /= output_spread(at % model_.outputs);
     }
 
     for (Index i = 0, at = 0; at < size_of(trend.products); ++i) {
@@ -131,7 +140,7 @@ class FrozenWriter {
   }
 
   void write_expert(float* record, const MatrixView& joint, double wishart_freedom) const {
-    const Index d = frame_.outputs;
+    const Index d = model_.outputs;
     const Index terms = joint.rows() - d;
     const AnyMatrix leverage = lower_inverse(joint.topLeftCorner(terms, terms));
     const std::vector<double> slopes =
@@ -158,8 +167,7 @@ class FrozenWriter {
     }
   }
 
-  const Frame& frame_;
-  const Spreads& spreads_;
+  Spreads spreads_;
   RecordLayout layout_;
   AnyMatrix to_point_;
   FrozenModel model_;

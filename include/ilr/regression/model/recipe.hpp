@@ -133,6 +133,10 @@ inline constexpr Index longest_glitch = 3;  ///< Rows. More of them are a real c
 /// The prior is made again once the rows or a variance have grown by this factor.
 inline constexpr double stale_growth = 1.25;
 
+/// After this many rows a whole freeze puts neighbouring components side by side again, which keeps
+/// predictions fast.
+inline constexpr double rows_between_freezes = 8192;
+
 /// How far a new row makes old ones fade, in standard deviations for each input. At 0.12, a
 /// repeated task wiped out half of a 12-input model.
 inline constexpr double reach_per_input = 0.08;

@@ -107,7 +107,7 @@ FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const
                            LearningRows& rows, const std::vector<Partition>& partitions,
                            const std::vector<int>& sizes, int threads) {
   const auto prior = to_component<In, Out>(knowledge.prior);
-  Freezer freezer(knowledge, baseline, sizes, std::nullopt);
+  Freezer freezer(knowledge, baseline, sizes);
   const auto add_scale = [&](int s, const RowMatrix& learned, int own_threads) {
     const std::vector<Moments<Dynamic>> sums =
         sum_without(split, partitions[s], learned, own_threads);
@@ -119,7 +119,7 @@ FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const
   };
   for_each_scale(rows, baseline, knowledge.frame.coarse_scales, size_of(partitions), threads,
                  Sharing::finest_alone, add_scale);
-  return freezer.finish();
+  return std::move(freezer.finish(knowledge, std::nullopt));
 }
 
 /// For each component that a candidate uses, how many bits its gate gains. `sizes` are those of the

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "ilr/core/quantile.hpp"
+#include "ilr/regression/freeze/fallback.hpp"
+#include "ilr/regression/freeze/frozen_writer.hpp"
+
+/// The parts of a frozen model that depend on all of its data: where they end, and what lies
+/// beyond.
+namespace ilr::detail {
+
+/// What the mixtures show of the data as a whole.
+struct Outline {
+  double unused_rows = 0;   ///< That the coarsest scale's unused components stand for.
+  AnyMatrix finest_points;  ///< The finest components' centres, as the gates see them.
+};
+
+/// The squared distance, under the broadest gate, at which the data end. The finest components'
+/// centres, as `points`, show it, even if a standstill has shrunk that gate.
+inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& points,
+                              const Pooling& pooling) {
+  std::vector<double> squares(points.cols());
+  for (Index k = 0; k < points.cols(); ++k) {
+    squares[k] = pooling.freedom * writer.broadest_square(points.col(k));
+  }
+  return std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
+                  recipe::fringe_margin * quantile(squares, recipe::fringe_share));
+}
+
+/// The calibration of a model without held-out rows. Familiarity is 0.01 a little way down the
+/// flank of its lowest gate, and 1 at the peak of its highest.
+inline Calibration rough_calibration(const FrozenModel& model, const Pooling& pooling) {
+  double lowest = 1e300;
+  double highest = -1e300;
+  for (Index k = 1; k < model.components; ++k) {
+    const float peak = model.records[k * model.record().size + RecordLayout::peak];
+    lowest = peak > GateLayout::no_gate ? std::min<double>(lowest, peak) : lowest;
+    highest = std::max<double>(highest, peak);
+  }
+  lowest -= (model.inputs + recipe::rough_flank) / pooling.temperature;
+  Calibration calibration{{lowest, highest},
+                          {0.01, 1},
+                          {1, 1},
+                          std::vector<double>(model.outputs, 1),
+                          std::vector<double>(model.outputs, 0)};
+  calibration.fades.assign(model.arm ? model.outputs : 0, {lowest, lowest + recipe::rough_flank});
+  return calibration;
+}
+
+/// Writes the fallback, the calibration and the arm. Precondition: all other components are
+/// written.
+inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
+                            const Outline& outline, std::optional<Fallback> kind) {
+  const Frame& frame = knowledge.frame;
+  const PriorParameters& prior = knowledge.prior;
+  const Pooling& pooling = knowledge.pooling;
+  const Spreads spreads(frame, knowledge.totals.targets);
+  const LinearFit fallback =
+      fallback_fit(knowledge, spreads,
+                   knowledge.arm ? Fallback::zero : kind.value_or(knowledge.settings().fallback));
+  writer.set_fallback(fallback.coefficients);
+  AnyMatrix expert =
+      knowledge.settings().authors_priors
+          ? prior.expert_factor
+          : fallback_expert(knowledge, spreads, fallback.noise, prior.expert_freedom);
+  // The fallback's mean is kept apart, in double, so its record has no slopes.
+  expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
+  PooledGate gate = pooled_gate(to_gate<Dynamic>(prior).predictive(), outline.unused_rows, pooling);
+  double fringe = -1e30;
+  if (knowledge.settings().pooled) {
+    const double distance = fringe_distance(writer, outline.finest_points, pooling);
+    fringe = writer.peak(1) - drop_at(distance, knowledge);
+    gate = fallback_gate(writer.peak(1), recipe::fallback_distance * distance, knowledge, spreads);
+  }
+  writer.write(0, gate, expert, prior.expert_freedom);
+
+  FrozenModel& model = writer.model();
+  model.arm = knowledge.arm;
+  model.calibration =
+      knowledge.calibration ? *knowledge.calibration : rough_calibration(model, pooling);
+  model.calibration.fringe = fringe;
+  model.far_mean.clear();
+  if (knowledge.arm && kind) {
+    // The fallback's gate is flat, so its peak is the support where it alone is left.
+    model.far_mean = flattened(arm_fallback(knowledge, *kind));
+    model.near_share = {writer.peak(0), writer.peak(0) + recipe::near_share_bits};
+  }
+}
+
+}  // namespace ilr::detail
