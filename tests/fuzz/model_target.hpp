@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <ilr/regression/freeze/freeze.hpp>
 #include <ilr/regression/model/model_file.hpp>
 #include <string>
@@ -27,7 +28,7 @@ inline bool model_is_sound(const std::string& bytes) {
       detail::seal(detail::model_kind, detail::load_little_endian<int>(&bytes[12]),
                    detail::load_little_endian<int>(&bytes[16]),
                    bytes.substr(detail::header_size, bytes.size() - detail::header_size - 4),
-                   bytes[8] == 1 ? 1 : 2);
+                   std::clamp<int>(bytes[8], 1, detail::format_version));
   detail::FrozenModel frozen;
   if (detail::decode_frozen(sealed, ilr::Dynamic, ilr::Dynamic, frozen).empty() &&
       !predicts_soundly(frozen)) {

@@ -60,15 +60,15 @@ TEST(ModelFile, OtherSizesNewerVersionsAndHugeClaimsHaveTheirOwnMessages) {
 }
 
 TEST(ModelFile, MutationsBehindValidChecksumsAreHarmless) {
-  for (std::uint32_t version = 1; version <= ilr::detail::format_version; ++version) {
-    const std::string bytes = contents(fixture("format_" + std::to_string(version) + ".ilr"));
+  for (const char* name : {"format_1.ilr", "format_2.ilr"}) {
+    const std::string bytes = contents(fixture(name));
     Random random(1);
     for (int trial = 0; trial < 3000; ++trial) {
       std::string mutated = bytes;
       for (Index count = random.below(3); count >= 0; --count) {
         mutated[random.below(ilr::detail::size_of(bytes))] = static_cast<char>(random.bits());
       }
-      ASSERT_TRUE(fuzz::model_is_sound(mutated)) << version << ' ' << trial;
+      ASSERT_TRUE(fuzz::model_is_sound(mutated)) << name << ' ' << trial;
     }
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -110,6 +111,29 @@ inline Fade read_fade(ByteReader& in) {
   return fade;
 }
 
+inline void write_errors(ByteWriter& out, const ArmErrors& errors) {
+  out.integer(errors.known() ? 1 : 0);
+  if (errors.known()) {
+    out.numbers(errors.least);
+    out.numbers(errors.alone);
+    out.number(errors.load_share);
+    out.numbers(errors.factor);
+    out.number(errors.joint_peak);
+  }
+}
+
+inline ArmErrors read_errors(ByteReader& in, int joints) {
+  if (in.integer(0, 1) == 0) {
+    return {};
+  }
+  ArmErrors errors{in.reals(joints, 0), in.reals(joints, 0), in.real(0, 1),
+                   in.reals(triangle(joints), -2, 2), in.real()};
+  for (Index i = 0; in.ok() && i < joints; ++i) {
+    in.check(errors.factor[triangle(i) + i] > 1e-3, "the joints' errors are not a distribution");
+  }
+  return errors;
+}
+
 inline void write_arm(ByteWriter& out, const SharedParts& model) {
   out.integer(model.arm ? 1 : 0);
   if (!model.arm) {
@@ -124,10 +148,11 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
   out.integer(model.far_mean.empty() ? 0 : 1);
   out.numbers(model.far_mean);
   write_fade(out, model.near_share);
+  write_errors(out, model.calibration.arm_errors);
 }
 
 /// Gives a model that has been read its arm and its fades, if it has any.
-inline void read_arm(ByteReader& in, SharedParts& model) {
+inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) {
   const int joints = model.outputs;
   if (in.integer(0, model.inputs == 3 * joints && joints <= most_joints ? 1 : 0) == 0) {
     return;
@@ -139,6 +164,9 @@ inline void read_arm(ByteReader& in, SharedParts& model) {
   }
   model.far_mean = in.reals(Index{in.integer(0, 1)} * (1 + model.inputs) * joints);
   model.near_share = read_fade(in);
+  if (version >= 3) {
+    model.calibration.arm_errors = read_errors(in, joints);
+  }
   model.arm = std::make_shared<const ArmModel>(std::move(arm));
 }
 

@@ -23,7 +23,10 @@ class ArmPart {
  public:
   ArmPart(const SharedParts& model, const double* x, double support, double familiarity,
           bool with_variance) noexcept
-      : model_(model), support_(support), trust_(trust_from_familiarity(familiarity)) {
+      : model_(model),
+        support_(support),
+        familiarity_(familiarity),
+        trust_(trust_from_familiarity(familiarity)) {
     if (!adds_arm()) {
       return;
     }
@@ -37,6 +40,9 @@ class ArmPart {
       relative_doubt_ = model.arm->relative_doubt(variances_.data());
       trust_ = std::max(trust_, near_ * trust_from_doubt(relative_doubt_));
     }
+    for (Index i = 0; with_variance && familiarity < 1e-2 && i < model.outputs; ++i) {
+      heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
+    }
   }
 
   /// Cross-validation takes the fades away, to see the mixture alone.
@@ -44,15 +50,23 @@ class ArmPart {
   [[nodiscard]] double trust() const noexcept { return trust_; }
   [[nodiscard]] double variance(Index i) const noexcept { return adds_arm() ? variances_[i] : 0; }
 
-  /// A further variance, which no calibration may shrink. Where the doubt is as large as all the
-  /// torque that the log showed, neither the prior nor the Gaussian posterior holds: on simulated
-  /// arms that had hardly moved, errors were up to this many times the doubt. A chosen fallback
-  /// adds how far it lies from the physics.
-  [[nodiscard]] double unproven_variance(Index i) const noexcept {
-    constexpr double most = 6;
-    const double factor = std::min(relative_doubt_, most);
-    const double shift = near_ < 1 ? far_[i] - torques_[i] : 0;
-    return factor * factor * variance(i) + (1 - near_) * shift * shift;
+  /// The variance of output `i`, from the one that was calibrated on held-out rows.
+  [[nodiscard]] double whole_variance(Index i, double calibrated) const noexcept {
+    const ArmErrors& errors = model_.calibration.arm_errors;
+    if (!adds_arm() || !errors.known()) {
+      return calibrated + unproven_variance(i);
+    }
+    // Held-out stretches share their geometry and their terms, so they hide much of the doubt.
+    const double doubt = 2 * variances_[i];
+    const double familiar = errors.tempered(i, calibrated) + doubt;
+    if (familiarity_ >= 1e-2) {
+      return familiar + unproven_variance(i);
+    }
+    const double strange =
+        std::max(errors.alone[i] * errors.alone[i] + doubt,
+                 errors.load_share * errors.load_share * load(i) * gain(i) * heaviest_load_);
+    const double share = familiarity_ > 1e-3 ? 3 + std::log10(familiarity_) : 0;
+    return (share > 0 ? share * familiar : 0) + (1 - share) * strange + unproven_variance(i);
   }
 
   /// Output `i` of the whole model, from that of the mixture.
@@ -70,8 +84,29 @@ class ArmPart {
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
+  [[nodiscard]] double gain(Index i) const noexcept {
+    return std::abs(model_.arm->mechanism.gains[i]);
+  }
+  /// How much torque a joint carries, here or in the log.
+  [[nodiscard]] double load(Index i) const noexcept {
+    return std::hypot(torques_[i], model_.arm->joints[i].spread);
+  }
+
+  /// A further variance, which no calibration may shrink. Where the doubt is as large as all the
+  /// torque that the log showed, neither the prior nor the Gaussian posterior holds: on simulated
+  /// arms that had hardly moved, errors were up to this many times the doubt. A chosen fallback
+  /// adds how far it lies from the physics.
+  [[nodiscard]] double unproven_variance(Index i) const noexcept {
+    constexpr double most = 6;
+    const double factor = std::min(relative_doubt_, most);
+    const double shift = near_ < 1 ? far_[i] - torques_[i] : 0;
+    return factor * factor * variance(i) + (1 - near_) * shift * shift;
+  }
+
   const SharedParts& model_;
   double support_;
+  double familiarity_;
+  double heaviest_load_ = 0;
   double trust_;
   double relative_doubt_ = 0;
   double near_ = 1;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "ilr/core/types.hpp"
+#include "ilr/predict/arm_errors.hpp"
 
 namespace ilr::detail {
 
@@ -37,6 +37,7 @@ struct Calibration {
   double fringe = -1e30;
   /// For each output of a model with an arm. Otherwise it is empty.
   std::vector<Fade> fades{};
+  ArmErrors arm_errors{};
 
   struct Value {
     double familiarity;

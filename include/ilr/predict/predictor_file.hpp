@@ -133,7 +133,7 @@ inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
   model.records = in.reals<float>(model.components * model.record().size, -1e30, 1e30);
   check_records(in, model);
   if (envelope.version >= 2) {
-    read_arm(in, model);
+    read_arm(in, model, envelope.version);
   }
   return model;
 }

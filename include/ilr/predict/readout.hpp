@@ -29,10 +29,10 @@ class Readout {
       const double unit = model.output_unit[i] * excess;
       const double width = model.calibration.output_widths[i] * calibrated_.width;
       const double floor = model.calibration.output_floors[i];
-      const double added =
-          floor * floor +
-          (arm_.variance(i) + arm_.unproven_variance(i) / (width * width)) / unit / unit;
-      memory.widths[i] = unit * width * std::sqrt(1 + added / std::max(blend.variance[i], 1e-30F));
+      const double own = std::max(blend.variance[i], 1e-30F);
+      const double calibrated =
+          width * width * (unit * unit * (own + floor * floor) + arm_.variance(i));
+      memory.widths[i] = std::sqrt(arm_.whole_variance(i, calibrated) / own);
     }
   }
 
@@ -82,8 +82,11 @@ class Readout {
           sum += blend_.weights[a] *
                  (scale_entry(a, i, j) * freedom / (freedom - 2) + offset(a, i) * offset(a, j));
         }
-        covariance[i * outputs_ + j] = covariance[j * outputs_ + i] =
-            sum * memory_.widths[i] * memory_.widths[j];
+        sum *= memory_.widths[i] * memory_.widths[j];
+        if (arm_errors().known()) {
+          sum = (sum + arm_errors().correlation(i, j) * stddev(i) * stddev(j)) / 2;
+        }
+        covariance[i * outputs_ + j] = covariance[j * outputs_ + i] = sum;
       }
     }
   }
@@ -166,10 +169,31 @@ class Readout {
       marginals[i] -= std::log(memory_.widths[i]);
       joint -= std::log(memory_.widths[i]);
     }
-    return joint;
+    return arm_errors().known() ? mixed_with_arm_errors(joint, marginals) : joint;
   }
 
  private:
+  [[nodiscard]] const ArmErrors& arm_errors() const noexcept {
+    return model_.calibration.arm_errors;
+  }
+
+  /// Gives half of each density to an arm's held-out errors, whose tails are heavier than the
+  /// experts', and whose correlations hold on new motion.
+  [[nodiscard]] double mixed_with_arm_errors(double joint, double* marginals) const noexcept {
+    JointValues errors{};
+    double log_volume = 0;
+    for (Index i = 0; i < outputs_; ++i) {
+      const double own = std::sqrt(std::max(blend_.variance[i], 1e-30F));
+      const double log_stddev = std::log(own * memory_.widths[i]);
+      errors[i] = memory_.scratch[i] / own;
+      log_volume += log_stddev;
+      add_in_logs(marginals[i], ArmErrors::log_density(errors[i]) - log_stddev);
+      marginals[i] -= std::log(2.0);
+    }
+    add_in_logs(joint, arm_errors().log_density(errors) - log_volume);
+    return joint - std::log(2.0);
+  }
+
   static void add_in_logs(double& sum, double term) noexcept {
     sum = std::max(sum, term) + std::log1p(std::exp(-std::min(std::abs(sum - term), 100.0)));
   }

@@ -119,6 +119,11 @@ inline constexpr std::array<double, 2> fade_below{0.15, 0.5};
 inline constexpr double fade_above = 0.15;
 inline constexpr double least_fade_bits = 1;  ///< A narrower fade would jolt the torque.
 inline constexpr double near_share_bits = 2;  ///< Over which a chosen fallback gives way to an arm.
+/// One log cannot show how much sensors and friction differ on another day or another unit. So far
+/// from it, no arm is taken to be better than the median of nine real ones is on its own held-out
+/// motion: errors of this share of the geometric mean of a joint's load and the heaviest joint's.
+inline constexpr double load_share = 0.033;
+inline constexpr double kept_correlation = 0.8;  ///< Of that between the joints' held-out errors.
 
 // Spikes (docs/data.md).
 

@@ -12,6 +12,7 @@
 #include "ilr/regression/validate/calibrate.hpp"
 #include "ilr/regression/validate/choose.hpp"
 #include "ilr/regression/validate/compact.hpp"
+#include "ilr/regression/validate/error_sizes.hpp"
 #include "ilr/regression/validate/fade.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
@@ -203,6 +204,9 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   const int chosen = simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
   state.calibration->fades = fades[chosen];
+  if (state.arm) {
+    state.calibration->arm_errors = fit_arm_errors(answers[chosen], held_out, fades[chosen]);
+  }
   if (state.settings().pooled) {
     calibrate_widths(trials[chosen], stretches, *state.calibration);
     state.pooling.tilt = candidates[chosen].tilt;

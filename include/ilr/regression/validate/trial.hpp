@@ -31,7 +31,15 @@ struct Trial {
   std::vector<double> stddevs;   ///< Likewise, in the predictor's standard units.
 };
 
-/// `fades` are empty without an arm. `residuals` are the outputs' residual spreads, and `units`
+/// The error of output `i` on a held-out row. `fades` are empty without an arm.
+inline double error_at(const Answers& answers, const HeldOut& held_out,
+                       const std::vector<Fade>& fades, Index row, Index i) {
+  const Index at = row * (size_of(held_out.targets) / size_of(held_out.stretches)) + i;
+  const double share = fades.empty() ? 1 : fades[i].at(answers.supports[row]);
+  return held_out.targets[at] - share * answers.means[at];
+}
+
+/// `residuals` are the outputs' residual spreads, and `units`
 /// their standard units.
 inline Trial judged(const Answers& answers, const HeldOut& held_out, const std::vector<Fade>& fades,
                     const VectorView& residuals, const VectorView& units) {
@@ -39,8 +47,7 @@ inline Trial judged(const Answers& answers, const HeldOut& held_out, const std::
   for (Index row = 0, at = 0; row < size_of(answers.supports); ++row) {
     double squared = 0;
     for (Index i = 0; i < units.size(); ++i, ++at) {
-      const double share = fades.empty() ? 1 : fades[i].at(answers.supports[row]);
-      const double error = std::abs(held_out.targets[at] - share * answers.means[at]);
+      const double error = std::abs(error_at(answers, held_out, fades, row, i));
       const double stddev = std::hypot(answers.stddevs[at], std::sqrt(held_out.doubts[at]));
       squared += std::pow(error / residuals[i], 2);
       trial.stddevs.push_back(stddev / units[i]);
