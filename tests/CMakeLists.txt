@@ -48,7 +48,7 @@ if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYS
   return()
 endif()
 
-ilr_add_tests(test_allocation programs/allocation_test.cpp)
+ilr_add_tests(test_allocation programs/allocation_test.cpp regression/scheduling_test.cpp)
 ilr_use_instances(test_allocation dynamic 12_4)
 
 add_library(ilr_native_flags OBJECT programs/mixed_flags_native.cpp)

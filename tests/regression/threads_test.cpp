@@ -78,4 +78,39 @@ TEST(Threads, ALearnerRefusesBadSamplesAndCountsDroppedOnes) {
   EXPECT_EQ(learner.learned(), 5000 - refused);
 }
 
+TEST(Threads, APausedLearnerTakesNothing) {
+  const Model model = fitted(curved(200, 2, 1));
+  ilr::OnlineLearner<> learner(model);
+  learner.pause();
+  EXPECT_EQ(learner.observe(vec({0, 0}), vec({0})), ilr::Status::paused);
+  EXPECT_TRUE(saved(learner.snapshot()) == saved(model));
+  learner.resume();
+  EXPECT_EQ(learner.observe(vec({0, 0}), vec({0})), ilr::Status::ok);
+  EXPECT_EQ(learner.snapshot().rows(), 201);
+  EXPECT_EQ(learner.dropped(), 0U);
+}
+
+TEST(Threads, ASnapshotReportsFailuresAndKeepsTheModelsThreads) {
+  ilr::RegressorOptions options;
+  options.threads = 3;
+  const Model model = fitted(curved(200, 2, 1), options);
+  ilr::OnlineLearner<> learner(model, {1000, std::chrono::hours(1), {}});
+  for (int n = 0; n < 500; ++n) {
+    ASSERT_EQ(learner.observe(vec({1e50, 0}), vec({0})), ilr::Status::ok);
+  }
+  EXPECT_ERROR(learner.snapshot(), "too far");
+  EXPECT_EQ(learner.dropped(), 500U);
+  const Model snapshot = learner.snapshot();
+  EXPECT_EQ(snapshot.options().threads, 3);
+  EXPECT_TRUE(saved(snapshot) == saved(model));
+}
+
+TEST(Threads, TheStartHookRunsOnTheLearnersThreadAndMayThrow) {
+  ilr::OnlineOptions options;
+  options.on_start = [creator = std::this_thread::get_id()] {
+    throw ilr::Error(std::this_thread::get_id() == creator ? "wrong thread" : "no such core");
+  };
+  EXPECT_ERROR(ilr::OnlineLearner<>(Model(2, 1), options), "no such core");
+}
+
 }  // namespace test

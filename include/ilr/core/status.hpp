@@ -11,6 +11,7 @@ enum class Status {
   out_of_range,      ///< The arguments are finite, but so large that the answer would not be.
   empty_model,       ///< Nothing has been learned yet.
   queue_full,        ///< The learner is behind, and the sample was dropped.
+  paused,            ///< Learning is paused, and the sample was not taken.
 };
 
 /// A short description, in static storage.
@@ -30,6 +31,8 @@ constexpr const char* to_string(Status status) noexcept {
       return "the model has not learned anything yet";
     case Status::queue_full:
       return "the sample queue is full";
+    case Status::paused:
+      return "learning is paused";
   }
   return "unknown status";
 }

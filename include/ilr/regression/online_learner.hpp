@@ -6,12 +6,15 @@
 #include <condition_variable>
 #include <cstddef>
 #include <exception>
+#include <functional>
+#include <future>
 #include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
+#include "ilr/core/background.hpp"
 #include "ilr/core/triple_buffer.hpp"
 #include "ilr/regression/regressor.hpp"
 
@@ -23,13 +26,16 @@ struct OnlineOptions {
   /// The pause between rounds of learning and publishing, while the learner keeps up.
   std::chrono::milliseconds period{50};
   PredictorOptions predictor;
+  /// Called on the learner's thread before it learns anything, as to choose its cores. The thread
+  /// has normal scheduling by then. The constructor waits for it, and throws what it throws.
+  std::function<void()> on_start = nullptr;
 };
 
 /// Learns on a background thread, beside a real-time loop.
 ///
 /// One control thread calls `observe`, `predict` and `gravity`, which take bounded time and never
-/// allocate, free, lock or wait. The other calls are for any thread, and only the counters are
-/// real-time.
+/// allocate, free, lock or wait. The other calls are for any thread, and only `pause`,
+/// `resume` and the counters are real-time.
 template <int In = Dynamic, int Out = Dynamic>
 class OnlineLearner {
  public:
@@ -43,12 +49,12 @@ class OnlineLearner {
         width_(shape_.inputs + shape_.outputs),
         sample_(width_),
         queue_(options.queue_capacity * width_),
+        threads_(model.options().threads),
         model_(std::move(model)) {
-    RegressorOptions one_core = model_.options();
-    one_core.threads = 1;
-    model_.set_options(one_core);
+    set_threads(model_, 1);
+    touch_queue();
     publish();
-    thread_ = std::thread([this] { run(); });
+    start();
   }
 
   OnlineLearner(const OnlineLearner&) = delete;
@@ -72,6 +78,9 @@ class OnlineLearner {
   /// Hands over one sample. With any status but `ok`, the model never sees it.
   template <class X, class Y>
   Status observe(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y) noexcept {
+    if (paused_) {
+      return Status::paused;
+    }
     Status status = detail::read_vector(x, shape_.inputs, sample_.data());
     if (status == Status::ok) {
       status = detail::read_vector(y, shape_.outputs, sample_.data() + shape_.inputs);
@@ -90,6 +99,11 @@ class OnlineLearner {
     return Status::ok;
   }
 
+  /// Makes `observe` refuse samples until `resume`, as during a contact. Those that it has taken
+  /// are still learned.
+  void pause() noexcept { paused_ = true; }
+  void resume() noexcept { paused_ = false; }
+
   /// Predicts from the newest published model.
   template <class X>
   [[nodiscard]] Status predict(const Eigen::DenseBase<X>& x, Output& out) noexcept {
@@ -104,24 +118,24 @@ class OnlineLearner {
 
   /// Samples in the newest published model.
   [[nodiscard]] std::size_t learned() const noexcept { return learned_; }
-  /// Samples lost to a full queue, left out as spikes, or in a round that failed.
+  /// Samples lost to a full queue, left out as glitches, or in a round that failed.
   [[nodiscard]] std::size_t dropped() const noexcept { return dropped_; }
 
   /// Learns and publishes every sample observed so far, on this thread. Throws what a round of
   /// learning has thrown since the last call, if any has.
   void flush() {
     const std::lock_guard<std::mutex> lock(mutex_);
-    learn();
-    if (failure_) {
-      std::rethrow_exception(std::exchange(failure_, nullptr));
-    }
+    catch_up();
   }
 
-  /// A copy of the model with every sample observed so far, as for saving.
+  /// A copy of the model with every sample observed so far, as for saving. It throws as `flush`
+  /// does, and a second call then gives the model.
   [[nodiscard]] Regressor<In, Out> snapshot() {
     const std::lock_guard<std::mutex> lock(mutex_);
-    learn();
-    return model_;
+    catch_up();
+    Regressor<In, Out> copy = model_;
+    set_threads(copy, threads_);
+    return copy;
   }
 
  private:
@@ -138,6 +152,49 @@ class OnlineLearner {
     return {model.inputs(), model.outputs(),
             1 + detail::Monomials(model.inputs(), model.options().degree).size(),
             1 + detail::ceiling_of(model.options())};
+  }
+
+  static void set_threads(Regressor<In, Out>& model, int threads) {
+    RegressorOptions options = model.options();
+    options.threads = threads;
+    model.set_options(std::move(options));
+  }
+
+  /// Writes to all of the ring, so that the control thread takes no page fault in it.
+  void touch_queue() {
+    for (int sample = 0; sample <= options_.queue_capacity; ++sample) {
+      queue_.push(sample_.data(), width_);
+      queue_.pop(sample_.data(), width_);
+    }
+  }
+
+  void start() {
+    std::promise<std::exception_ptr> started;
+    std::future<std::exception_ptr> result = started.get_future();
+    thread_ = std::thread([this, started = std::move(started)]() mutable {
+      detail::become_background_thread();
+      try {
+        if (options_.on_start) {
+          options_.on_start();
+        }
+      } catch (...) {
+        return started.set_value(std::current_exception());
+      }
+      started.set_value(nullptr);
+      run();
+    });
+    if (const std::exception_ptr failure = result.get()) {
+      thread_.join();
+      std::rethrow_exception(failure);
+    }
+  }
+
+  /// The caller holds the mutex.
+  void catch_up() {
+    learn();
+    if (failure_) {
+      std::rethrow_exception(std::exchange(failure_, nullptr));
+    }
   }
 
   void publish() {
@@ -187,6 +244,8 @@ class OnlineLearner {
   boost::lockfree::spsc_queue<double,
                               boost::lockfree::allocator<detail::CacheLineAllocator<double>>>
       queue_;
+  const int threads_;  ///< The model's own option.
+  std::atomic<bool> paused_{false};
   detail::TripleBuffer<Predictor<In, Out>> published_;
   std::atomic<std::size_t> learned_{0};
   std::atomic<std::size_t> dropped_{0};
