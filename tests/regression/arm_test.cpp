@@ -1,23 +1,10 @@
 // A regressor that stands on an arm.
 
-#include "support/chains.hpp"
-#include "support/models.hpp"
+#include "support/arm_models.hpp"
 
 namespace test {
 
 using ilr::Structure;
-
-Problem as_problem(const RowMatrix& rows) {
-  return {rows.leftCols(rows.cols() / 4 * 3), rows.rightCols(rows.cols() / 4)};
-}
-
-/// Each joint's root mean square error, in units of its noise.
-Vec errors_in_noise(const Model& model, const SimulatedChain& arm, const Problem& truth) {
-  const RowMatrix errors = predictions(model, truth.x).mean - truth.y;
-  return errors.colwise().norm().transpose().cwiseQuotient(arm.noise()) / std::sqrt(errors.rows());
-}
-
-constexpr SimulatedChain::Motion faster_and_elsewhere{2, 1, 1, 1000};
 
 class RandomArms : public testing::TestWithParam<int> {};
 
@@ -72,6 +59,27 @@ TEST(Arm, TooLittleMotionGivesWideErrorBarsAndNoTrust) {
               0.9);
     EXPECT_LT(out.trust.mean(), 0.05);
   }
+}
+
+TEST(Arm, ErrorBarsAllowForAnotherPassAlongTheLoggedPath) {
+  SimulatedChain arm(2, 0, -1, 10);
+  const RowMatrix path = arm.log({});
+  // Errors that last from row to row, as real ones do, and differ between the passes.
+  const auto pass = [&](std::uint64_t seed) {
+    Random random(seed);
+    RowMatrix rows = path;
+    Vec error = Vec::Zero(2);
+    for (Index i = 0; i < rows.rows(); ++i) {
+      error = 0.98 * error + 0.2 * random.normal(2, 1);
+      rows.row(i).tail(2) += error.cwiseProduct(arm.noise()).transpose();
+    }
+    return as_problem(rows);
+  };
+  const Problem again = pass(2);
+  const auto out = predictions(fitted(pass(1)), again.x);
+  const Eigen::ArrayXXd deviations = (out.mean - again.y).array().abs() / out.stddev.array();
+  EXPECT_GT((deviations < 1.96).cast<double>().mean(), 0.75);
+  EXPECT_LT((deviations > 6).cast<double>().mean(), 0.005);
 }
 
 TEST(Arm, DataThatAreNoArmGetNone) {
@@ -131,8 +139,8 @@ TEST(Arm, OptionsThatContradictOneAreRefused) {
   ilr::RegressorOptions options = with_structure(Structure::arm);
   EXPECT_ERROR(fitted(curved(200, 4, 1), options), "three inputs");
   EXPECT_ERROR(fitted(curved(23, 3, 1), options), "at least 24 rows");
-  EXPECT_ERROR(Model(options).update(problem.x, problem.y), "call fit");
-  EXPECT_ERROR(ilr::OnlineLearner<>(Model(3, 1, options)), "call fit");
+  EXPECT_ERROR(Model(options).update(problem.x.leftCols(2), problem.y), "three inputs");
+  EXPECT_ERROR(ilr::OnlineLearner<>(Model(4, 1, options)), "three inputs");
   options.chain = ilr::Chain(std::vector<ilr::Link>(2));
   EXPECT_ERROR(fitted(problem, options), "joints in the chain: expected 1, got 2");
   options.preset = ilr::Preset::paper;

@@ -1,4 +1,4 @@
-#include "support/models.hpp"
+#include "support/arm_models.hpp"
 #include "support/tasks.hpp"
 
 namespace test {
@@ -61,27 +61,88 @@ TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
   EXPECT_LT(rest, 0.0015);
 }
 
-TEST_F(RealLogs, DefaultIsAccurateAndHonestOnNewMotion) {
-  for (const auto& [name, most] :
-       {std::pair("sarcos-blocks", 1.45), std::pair("sarcos-future", 4.8),
-        std::pair("barrett-future", 0.19), std::pair("kuka-recordings", 0.23),
-        std::pair("kr300-recordings", 0.45)}) {
-    const ilr::Score result = score(name);
-    EXPECT_LT(result.mse, most) << name;
-    EXPECT_NEAR(result.coverage, 0.94, 0.04) << name;
-  }
+TEST_F(RealLogs, DefaultIsAccurateAndHonestOnHeldOutBlocksAndAChangingLog) {
+  const ilr::Score blocks = score("sarcos-blocks");
+  EXPECT_LT(blocks.mse, 1.45);
+  EXPECT_NEAR(blocks.coverage, 0.94, 0.04);
   const ilr::Score ur10 = score("ur10-future");
   EXPECT_LT(ur10.mse, 42);
   EXPECT_GT(ur10.coverage, 0.9);
 }
 
-TEST_F(RealLogs, PhysicsCarriesAShortExcitationRunToAnotherRecording) {
-  for (const auto& [name, most] :
-       {std::pair("panda-recordings", 0.16), std::pair("lwr4-recordings", 0.19),
-        std::pair("dvrk-recordings", 0.0095), std::pair("ur10e-recordings", 0.135),
-        std::pair("tx40-recordings", 1.27)}) {
-    EXPECT_LT(score(name).mse, most) << name;
+struct NewMotion {
+  const char* task;
+  double most_mse;
+  double most_coverage;
+  double least_coverage;
+  double least_log_density;  ///< That of version 0.1.0.
+};
+
+std::ostream& operator<<(std::ostream& out, const NewMotion& motion) { return out << motion.task; }
+
+class OnNewMotion : public RealLogs, public testing::WithParamInterface<NewMotion> {};
+
+TEST_P(OnNewMotion, AFitIsAccurateAndHonestAndUpdatesComeClose) {
+  const Task task = load_task(GetParam().task);
+  const Problem train = training(task);
+  const Problem test = testing(task);
+  const Model model = fitted(train);
+  const ilr::Scores scores = ilr::score(model.predictor(), test.x, test.y);
+  const auto out = predictions(model, test.x);
+  const double wild =
+      ((out.mean - test.y).array().abs() > 6 * out.stddev.array()).cast<double>().mean();
+  double worst_joint = 1;
+  for (const ilr::Score& joint : scores.outputs) {
+    worst_joint = std::min(worst_joint, joint.coverage);
   }
+  std::cout << GetParam() << ": coverage " << scores.overall.coverage << ", worst joint "
+            << worst_joint << ", beyond six deviations " << wild << ", log density "
+            << scores.overall.log_density << '\n';
+  EXPECT_LT(scores.overall.mse, GetParam().most_mse);
+  EXPECT_LT(scores.overall.coverage, GetParam().most_coverage);
+  EXPECT_GT(scores.overall.coverage, GetParam().least_coverage);
+  EXPECT_GT(scores.overall.log_density, GetParam().least_log_density);
+  EXPECT_GT(worst_joint, 0.75);
+  EXPECT_LT(wild, 0.005);
+
+  if (std::string(GetParam().task).find("recordings") != std::string::npos) {
+    const Index quarter = train.x.rows() / 4;
+    Model updated = fitted(rows_of(train, 0, quarter));
+    EXPECT_EQ(feed(updated, rows_of(train, quarter, train.x.rows() - quarter), 1000), 0);
+    const ilr::Score later = ilr::score(updated.predictor(), test.x, test.y).overall;
+    std::cout << GetParam() << ": updates have " << later.mse / scores.overall.mse
+              << " times the MSE, and coverage " << later.coverage << '\n';
+    EXPECT_LT(later.mse, 2 * scores.overall.mse);
+    EXPECT_GT(later.coverage, 0.88);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(RealLogs, OnNewMotion,
+                         testing::Values(NewMotion{"panda-recordings", 0.16, 0.99, 0.88, -17.59},
+                                         NewMotion{"lwr4-recordings", 0.19, 0.99, 0.88, -17.84},
+                                         NewMotion{"tx40-recordings", 1.27, 0.99, 0.88, -18.04},
+                                         NewMotion{"dvrk-recordings", 0.0095, 0.99, 0.88, 9.94},
+                                         NewMotion{"ur10e-recordings", 0.135, 0.99, 0.88, -20.04},
+                                         NewMotion{"kr300-recordings", 0.45, 0.98, 0.9, -2.09},
+                                         NewMotion{"kuka-recordings", 0.23, 0.98, 0.9, -6.09},
+                                         NewMotion{"barrett-future", 0.19, 0.98, 0.9, 0.71},
+                                         NewMotion{"sarcos-future", 4.8, 0.98, 0.9, -9.34}));
+
+TEST_F(RealLogs, APayloadOnTheUr10eIsLearnedForAnotherRecording) {
+  const auto log = [](const char* name) {
+    return as_problem(ilr::read_table(data_folder() + "/ur10e/" + name).values);
+  };
+  Model model = fitted(log("train.csv"), with_memory(1000));
+  const Problem loaded = log("loaded_1.csv");
+  const Problem test = log("loaded_2.csv");
+  const double stale = mse(model, test);
+  feed(model, rows_of(loaded, 0, 1000), 1000);
+  const double early = mse(model, test);
+  feed(model, rows_of(loaded, 1000, loaded.x.rows() - 1000), 1000);
+  std::cout << "MSE " << stale << ", after 1,000 rows " << early << ", after all "
+            << mse(model, test) << '\n';
+  EXPECT_LT(early, 0.7);
+  EXPECT_LT(mse(model, test), 0.45);
 }
 
 TEST_F(RealLogs, PandaMayBeLoggedInOtherWays) {

@@ -98,7 +98,7 @@ TEST(Threads, ASnapshotReportsFailuresAndKeepsTheModelsThreads) {
   for (int n = 0; n < 500; ++n) {
     ASSERT_EQ(learner.observe(vec({1e50, 0}), vec({0})), ilr::Status::ok);
   }
-  EXPECT_ERROR(learner.snapshot(), "too far");
+  EXPECT_ERROR(learner.snapshot(), "1e30");
   EXPECT_EQ(learner.dropped(), 500U);
   const Model snapshot = learner.snapshot();
   EXPECT_EQ(snapshot.options().threads, 3);

@@ -45,7 +45,7 @@ TEST_P(SavedModel, LearnsOn) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
-                         testing::Values("format_1", "format_2", "release_0_1/standard",
+                         testing::Values("format_1", "format_2", "format_3", "release_0_1/standard",
                                          "release_0_1/paper", "release_0_1/single",
                                          "release_0_1/updated"));
 
@@ -58,6 +58,12 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const Model arm = Model::load(fixture("format_2.ilr"));
   ASSERT_EQ(arm.structure(), ilr::Structure::arm);
   EXPECT_FALSE(ilr::detail::Access::state(arm).arm->joints[0].friction.components.empty());
+  const Model updated = Model::load(fixture("format_3.ilr"));
+  const auto& state = ilr::detail::Access::state(updated);
+  EXPECT_TRUE(state.calibration && state.calibration->arm_errors.known() &&
+              !state.widening.empty());
+  EXPECT_TRUE(state.experience.reservoir && state.experience.drift.changed());
+  EXPECT_TRUE(state.experience.held.rows() > 0 && !state.experience.watch.suspects.sizes.empty());
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
 }

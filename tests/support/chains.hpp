@@ -58,6 +58,13 @@ class SimulatedChain {
   /// The standard deviation of each measured torque: 2% of its spread.
   [[nodiscard]] const ilr::Vector<ilr::Dynamic>& noise() const { return noise_; }
 
+  /// Adds a point mass at the last link's centre of mass.
+  void add_payload(double kilograms) {
+    std::vector<ilr::Link> links = chain_.links();
+    links.back().mass += kilograms;
+    chain_ = ilr::Chain(links, chain_.gravity());
+  }
+
   /// Rows (q, qd, qdd, true torque) along new sines.
   ilr::RowMatrix log(const Motion& motion) {
     const ilr::Index n = chain_.joints();

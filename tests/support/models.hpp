@@ -20,6 +20,16 @@ inline ilr::RegressorOptions with_structure(ilr::Structure structure) {
   return options;
 }
 
+inline ilr::RegressorOptions with_memory(double memory) {
+  ilr::RegressorOptions options;
+  options.memory = memory;
+  return options;
+}
+
+inline Problem rows_of(const Problem& problem, Index first, Index count) {
+  return {problem.x.middleRows(first, count), problem.y.middleRows(first, count)};
+}
+
 inline Model fitted(const Problem& problem, const ilr::RegressorOptions& options = {}) {
   Model model(options);
   model.fit(problem.x, problem.y);
@@ -39,13 +49,20 @@ double mse(const Regressor& model, const Problem& problem) {
   return (predictions(model, problem.x).mean - problem.y).array().square().mean();
 }
 
-/// Feeds the rows to `update`, `size` at a time.
+inline double coverage(const Model& model, const Problem& problem) {
+  return ilr::score(model.predictor(), problem.x, problem.y).overall.coverage;
+}
+
+/// Feeds the rows to `update`, `size` at a time. Returns how many it left out.
 template <class Regressor>
-void feed(Regressor& model, const Problem& problem, Index size) {
+Index feed(Regressor& model, const Problem& problem, Index size) {
+  Index left_out = 0;
   for (Index first = 0; first < problem.x.rows(); first += size) {
     const Index count = std::min(size, problem.x.rows() - first);
-    model.update(problem.x.middleRows(first, count), problem.y.middleRows(first, count));
+    left_out +=
+        model.update(problem.x.middleRows(first, count), problem.y.middleRows(first, count));
   }
+  return left_out;
 }
 
 /// The problem's rows, 500 at a time.

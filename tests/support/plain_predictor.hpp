@@ -68,7 +68,7 @@ class PlainPredictor {
     return frame.origin.tail(frame.outputs) + frame.unit.tail(frame.outputs).cwiseProduct(result);
   }
 
-  /// At the last query, before calibration.
+  /// At the last query, before the calibration on held-out rows.
   [[nodiscard]] Eigen::MatrixXd covariance() const {
     Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(blend_.size(), blend_.size());
     for (std::size_t k = 0; k < components_.size(); ++k) {
@@ -77,7 +77,10 @@ class PlainPredictor {
              (step.lazyProduct(step.transpose()) +
               components_[k].source->expert().predictive(features_).covariance());
     }
-    const Eigen::VectorXd unit = state_.frame.unit.tail(blend_.size());
+    Eigen::VectorXd unit = state_.frame.unit.tail(blend_.size());
+    for (int i = 0; i < ilr::detail::size_of(state_.widening); ++i) {
+      unit[i] *= state_.widening[i];
+    }
     return unit.asDiagonal() * sum * unit.asDiagonal();
   }
 

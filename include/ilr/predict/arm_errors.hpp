@@ -15,8 +15,15 @@ struct ArmErrors {
   /// Of the Student-t that stands for these errors.
   static constexpr double freedom = 5;
 
-  std::vector<double> least;  ///< For each joint, what 68% of the whole model's errors stay under.
-  std::vector<double> alone;  ///< For each joint, the standard deviation without the mixture.
+  std::vector<double> least;  ///< For each joint, the smallest standard deviation.
+  std::vector<double>
+      alone;  ///< For each joint, the standard deviation in motion, without the mixture.
+  /// For each joint, what its standard deviation gains as it nearly stands, and the speed where
+  /// that ends.
+  std::vector<double> sticking;
+  std::vector<double> sticking_speeds;
+  /// How much of the arm's doubt is added on familiar motion, from 0 to 1.
+  double caution = 0;
   /// Far from the log, the least standard deviation, as a share of a joint's load.
   double load_share = 0;
   /// The Cholesky factor of the joints' correlations, packed by rows.
@@ -29,6 +36,12 @@ struct ArmErrors {
   /// sure of a path that the log made once, and too quick to grow beside it.
   [[nodiscard]] double tempered(Index i, double variance) const noexcept {
     return std::max(std::min(variance, alone[i] * std::sqrt(variance)), least[i] * least[i]);
+  }
+
+  /// The least variance of joint `i` at this velocity. No gate is fine enough to see it reverse.
+  [[nodiscard]] double of_sticking(Index i, double velocity) const noexcept {
+    const double speed = velocity / sticking_speeds[i];
+    return sticking[i] * sticking[i] / (1 + (speed * speed) * (speed * speed));
   }
 
   /// Precondition: j ≤ i.

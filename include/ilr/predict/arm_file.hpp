@@ -116,6 +116,9 @@ inline void write_errors(ByteWriter& out, const ArmErrors& errors) {
   if (errors.known()) {
     out.numbers(errors.least);
     out.numbers(errors.alone);
+    out.numbers(errors.sticking);
+    out.numbers(errors.sticking_speeds);
+    out.number(errors.caution);
     out.number(errors.load_share);
     out.numbers(errors.factor);
     out.number(errors.joint_peak);
@@ -126,8 +129,14 @@ inline ArmErrors read_errors(ByteReader& in, int joints) {
   if (in.integer(0, 1) == 0) {
     return {};
   }
-  ArmErrors errors{in.reals(joints, 0), in.reals(joints, 0), in.real(0, 1),
-                   in.reals(triangle(joints), -2, 2), in.real()};
+  ArmErrors errors{in.reals(joints, 0),
+                   in.reals(joints, 0),
+                   in.reals(joints, 0),
+                   in.reals(joints, 1e-280),
+                   in.real(0, 1),
+                   in.real(0, 1),
+                   in.reals(triangle(joints), -2, 2),
+                   in.real()};
   for (Index i = 0; in.ok() && i < joints; ++i) {
     in.check(errors.factor[triangle(i) + i] > 1e-3, "the joints' errors are not a distribution");
   }

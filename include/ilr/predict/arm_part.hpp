@@ -24,6 +24,7 @@ class ArmPart {
   ArmPart(const SharedParts& model, const double* x, double support, double familiarity,
           bool with_variance) noexcept
       : model_(model),
+        x_(x),
         support_(support),
         familiarity_(familiarity),
         trust_(trust_from_familiarity(familiarity)) {
@@ -57,13 +58,15 @@ class ArmPart {
       return calibrated + unproven_variance(i);
     }
     // Held-out stretches share their geometry and their terms, so they hide much of the doubt.
-    const double doubt = 2 * variances_[i];
-    const double familiar = errors.tempered(i, calibrated) + doubt;
+    const double doubt = 1.5 * variances_[i];
+    const double sticking = errors.of_sticking(i, x_[model_.outputs + i]);
+    const double familiar =
+        std::max(errors.tempered(i, calibrated), sticking) + errors.caution * doubt;
     if (familiarity_ >= 1e-2) {
       return familiar + unproven_variance(i);
     }
     const double strange =
-        std::max(errors.alone[i] * errors.alone[i] + doubt,
+        std::max(std::max(errors.alone[i] * errors.alone[i], sticking) + doubt,
                  errors.load_share * errors.load_share * load(i) * gain(i) * heaviest_load_);
     const double share = familiarity_ > 1e-3 ? 3 + std::log10(familiarity_) : 0;
     return (share > 0 ? share * familiar : 0) + (1 - share) * strange + unproven_variance(i);
@@ -104,6 +107,7 @@ class ArmPart {
   }
 
   const SharedParts& model_;
+  const double* x_;
   double support_;
   double familiarity_;
   double heaviest_load_ = 0;

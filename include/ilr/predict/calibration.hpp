@@ -22,6 +22,8 @@ struct Fade {
   }
 };
 
+inline constexpr double least_fade_bits = 1;  ///< A narrower fade would jolt the torque.
+
 /// What a query's support, the log of its total gate weight, says about the prediction.
 /// Invariant: the first three have one size, at least 2, and `supports` ascends strictly.
 struct Calibration {
@@ -38,6 +40,13 @@ struct Calibration {
   /// For each output of a model with an arm. Otherwise it is empty.
   std::vector<Fade> fades{};
   ArmErrors arm_errors{};
+  /// For each output, a last factor on the standard deviation, from rows that came after the fit.
+  /// Empty is 1.
+  std::vector<double> widening{};
+
+  [[nodiscard]] double widening_of(Index i) const noexcept {
+    return widening.empty() ? 1 : widening[i];
+  }
 
   struct Value {
     double familiarity;
@@ -56,13 +65,22 @@ struct Calibration {
     return value;
   }
 
-  /// For gates that have all gained so many bits.
-  void raise_supports(double bits) {
-    for (double& support : supports) {
-      support += bits;
+  /// For gates whose weights have changed. `moved` turns an old support into a new one, and rises.
+  template <class Map>
+  void move_supports(const Map& moved) {
+    for (std::size_t k = 0; k < supports.size(); ++k) {
+      supports[k] = std::max(moved(supports[k]), k > 0 ? supports[k - 1] + 1e-4 : -1e30);
     }
     for (Fade& fade : fades) {
-      fade = {fade.start + bits, fade.end + bits};
+      fade.start = moved(fade.start);
+      fade.end = std::max(moved(fade.end), fade.start + least_fade_bits);
+    }
+  }
+
+  /// For outputs whose standard units change. The floors then stay the same torques.
+  void change_units(const VectorView& from, const VectorView& to) {
+    for (Index i = 0; i < from.size(); ++i) {
+      output_floors[i] = std::min(output_floors[i] * (from[i] / to[i]), 1e30);
     }
   }
 

@@ -86,6 +86,8 @@ inline void write_frozen(ByteWriter& out, const FrozenModel& model) {
   }
   out.numbers(model.records);
   write_arm(out, model);
+  out.integer(model.calibration.widening.empty() ? 0 : 1);
+  out.numbers(model.calibration.widening);
 }
 
 inline void check_records(ByteReader& in, const FrozenModel& model) {
@@ -134,6 +136,9 @@ inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
   check_records(in, model);
   if (envelope.version >= 2) {
     read_arm(in, model, envelope.version);
+  }
+  if (envelope.version >= 3) {
+    model.calibration.widening = in.reals(Index{in.integer(0, 1)} * outputs, 1, 1e6);
   }
   return model;
 }

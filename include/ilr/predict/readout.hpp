@@ -32,7 +32,8 @@ class Readout {
       const double own = std::max(blend.variance[i], 1e-30F);
       const double calibrated =
           width * width * (unit * unit * (own + floor * floor) + arm_.variance(i));
-      memory.widths[i] = std::sqrt(arm_.whole_variance(i, calibrated) / own);
+      memory.widths[i] =
+          model.calibration.widening_of(i) * std::sqrt(arm_.whole_variance(i, calibrated) / own);
     }
   }
 

@@ -144,9 +144,7 @@ class OnlineLearner {
     detail::require(model.inputs() > 0 && model.outputs() > 0, "the model's sizes must be known");
     detail::require(options.queue_capacity >= 1, "queue_capacity must be at least 1");
     detail::require(options.period.count() >= 1, "the period must be at least 1 ms");
-    if (model.components() == 0) {
-      detail::require_no_arm_demanded(model.options());
-    }
+    detail::may_have_arm(model.inputs(), model.outputs(), model.options());
     const char* const fault = detail::fault_in(options.predictor);
     detail::require(fault == nullptr, fault);
     return {model.inputs(), model.outputs(),

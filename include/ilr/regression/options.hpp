@@ -49,13 +49,14 @@ struct RegressorOptions {
   int degree = 1;
   /// Unset is `linear`, but `mean` for the `paper` preset, and the physics for an arm.
   std::optional<Fallback> fallback;
-  /// For updates: old samples fade by a factor e for this many new ones close by. 0 is never.
+  /// For updates. Above 0, an arm follows a new payload, and while new samples contradict the
+  /// model, old ones fade by a factor e for this many new ones close by. 0 is never.
   double memory = 0;
   std::uint64_t seed = 1;
   /// 0 is one for each core. The model does not depend on it.
   int threads = 0;
   ProgressCallback progress;
-  /// It acts in `fit` and `fit_stream`. Updates keep what those chose.
+  /// A model may also gain its arm in updates. With `none`, they leave an arm's geometry as it is.
   Structure structure = Structure::automatic;
   /// The arm's geometry, if it is known. The fit then always has an arm, and starts from these
   /// inertias.
@@ -79,11 +80,6 @@ inline int ceiling_of(const RegressorOptions& options) {
 
 inline bool demands_arm(const RegressorOptions& options) {
   return options.structure == Structure::arm || options.chain.has_value();
-}
-
-/// For a model that is to grow by updates alone.
-inline void require_no_arm_demanded(const RegressorOptions& options) {
-  require(!demands_arm(options), "an arm is identified by a fit: call fit or fit_stream first");
 }
 
 inline void validate(const RegressorOptions& options) {

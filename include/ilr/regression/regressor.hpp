@@ -3,7 +3,7 @@
 #include <string>
 #include <utility>
 
-#include "ilr/regression/freeze/live_tables.hpp"
+#include "ilr/core/uncopied.hpp"
 #include "ilr/regression/learn/batch_fit.hpp"
 #include "ilr/regression/learn/stream.hpp"
 #include "ilr/regression/learn/summarize.hpp"
@@ -53,7 +53,7 @@ class Regressor {
   /// 0 until something has been learned.
   [[nodiscard]] int components() const { return state_.components(); }
   /// The number of rows learned.
-  [[nodiscard]] double rows() const { return state_.totals.targets.weight(); }
+  [[nodiscard]] double rows() const { return state_.rows(); }
 
   /// What the model stands on: `arm` or `none`.
   [[nodiscard]] Structure structure() const {
@@ -78,8 +78,9 @@ class Regressor {
   /// report's bound, iterations and convergence are those of the starting sample.
   RegressorReport fit_stream(const RowSource& source, const StreamOptions& stream = {});
 
-  /// Learns from more rows, as few as one, and keeps none of them. It works on an empty model too.
-  /// Returns the number of spikes that were left out.
+  /// Learns from more rows, as few as one. It works on an empty model too. Returns the number of
+  /// rows that were left out as glitches. Now and then it identifies an arm again, which takes
+  /// seconds.
   template <class X, class Y>
   Index update(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y) {
     return update_rows(detail::side_by_side(x, y), x.cols());
@@ -122,7 +123,7 @@ class Regressor {
   int outputs_ = std::max(Out, 0);
   ColumnNames names_;
   detail::ModelState<In, Out> state_;
-  detail::LiveTables live_;
+  detail::Uncopied<detail::Judge> judge_;
 };
 
 template <int In, int Out>
@@ -150,6 +151,7 @@ void Regressor<In, Out>::set_options(RegressorOptions options) {
     detail::require(detail::ceiling_of(options) >= components(),
                     "max_components is below the model's present number of components");
     detail::make_room(state_, options);
+    judge_.refresh();
   }
   options_ = std::move(options);
 }
@@ -194,7 +196,7 @@ void Regressor<In, Out>::adopt(detail::ModelState<In, Out> state) {
   inputs_ = state.frame.inputs;
   outputs_ = state.frame.outputs;
   state_ = std::move(state);
-  live_ = {};
+  judge_ = {};
 }
 
 template <int In, int Out>
@@ -239,7 +241,7 @@ template <int In, int Out>
 Index Regressor<In, Out>::update_rows(RowMatrix rows, Index inputs) {
   validate(rows, inputs, false);
   const Index spikes =
-      detail::update_model(state_, std::move(rows), static_cast<int>(inputs), options_);
+      detail::update_model(state_, judge_, std::move(rows), static_cast<int>(inputs), options_);
   inputs_ = state_.frame.inputs;
   outputs_ = state_.frame.outputs;
   return spikes;
@@ -255,7 +257,8 @@ RegressorStatistics Regressor<In, Out>::summarize_rows(RowMatrix rows, Index inp
 template <int In, int Out>
 void Regressor<In, Out>::update(const RegressorStatistics& statistics) {
   require_learned();
-  detail::add_sums(state_, statistics.sums_, detail::ceiling_of(options_), options_.threads);
+  detail::add_sums(state_, statistics.sums_, options_);
+  judge_ = {};
 }
 
 template <int In, int Out>
@@ -268,7 +271,7 @@ detail::FrozenModel Regressor<In, Out>::frozen() const {
 
 template <int In, int Out>
 detail::Tables Regressor<In, Out>::live_tables() {
-  return live_.of(state_, options_);
+  return judge_.current(state_, options_);
 }
 
 template <int In, int Out>
@@ -280,7 +283,7 @@ Predictor<In, Out> Regressor<In, Out>::predictor(const PredictorOptions& options
 
 template <int In, int Out>
 void Regressor<In, Out>::save(const std::string& path) const {
-  detail::replace_file(path, detail::encode_model(frozen(), state_, options_));
+  detail::save_model(path, frozen(), state_, options_);
 }
 
 template <int In, int Out>

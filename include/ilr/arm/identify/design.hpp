@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -24,6 +25,15 @@ inline double usual_mass(int link, int joints) {
   return std::pow(arm_recipe::tip_mass, link / std::max(joints - 1.0, 3.0));
 }
 
+/// The size of each parameter of a link of unit mass and of this length.
+inline std::array<double, link_parameters> link_units(double length) {
+  const double moment = length * length / 2;
+  return {1, length, length, length, moment, moment / 2, moment / 2, moment, moment / 2, moment};
+}
+
+/// Every joint's first terms are its offset, its viscous and Coulomb friction, and its rotor.
+inline constexpr Index basic_terms = 4;
+
 /// The unknowns of an arm, and the priors of those that its torque is linear in: the *weights*.
 /// These are all joints' own terms and then the links' parameters. The *corrections* of
 /// `ArmColumns` follow.
@@ -40,11 +50,8 @@ class ArmDesign {
     for (int j = 0; j < log.joints; ++j) {
       const double mass =
           usual_mass(j, log.joints) * (kind == Kind::full ? arm_recipe::settled_mass : 1);
-      constexpr double length = arm_recipe::link_length;
-      constexpr double moment = length * length / 2;
       groups.push_back({size_of(spread), link_parameters, j, 1, 1, false});
-      for (const double unit : {1.0, length, length, length, moment, moment / 2, moment / 2, moment,
-                                moment / 2, moment}) {
+      for (const double unit : link_units(arm_recipe::link_length)) {
         spread.push_back(mass * unit);
       }
     }

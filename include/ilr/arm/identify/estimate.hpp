@@ -18,6 +18,22 @@ struct NormalEquations {
     curvature(at, at) += 1 / (spread * spread);
     pull[at] += mean / (spread * spread);
   }
+  /// `sums` hold the columns of the unknowns `at`, which ascend, and then the target. `precision`
+  /// is that of all their rows together.
+  void add_likelihood(const std::vector<Index>& at, const Moments<Dynamic>& sums,
+                      double precision) {
+    const double share = 1 / sums.weight();
+    const auto mean_product = [&](Index a, Index b) {
+      return precision * (share * sums.scatter()(a, b) + sums.mean()[a] * sums.mean()[b]);
+    };
+    for (Index b = 0; b < size_of(at); ++b) {
+      for (Index a = b; a < size_of(at); ++a) {
+        curvature(at[a], at[b]) += mean_product(a, b);
+      }
+      pull[at[b]] += mean_product(sums.dim() - 1, b);
+    }
+  }
+
   [[nodiscard]] Ridge factorised() const { return {curvature, Vector<Dynamic>::Zero(pull.size())}; }
 };
 
@@ -28,18 +44,23 @@ inline double twist_miss(const JointFrame& frame) {
   return std::min(std::abs(before.z()), before.head<2>().norm());
 }
 
-/// Each joint's mean squared error on the rows behind `sums`.
+/// The mean squared error on the rows behind `sums`, which hold the columns of the weights `at`.
+inline double squared_error(const std::vector<Index>& at, const Moments<Dynamic>& sums,
+                            const Vector<Dynamic>& weights) {
+  Vector<Dynamic> mix = -Vector<Dynamic>::Unit(sums.dim(), sums.dim() - 1);
+  for (Index k = 0; k < size_of(at); ++k) {
+    mix[k] = weights[at[k]];
+  }
+  return std::max(mix.dot(product(sums.scatter(), mix).col(0)) / sums.weight(), 0.0) +
+         std::pow(mix.dot(sums.mean()), 2);
+}
+
+/// The same for each joint.
 inline Vector<Dynamic> squared_errors(const ArmDesign& design, const ArmSums& sums,
                                       const Vector<Dynamic>& weights) {
   Vector<Dynamic> errors(design.joints());
   for (int j = 0; j < design.joints(); ++j) {
-    const std::vector<Index> at = design.columns(j, false);
-    Vector<Dynamic> mix = -Vector<Dynamic>::Unit(sums[j].dim(), sums[j].dim() - 1);
-    for (Index k = 0; k < size_of(at); ++k) {
-      mix[k] = weights[at[k]];
-    }
-    errors[j] = std::max(mix.dot(product(sums[j].scatter(), mix).col(0)) / sums[j].weight(), 0.0) +
-                std::pow(mix.dot(sums[j].mean()), 2);
+    errors[j] = squared_error(design.columns(j, false), sums[j], weights);
   }
   return errors;
 }
@@ -69,8 +90,8 @@ struct ArmEstimate {
     const Index size = with_corrections ? design.unknowns() : design.weights();
     NormalEquations equations{AnyMatrix::Zero(size, size), Vector<Dynamic>::Zero(size)};
     for (int j = 0; j < design.joints(); ++j) {
-      add_likelihood(equations, design.columns(j, with_corrections), sums[j],
-                     evidence[j] / noise[j]);
+      equations.add_likelihood(design.columns(j, with_corrections), sums[j],
+                               evidence[j] / noise[j]);
     }
     const Vector<Dynamic> spreads = design.prior_spreads();
     for (Index k = 0; k < design.weights(); ++k) {
@@ -103,20 +124,6 @@ struct ArmEstimate {
   }
 
  private:
-  static void add_likelihood(NormalEquations& equations, const std::vector<Index>& at,
-                             const Moments<Dynamic>& sums, double precision) {
-    const double share = 1 / sums.weight();
-    const auto mean_product = [&](Index a, Index b) {
-      return precision * (share * sums.scatter()(a, b) + sums.mean()[a] * sums.mean()[b]);
-    };
-    for (Index b = 0; b < size_of(at); ++b) {
-      for (Index a = b; a < size_of(at); ++a) {
-        equations.curvature(at[a], at[b]) += mean_product(a, b);
-      }
-      equations.pull[at[b]] += mean_product(sums.dim() - 1, b);
-    }
-  }
-
   void add_frame_prior(NormalEquations& equations, int j) const {
     const JointFrame& frame = mechanism.geometry.joints[j];
     const Index at = design.frame_start(j);

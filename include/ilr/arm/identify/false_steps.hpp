@@ -5,6 +5,7 @@
 
 #include "ilr/arm/arm_model.hpp"
 #include "ilr/arm/identify/survey.hpp"
+#include "ilr/mixture/point_set.hpp"
 
 namespace ilr::detail {
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
@@ -10,6 +12,7 @@
 #include "ilr/arm/identify/false_steps.hpp"
 #include "ilr/arm/identify/folds.hpp"
 #include "ilr/arm/identify/friction_fit.hpp"
+#include "ilr/arm/identify/motion.hpp"
 #include "ilr/arm/identify/search.hpp"
 #include "ilr/arm/identify/to_model.hpp"
 
@@ -17,7 +20,9 @@
 namespace ilr::detail {
 
 struct IdentifyOptions {
-  const Chain* chain = nullptr;  ///< The geometry, if it is known.
+  const Chain* chain = nullptr;      ///< The geometry, if it is known.
+  double acceleration_unit = 1;      ///< From `LogTiming`.
+  const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
   int folds = 4;
   std::uint64_t seed = 1;
   int threads = 0;
@@ -42,8 +47,7 @@ class Identification {
       : rows_(rows),
         options_(options),
         log_(rows),
-        order_(motion_order(rows, log_)),
-        acceleration_unit_(acceleration_unit_of(rows)),
+        order_(motion_order(rows, log_.spread.head(2 * log_.joints))),
         random_(Random(options.seed).bits()) {}
 
   ArmFit run() {
@@ -70,11 +74,14 @@ class Identification {
   ArmEstimate best_estimate() {
     const RowMatrix few = sample_of(arm_recipe::search_rows).rows;
     const LogSample some = sample_of(arm_recipe::polish_rows);
-    std::vector<ArmEstimate> arms{first_estimate(few, Gains::alike),
-                                  first_estimate(few, Gains::free)};
     const double margin = std::log(arm_recipe::free_gain);
-    if (!(arms[1].noise.cwiseQuotient(arms[0].noise).array().log().mean() < margin)) {
-      arms.pop_back();
+    std::vector<ArmEstimate> arms{
+        first_estimate(few, has_free_gains(options_.start) ? Gains::free : Gains::alike)};
+    if (options_.start == nullptr) {
+      ArmEstimate free = first_estimate(few, Gains::free);
+      if (free.noise.cwiseQuotient(arms[0].noise).array().log().mean() < margin) {
+        arms.push_back(std::move(free));
+      }
     }
     std::vector<double> losses(arms.size());
     parallel_for(size_of(arms), options_.threads, [&](Index i) {
@@ -89,8 +96,8 @@ class Identification {
 
   /// An estimate with all terms, near the peak of its posterior.
   ArmEstimate first_estimate(const RowMatrix& rows, Gains gains) {
-    ArmEstimate arm = blank_estimate(log_, acceleration_unit_, gains, rows.rows());
-    if (options_.chain == nullptr) {
+    ArmEstimate arm = blank_estimate(log_, options_.acceleration_unit, gains, rows.rows());
+    if (options_.chain == nullptr && options_.start == nullptr) {
       const auto signs = gains == Gains::free ? torque_signs(rows, log_) : std::vector<double>();
       arm = GeometrySearch(rows, log_, signs, random_.bits(), options_.threads)
                 .run(arm, options_.pulse);
@@ -101,12 +108,29 @@ class Identification {
     if (gains == Gains::alike) {
       arm.gain_spreads = arm_recipe::gain_spread * arm.gain_units;
     }
-    if (options_.chain != nullptr) {
+    if (options_.start != nullptr) {
+      adopt_mechanism(arm, *options_.start, gains);
+    } else if (options_.chain != nullptr) {
       adopt_chain(arm, *options_.chain);
       descend(arm, rows, arm_recipe::race_iterations.back());
     }
     descend(arm, rows, 0);
     return arm;
+  }
+
+  static bool has_free_gains(const Mechanism* mechanism) {
+    if (mechanism == nullptr) {
+      return false;
+    }
+    const auto [least, most] =
+        std::minmax_element(mechanism->gains.begin(), mechanism->gains.end());
+    return *most > arm_recipe::alike_gains * *least;
+  }
+
+  static void adopt_mechanism(ArmEstimate& arm, const Mechanism& start, Gains gains) {
+    Mechanism& mechanism = arm.mechanism;
+    mechanism = {start.geometry, start.zeros, start.units,
+                 gains == Gains::free ? start.gains : mechanism.gains, mechanism.acceleration_unit};
   }
 
   void adopt_chain(ArmEstimate& arm, const Chain& chain) const {
@@ -172,7 +196,6 @@ class Identification {
   const IdentifyOptions& options_;
   LogSurvey log_;
   std::vector<Index> order_;
-  double acceleration_unit_;
   Random random_;
 };
 

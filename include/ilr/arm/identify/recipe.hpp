@@ -24,6 +24,7 @@ inline constexpr double unit_tolerance = 1.5;
 /// Rows belong to the same motion if they are this near, in standard deviations of each position
 /// and velocity.
 inline constexpr double same_motion = 0.25;
+inline constexpr double same_path = 0.1;  ///< Likewise, for one row to repeat another.
 
 // Priors. The scales of a joint's own terms are shares of the spread of its torque.
 
@@ -54,6 +55,7 @@ inline constexpr double right_angle_width = 0.01;
 inline constexpr double right_angle_strength = 2;
 /// How much the gains of joints that are logged alike differ. Exactly equal gains give 1.13.
 inline constexpr double gain_spread = 0.08;
+inline constexpr double alike_gains = 1.6;  ///< The largest ratio between two such gains.
 
 // Errors that last from row to row tell less than independent ones.
 
@@ -109,5 +111,31 @@ inline constexpr Index neighbour_pairs = 2000;  ///< From which false steps are 
 /// Steps are false if the error undoes this share of them. Without the test, a log whose test rows
 /// lie between its training rows had seven times the error.
 inline constexpr double least_false_steps = 0.2;
+
+// Following a change, such as a new payload.
+
+inline constexpr Index drift_piece = 32;  ///< Rows between estimates.
+/// A joint tells nothing below this share of its velocity's spread: static friction then holds any
+/// torque.
+inline constexpr double drift_speed = 0.1;
+/// Errors are taken as independent once positions and velocities have moved this many spreads.
+inline constexpr double drift_step = 0.3;
+inline constexpr double drift_evidence = 500;  ///< The most independent rows that are believed.
+inline constexpr double drift_noise_rows = 5;  ///< That the usual size of the errors counts for.
+/// A change is found when squared errors, in standard deviations and up to the cap, have exceeded
+/// the slack by the alarm in sum.
+inline constexpr double change_cap = 16;
+inline constexpr double change_slack = 3;
+/// A shift that is still being learned errs more, and a false alarm would throw its rows away.
+inline constexpr double change_later_slack = 8;
+inline constexpr double change_alarm = 400;
+/// The prior's scales just after a change, and the least that they tend to: for the last link's
+/// mass against the first link's, for the others' against their own, and for the joints' terms
+/// against the spread of their torques.
+inline constexpr double drift_tip_start = 0.1;
+inline constexpr double drift_link_start = 0.01;
+inline constexpr double drift_term_start = 0.003;
+inline constexpr double drift_least = 0.1;   ///< As a share of the start.
+inline constexpr double drift_length = 0.3;  ///< In metres: from a link's frame to a payload.
 
 }  // namespace ilr::detail::arm_recipe

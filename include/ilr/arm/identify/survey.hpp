@@ -10,7 +10,6 @@
 #include "ilr/core/ridge.hpp"
 #include "ilr/core/stretches.hpp"
 #include "ilr/mixture/accumulate.hpp"
-#include "ilr/mixture/point_set.hpp"
 
 /// What can be seen of an arm's rows (q, qd, qdd, torque) without a model.
 namespace ilr::detail {
@@ -101,6 +100,16 @@ inline double acceleration_unit_of(const RowsView& rows) {
   return std::max(ratio, 1 / ratio) > arm_recipe::unit_tolerance ? ratio : 1;
 }
 
+/// What only consecutive rows show.
+struct LogTiming {
+  bool is_motion = false;
+  double acceleration_unit = 1;
+};
+
+inline LogTiming timing_of(const RowsView& rows) {
+  return {is_motion_log(rows), acceleration_unit_of(rows)};
+}
+
 /// A guess at the sign of each joint's gain. Friction and inertia both make a true torque rise with
 /// the joint's own motion.
 inline std::vector<double> torque_signs(const RowsView& rows, const LogSurvey& log) {
@@ -119,30 +128,6 @@ inline std::vector<double> torque_signs(const RowsView& rows, const LogSurvey& l
     signs[j] = slopes(2 * n + j, j) + slopes(3 * n + j, j) < 0 ? -1 : 1;
   }
   return signs;
-}
-
-/// The rows in the order in which the log first made their motion. An excitation run repeats
-/// itself, so a stretch of its time holds nothing new; a stretch of this order does.
-inline std::vector<Index> motion_order(const RowsView& rows, const LogSurvey& log) {
-  const Metric metric(log.spread.head(2 * log.joints).cwiseInverse());
-  const double reach = std::pow(arm_recipe::same_motion, 2) * static_cast<double>(metric.dim());
-  std::vector<double> point(metric.dim());
-  PointSet firsts(metric.dim());
-  for (const Index row : even_sample(rows.rows(), 2048)) {
-    metric.project(row_of(rows, row).data(), point.data());
-    if (firsts.size() == 0 || firsts.distance(firsts.nearest(point.data())) > reach) {
-      firsts.set(firsts.size(), point.data());
-    }
-  }
-  std::vector<Index> first_of(rows.rows());
-  for (Index row = 0; row < rows.rows(); ++row) {
-    metric.project(row_of(rows, row).data(), point.data());
-    first_of[row] = firsts.nearest(point.data());
-  }
-  std::vector<Index> order = even_sample(rows.rows(), rows.rows());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return first_of[a] < first_of[b]; });
-  return order;
 }
 
 }  // namespace ilr::detail

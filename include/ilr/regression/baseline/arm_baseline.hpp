@@ -14,17 +14,15 @@
 /// Whether a model stands on an arm (docs/arm.md).
 namespace ilr::detail {
 
-/// Whether a fit of these rows identifies an arm. Throws if the options demand one that they cannot
-/// give.
-inline bool tries_arm(const RowsView& raw, int inputs, const RegressorOptions& options) {
-  const Index outputs = raw.cols() - inputs;
+/// Whether a model of these sizes may get an arm. Throws if the options demand one that it cannot
+/// have.
+inline bool may_have_arm(Index inputs, Index outputs, const RegressorOptions& options) {
   const bool shaped = inputs == 3 * outputs && outputs <= most_joints;
   if (!demands_arm(options)) {
     return options.structure == Structure::automatic && shaped &&
-           settings_of(options.preset).pooled && raw.rows() >= recipe::fewest_rows_for_arm;
+           settings_of(options.preset).pooled;
   }
   require(shaped, "an arm needs three inputs (q, qd, qdd) for each torque, and at most 16 joints");
-  require(raw.rows() >= recipe::fewest_rows_for_folds, "an arm needs at least 24 rows");
   if (options.chain) {
     require_size("number of joints in the chain", options.chain->joints(), outputs);
   }
@@ -33,7 +31,8 @@ inline bool tries_arm(const RowsView& raw, int inputs, const RegressorOptions& o
 
 /// Whether an arm explains most of the torque of held-out motion, and does well enough there
 /// against the linear model and trend that would stand in its place.
-inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const RegressorOptions& options) {
+inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& timing,
+                     const RegressorOptions& options) {
   std::vector<Index> sample = even_sample(raw.rows(), recipe::arm_trial_rows);
   std::transform(sample.begin(), sample.end(), sample.begin(),
                  [&](Index i) { return fit.order[i]; });
@@ -61,20 +60,35 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const RegressorOpti
   const double unexplained = std::exp((per_row * of_arm).array().max(0.01).log().mean());
   const double ratio = std::exp(of_arm.cwiseQuotient(of_trend).array().log().mean());
   return unexplained < recipe::most_unexplained &&
-         ratio < (is_motion_log(raw) ? recipe::motion_arm_ratio : recipe::arm_ratio);
+         ratio < (timing.is_motion ? recipe::motion_arm_ratio : recipe::arm_ratio);
 }
 
+/// What is known of a sample of a log beforehand.
+struct ArmHints {
+  std::optional<LogTiming> timing;   ///< Needed unless the rows are consecutive.
+  const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
+};
+
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.
-inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, int inputs,
+/// Precondition: `may_have_arm`.
+inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints,
                                      const RegressorOptions& options,
                                      const std::function<void()>& pulse) {
-  if (!tries_arm(raw, inputs, options)) {
+  if (demands_arm(options)) {
+    require(raw.rows() >= recipe::fewest_rows_for_folds, "an arm needs at least 24 rows");
+  } else if (raw.rows() < recipe::fewest_rows_for_arm) {
     return std::nullopt;
   }
-  const IdentifyOptions identify{options.chain ? &*options.chain : nullptr, recipe::folds,
-                                 options.seed, options.threads, pulse};
+  const LogTiming timing = hints.timing ? *hints.timing : timing_of(raw);
+  const IdentifyOptions identify{options.chain ? &*options.chain : nullptr,
+                                 timing.acceleration_unit,
+                                 options.chain ? nullptr : hints.start,
+                                 recipe::folds,
+                                 options.seed,
+                                 options.threads,
+                                 pulse};
   ArmFit fit = Identification(raw, identify).run();
-  if (demands_arm(options) || arm_pays(fit, raw, options)) {
+  if (demands_arm(options) || arm_pays(fit, raw, timing, options)) {
     return fit;
   }
   return std::nullopt;

@@ -92,10 +92,7 @@ void write_component(FrozenWriter& writer, const LocalRegression<In, Out, Dynami
 /// A freezer to which all scales of a model have been added.
 template <int In, int Out>
 Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
-  std::vector<int> sizes;
-  for (const Scale<In, Out>& scale : state.scales) {
-    sizes.push_back(scale.size());
-  }
+  const std::vector<int> sizes = state.sizes();
   Freezer freezer(state, state.frame.baseline, sizes);
   for (int s = 0; s < size_of(sizes); ++s) {
     const Scale<In, Out>& scale = state.scales[s];

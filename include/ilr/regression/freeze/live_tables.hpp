@@ -15,19 +15,10 @@ namespace ilr::detail {
 /// Freezes a model again and again as it learns, and rewrites only the components that changed. The
 /// tables predict what `freeze` gives, up to rounding.
 ///
-/// It is a cache, so a copy starts empty. Tables that it gave out stay as they are. They must be
+/// Tables that it gave out stay as they are. They must be
 /// destroyed by the thread that calls it, or under the same lock.
 class LiveTables {
  public:
-  LiveTables() = default;
-  LiveTables(const LiveTables& /*other*/) {}
-  LiveTables(LiveTables&&) = default;
-  // NOLINTNEXTLINE(cert-oop54-cpp,bugprone-unhandled-self-assignment): it reads nothing of the
-  // other.
-  LiveTables& operator=(const LiveTables& /*other*/) { return *this = LiveTables(); }
-  LiveTables& operator=(LiveTables&&) = default;
-  ~LiveTables() = default;
-
   /// Precondition: `state` has the frame that it had in all earlier calls.
   template <int In, int Out>
   Tables of(const ModelState<In, Out>& state, const RegressorOptions& options) {
@@ -105,6 +96,11 @@ class LiveTables {
     if (scales != size_of(freezer.places) || state.prior_rows != prior_rows_ ||
         state.totals.targets.weight() > rows_at_start_ + recipe::rows_between_freezes ||
         Spreads(state.frame, state.totals.targets).moved != freezer.writer.spreads().moved) {
+      return false;
+    }
+    // Familiarity reads the gate in place 1, so that one cannot be left closed.
+    const std::vector<int>& first = freezer.places[0];
+    if (std::find(first.begin(), first.end(), 1) - first.begin() >= state.scales[0].size()) {
       return false;
     }
     FrozenModel& model = freezer.writer.model();

@@ -82,6 +82,9 @@ inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
   model.calibration =
       knowledge.calibration ? *knowledge.calibration : rough_calibration(model, pooling);
   model.calibration.fringe = fringe;
+  model.calibration.change_units(spreads.columns.tail(frame.outputs),
+                                 writer.spreads().columns.tail(frame.outputs));
+  model.calibration.widening = knowledge.widening;
   model.far_mean.clear();
   if (knowledge.arm && kind) {
     // The fallback's gate is flat, so its peak is the support where it alone is left.

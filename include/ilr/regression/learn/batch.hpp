@@ -20,6 +20,14 @@ class Batch {
               screened(knowledge, std::move(raw), threads, spike_streak), threads),
         totals_(rows_.totals()) {}
 
+  /// Selects the constructor for rows from which the arm has been subtracted.
+  struct LessArm {};
+  Batch(LessArm /*tag*/, const Knowledge& knowledge, RowMatrix rows, int threads)
+      : frame_(knowledge.frame),
+        given_(rows.rows()),
+        rows_(frame_, knowledge.arm.get(), std::move(rows), threads),
+        totals_(rows_.totals()) {}
+
   [[nodiscard]] Index spikes() const { return given_ - rows(); }
   [[nodiscard]] Index rows() const { return rows_.count(); }
   [[nodiscard]] const Totals& totals() const { return totals_; }

@@ -102,10 +102,16 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
 /// Gives a model its arm, if it is to have one, and returns those of the folds. `raw` then holds
 /// what the arm leaves, in the order of its motion, so that the folds' stretches are the same.
 inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
-                                          const RegressorOptions& options, ProgressMeter& meter) {
+                                          const RegressorOptions& options, const ArmHints& hints,
+                                          ProgressMeter& meter) {
+  if (!may_have_arm(inputs, raw.cols() - inputs, options)) {
+    meter.advance(share_of_arm, 0, 0);
+    return {};
+  }
+  state.experience.reservoir = Reservoir::of(raw, options.seed);
   // The length of the search is unknown, so each race counts as a part of what is left.
   double left = share_of_arm;
-  std::optional<ArmFit> fit = fit_arm(raw, inputs, options, [&] {
+  std::optional<ArmFit> fit = fit_arm(raw, hints, options, [&] {
     meter.advance(left / 6, 0, 0);
     left -= left / 6;
   });
@@ -123,11 +129,11 @@ inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int 
 /// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
 template <int In, int Out>
 RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
-                          const RegressorOptions& options) {
+                          const RegressorOptions& options, const ArmHints& hints = {}) {
   ProgressMeter meter(options.progress);
   const Index spikes = remove_spikes(raw);
   state.start(options.preset, inputs);
-  const std::vector<ArmModel> arms = stand_on_arm(state, raw, inputs, options, meter);
+  const std::vector<ArmModel> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
   state.frame = Frame(raw, inputs, options.degree);
   LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);
   const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;
@@ -143,10 +149,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
                             : static_cast<double>(rows.count()) / state.rows_per_component;
 
   const std::vector<int> sizes = earned_sizes(state, ceiling_of(options));
-  state.frame.coarse_scales =
-      static_cast<int>(std::count_if(sizes.begin(), sizes.end(), [&](int size) {
-        return size == 1 || size * recipe::coarse_rows <= static_cast<double>(rows.count());
-      }));
+  state.frame.coarse_scales = coarse_count(sizes, static_cast<double>(rows.count()));
 
   std::vector<Partition> partitions;
   std::vector<FittedScale> fitted =

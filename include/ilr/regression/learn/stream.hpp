@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ilr/regression/learn/batch_fit.hpp"
-#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/learn/teach.hpp"
 #include "ilr/regression/stream_fit.hpp"
 
 namespace ilr::detail {
@@ -90,11 +90,7 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   Totals totals = Totals::none(state.frame);
   double seen = sampled;
   // Each step lies between two estimates of the whole log.
-  for (Scale<In, Out>& scale : state.scales) {
-    auto statistics = scale.statistics();
-    std::for_each(statistics.begin(), statistics.end(), [&](auto& sum) { sum *= rows / sampled; });
-    scale.assign({std::move(statistics)}, options.threads);
-  }
+  multiply_weights(state, rows / sampled, options.threads);
   report.spikes = 0;
   for (int epoch = 0; epoch < stream.epochs; ++epoch) {
     const auto learn = [&](RowMatrix raw) {
@@ -117,9 +113,15 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   if (totals.targets.weight() > 0) {
     state.totals = totals;
     state.prior_rows = rows;
+    state.prior_variances = totals.residuals.variance();
   }
   if (state.calibration) {
-    state.calibration->raise_supports(std::log2(rows / sampled) / state.pooling.temperature);
+    const double bits = std::log2(rows / sampled) / state.pooling.temperature;
+    state.calibration->move_supports([&](double support) { return support + bits; });
+  }
+  if (auto& reservoir = state.experience.reservoir; reservoir && rows > sampled) {
+    reservoir->weight = rows;
+    reservoir->timing = reservoir->timing.value_or(timing_of(reservoir->rows()));
   }
   report.components = state.components();
   return report;

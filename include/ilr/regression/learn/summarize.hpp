@@ -2,8 +2,9 @@
 
 #include <utility>
 
-#include "ilr/regression/learn/update.hpp"
+#include "ilr/regression/learn/teach.hpp"
 #include "ilr/regression/model/statistics_file.hpp"
+#include "ilr/regression/validate/probes.hpp"
 
 /// Learning from rows that were summed elsewhere (docs/online.md, "Several robots").
 namespace ilr::detail {
@@ -21,10 +22,18 @@ RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
 }
 
 template <int In, int Out>
-void add_sums(ModelState<In, Out>& state, const RowSums& sums, int ceiling, int threads) {
+void add_sums(ModelState<In, Out>& state, const RowSums& sums, const RegressorOptions& options) {
+  const int ceiling = ceiling_of(options);
+  const int threads = options.threads;
   require(sums.model == fingerprint(state) && sums.scales.size() == state.scales.size(),
           "the statistics were summed against another model, or an earlier state of this one");
   ModelState<In, Out> updated = state;
+  Judge judge;
+  if (!updated.experience.watch.sizes.usual.empty()) {
+    place_probes(updated, judge, options);
+  }
+  // An arm that was identified from the reservoir alone would lose these rows.
+  updated.experience.reservoir.reset();
   for (int s = size_of(sums.scales) - 1; s >= 0; --s) {
     auto added = sums.scales[s];
     // Without room for a birth, the unexplained rows are left to the coarser scales.
@@ -34,6 +43,7 @@ void add_sums(ModelState<In, Out>& state, const RowSums& sums, int ceiling, int 
     updated.scales[s].update(typename Scale<In, Out>::Statistics{std::move(added)}, threads);
   }
   add_totals(updated, sums.totals, threads);
+  read_probes(updated, judge, options);
   state = std::move(updated);
 }
 

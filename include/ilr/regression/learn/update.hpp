@@ -1,123 +1,114 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <utility>
-#include <vector>
 
-#include "ilr/regression/learn/batch.hpp"
+#include "ilr/regression/learn/lesson.hpp"
+#include "ilr/regression/learn/revise.hpp"
 #include "ilr/regression/learn/spikes.hpp"
-#include "ilr/regression/model/model_state.hpp"
 
 /// Sequential learning for a regressor (docs/online.md).
 namespace ilr::detail {
 
-/// Whether the data have grown or spread much since the prior was made.
-inline bool prior_is_stale(const Knowledge& knowledge) {
-  const Moments<Dynamic>& now = knowledge.totals.residuals;
-  return now.weight() > recipe::stale_growth * knowledge.prior_rows ||
-         (now.variance().array() > recipe::stale_growth * knowledge.prior_variances.array() + 1e-50)
-             .any();
-}
-
-/// The same statistics under another prior or truncation.
+/// Learns rows after judging them. Returns how many were glitches.
 template <int In, int Out>
-Scale<In, Out> rebuilt(const Scale<In, Out>& scale, const LocalRegression<In, Out, Dynamic>& prior,
-                       int truncation, int threads) {
-  Scale<In, Out> result(prior, truncation, scale.concentration());
-  result.assign({scale.statistics()}, threads);
-  return result;
-}
-
-/// Lets a lone mixture grow to a ceiling that has been raised. Pooled scales always have room.
-template <int In, int Out>
-void make_room(ModelState<In, Out>& state, const RegressorOptions& options) {
-  if (!state.settings().pooled && !state.scales.empty() &&
-      state.scales[0].truncation() < ceiling_of(options)) {
-    state.scales[0] =
-        rebuilt(state.scales[0], state.scales[0].prior(), ceiling_of(options), options.threads);
-  }
-}
-
-/// Counts new rows into the totals, and lets the prior follow them.
-template <int In, int Out>
-void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
-  state.totals += added;
-  if (prior_is_stale(state)) {
-    state.renew_prior();
-    // A high tilt suited the old data, and is risky on new. The calibration held for it alone.
-    if (state.pooling.tilt >= recipe::high_tilt) {
-      state.pooling = state.settings().pooling(state.frame.inputs);
-      state.calibration.reset();
-    }
-    const auto prior = to_component<In, Out>(state.prior);
-    for (Scale<In, Out>& scale : state.scales) {
-      scale = rebuilt(scale, prior, scale.truncation(), threads);
-    }
-  }
-}
-
-/// Adds the scales that the rows so far have earned, each as a copy of the one before it. Returns
-/// how many components each scale may have.
-template <int In, int Out>
-std::vector<int> grow_scales(ModelState<In, Out>& state, const RegressorOptions& options) {
-  std::vector<int> limits = earned_sizes(state, ceiling_of(options));
-  int room = ceiling_of(options) - state.components();
-  for (int s = size_of(state.scales); s < size_of(limits); ++s) {
-    if (s == 0) {
-      state.scales.push_back(empty_scale<In, Out>(state, options, 0, limits[0]));
-    } else if (const Scale<In, Out>& last = state.scales.back(); last.size() <= room) {
-      room -= last.size();
-      state.scales.push_back(rebuilt(last, last.prior(), truncation_for(s), options.threads));
-    }
-  }
-  limits.resize(state.scales.size());
-  for (int s = 0; s < size_of(limits); ++s) {
-    const int size = state.scales[s].size();
-    limits[s] = std::clamp(limits[s], size, size + std::max(room, 0));
-    room -= limits[s] - size;
-  }
-  return limits;
-}
-
-/// Learns from more raw rows (x, y). Returns the number of spikes that were left out.
-template <int In, int Out>
-Index update_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
+Index learn_judged(ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
                    const RegressorOptions& options) {
-  const bool first = state.scales.empty();
-  Index spikes = 0;
-  if (first) {
-    require_no_arm_demanded(options);
-    spikes = remove_spikes(raw);
-    state.start(options.preset, inputs);
-    state.frame = Frame(raw, inputs, options.degree);
-    state.totals = Totals::none(state.frame);
+  const Index given = raw.rows();
+  Lesson lesson = lesson_of(state, judge, std::move(raw), options);
+  Batch batch(Batch::LessArm{}, state, std::move(lesson.taught), options.threads);
+
+  // No `Error` can come from here on.
+  teach(state, batch, lesson.contradicts ? Agreement::contradicts : Agreement::confirms, options);
+  Experience& experience = state.experience;
+  experience.weightless_rows += static_cast<double>(lesson.raw.rows() - batch.rows());
+  experience.watch = std::move(lesson.watch);
+  experience.held = std::move(lesson.held);
+  if (lesson.drift) {
+    experience.drift = std::move(*lesson.drift);
   }
+  if (experience.drift.changed()) {
+    judge.remember();
+  }
+  state.arm = lesson.arm;
+  follow_misses(state.widening, lesson.verdict);
+  if (state.calibration) {
+    open_fades(*state.calibration, state.widening);
+  }
+  for (Index i = 0; experience.reservoir && i < lesson.raw.rows(); ++i) {
+    // A model that forgets runs for long, and a repeated task must not crowd out all other motion.
+    const bool known =
+        options.memory > 0 && lesson.verdict.familiarity[i] >= recipe::saturated_familiarity;
+    experience.reservoir->offer(row_of(lesson.raw, i), !known);
+  }
+  return given - lesson.raw.rows();
+}
+
+/// Learns rows while the model is too young to judge them. Returns how many were spikes.
+template <int In, int Out>
+Index learn_unjudged(ModelState<In, Out>& state, RowMatrix raw, const RegressorOptions& options) {
+  const Index given = raw.rows();
   Index streak = state.spike_streak;
-  Batch batch(state, std::move(raw), options.threads, first ? nullptr : &streak);
-  spikes += batch.spikes();
-  state.spike_streak = streak;
-  if (batch.rows() == 0) {
-    return spikes;
+  if (state.scales.empty()) {
+    remove_spikes(raw);
+    state.frame = Frame(raw, state.frame.inputs, options.degree);
+    state.totals = Totals::none(state.frame);
+  } else {
+    remove_late_spikes(raw, state.frame, state.totals.targets, streak);
   }
-  add_totals(state, batch.totals(), options.threads);
-  state.finest += static_cast<double>(batch.rows()) / state.rows_per_component;
-  const std::vector<int> limits = grow_scales(state, options);
-  const Vector<Dynamic> metric = state.metric();
-  // Starting threads would cost more than a small batch does.
-  const int threads = batch.rows() < 64 ? 1 : options.threads;
-  batch.teach(size_of(limits), threads, [&](int s, const RowMatrix& rows, int own_threads) {
-    UpdateOptions update;
-    update.iterations = state.settings().update_iterations;
-    update.rows_per_component = 1;
-    update.max_components = limits[s];
-    update.memory = options.memory;
-    update.reach = recipe::reach_per_input * state.frame.inputs;
-    update.moves = state.settings().moves;
-    update.threads = own_threads;
-    update.metric = metric;
-    state.scales[s].update(rows, update);
-  });
-  return spikes;
+  Batch batch(state, raw, options.threads);
+  state.spike_streak = streak;
+  teach(state, batch, Agreement::unknown, options);
+  for (Index i = 0; state.experience.reservoir && i < raw.rows(); ++i) {
+    state.experience.reservoir->offer(row_of(raw, i), true);
+  }
+  return given - raw.rows();
+}
+
+/// Learns from more raw rows (x, y). Returns the number that were left out. If it throws `Error`,
+/// the model is as it was.
+template <int In, int Out>
+Index update_model(ModelState<In, Out>& state, Judge& judge, RowMatrix raw, int inputs,
+                   const RegressorOptions& options) {
+  const bool arm_shaped = may_have_arm(inputs, raw.cols() - inputs, options);
+  Index left_out = 0;
+  if (state.scales.empty()) {
+    ModelState<In, Out> first;
+    first.start(options.preset, inputs);
+    first.frame.inputs = inputs;
+    if (arm_shaped) {
+      first.experience.reservoir.emplace();
+    }
+    left_out = learn_unjudged(first, std::move(raw), options);
+    state = std::move(first);
+  } else {
+    const Probes probes = state.experience.probes;
+    const ErrorSizes sizes = state.experience.watch.sizes;
+    const std::optional<Calibration> calibration = state.calibration;
+    const double prior_rows = state.prior_rows;
+    const std::size_t scales = state.scales.size();
+    try {
+      place_probes(state, judge, options);
+      left_out = state.experience.watch.sizes.usual.empty()
+                     ? learn_unjudged(state, std::move(raw), options)
+                     : learn_judged(state, judge, std::move(raw), options);
+    } catch (const Error&) {
+      state.experience.probes = probes;
+      state.experience.watch.sizes = sizes;
+      state.calibration = calibration;
+      judge.refresh();
+      throw;
+    }
+    if (state.prior_rows != prior_rows || state.scales.size() != scales ||
+        state.rows() >= state.experience.probes.read_at + recipe::rows_between_probings) {
+      read_probes(state, judge, options);
+    }
+  }
+  if (revise(state, options)) {
+    judge = {};
+  }
+  return left_out;
 }
 
 }  // namespace ilr::detail

@@ -55,9 +55,9 @@ struct Frame {
         const double value = (rows(i, j) - origin[j]) * gain[j];
         // Products of tiny values would be subnormal, and slow.
         rows(i, j) = std::abs(value) < 1e-30 ? 0 : value;
-        require(std::abs(value) < (j < inputs ? farthest_input : farthest),
-                "a value is too far from the first data: in standard deviations, it or its highest "
-                "power is over 1e30");
+        require(
+            std::abs(value) < (j < inputs ? farthest_input : farthest),
+            "a value, or its highest power, is over 1e30 standard deviations from the first data");
       }
     }
     if (features() == inputs) {

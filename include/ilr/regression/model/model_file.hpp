@@ -5,67 +5,13 @@
 #include <vector>
 
 #include "ilr/predict/predictor_file.hpp"
+#include "ilr/regression/model/experience_file.hpp"
 #include "ilr/regression/model/model_state.hpp"
 #include "ilr/regression/model/options_file.hpp"
 #include "ilr/storage/atomic_file.hpp"
 
 /// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
 namespace ilr::detail {
-
-inline void write_triangle(ByteWriter& out, const MatrixView& matrix) {
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    for (Index j = 0; j <= i; ++j) {
-      out.number(matrix(i, j));
-    }
-  }
-}
-
-/// A lower triangle whose diagonal is at least `least`. It is empty after a fault.
-inline AnyMatrix read_triangle(ByteReader& in, Index size, double least) {
-  size = in.has(triangle(size), sizeof(double)) ? size : 0;
-  AnyMatrix matrix = AnyMatrix::Zero(size, size);
-  for (Index i = 0; i < size; ++i) {
-    for (Index j = 0; j <= i; ++j) {
-      matrix(i, j) = i == j ? in.real(least) : in.real();
-    }
-  }
-  return matrix;
-}
-
-inline Vector<Dynamic> read_column(ByteReader& in, Index size, double least = -1e280) {
-  const std::vector<double> values = in.reals(size, least);
-  return Eigen::Map<const Vector<Dynamic>>(values.data(), size_of(values));
-}
-
-inline void write_moments(ByteWriter& out, const Moments<Dynamic>& moments) {
-  out.number(moments.weight());
-  out.numbers(moments.mean());
-  write_triangle(out, moments.scatter());
-}
-
-inline Moments<Dynamic> read_moments(ByteReader& in, Index dim, double least_weight) {
-  const double weight = in.real(least_weight, 1e18);
-  const Vector<Dynamic> mean = read_column(in, dim);
-  AnyMatrix scatter = read_triangle(in, dim, 0);
-  mirror_lower_triangle(scatter);
-  return in.ok() ? Moments<Dynamic>(weight, mean, scatter) : Moments<Dynamic>();
-}
-
-inline void write_moments_list(ByteWriter& out, const std::vector<Moments<Dynamic>>& list) {
-  out.integer(size_of(list));
-  for (const Moments<Dynamic>& moments : list) {
-    write_moments(out, moments);
-  }
-}
-
-inline std::vector<Moments<Dynamic>> read_moments_list(ByteReader& in, int most, Index dim,
-                                                       double least_weight) {
-  std::vector<Moments<Dynamic>> list;
-  for (int left = in.integer(1, most); left > 0 && in.ok(); --left) {
-    list.push_back(read_moments(in, dim, least_weight));
-  }
-  return list;
-}
 
 inline void write_prior(ByteWriter& out, const PriorParameters& prior) {
   out.numbers(prior.gate_mean);
@@ -120,6 +66,7 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   Knowledge knowledge;
   knowledge.preset = static_cast<Preset>(in.integer(0, 2));
   knowledge.arm = frozen.arm;
+  knowledge.widening = frozen.calibration.widening;
   Frame& frame = knowledge.frame;
   frame.inputs = frozen.inputs;
   frame.outputs = frozen.outputs;
@@ -158,6 +105,7 @@ std::string encode_model(const FrozenModel& frozen, const ModelState<In, Out>& s
   write_frozen(out, frozen);
   write_options(out, options);
   write_knowledge(out, state);
+  write_experience(out, state.experience, frozen);
   out.integer(size_of(state.scales));
   for (const Scale<In, Out>& scale : state.scales) {
     out.integer(scale.truncation());
@@ -181,8 +129,9 @@ inline void require_valid(const ByteReader& in) {
   }
 }
 
-/// Throws `Error` unless the bytes are a whole, valid model of these sizes.
-template <int In, int Out>
+/// Throws `Error` unless the bytes are a whole, valid model of these sizes. The result has no
+/// scales unless it is `Whole`, which takes most of the time.
+template <int In, int Out, bool Whole = true>
 SavedModel<In, Out> decode_model(std::string_view bytes) {
   const Envelope envelope = open_envelope(model_kind, bytes, In, Out);
   require(envelope.fault.empty(), envelope.fault.c_str());
@@ -191,23 +140,43 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
   const RegressorOptions options = read_options(in, envelope.version);
   require_valid(in);
   SavedModel<In, Out> saved{{read_knowledge(in, frozen), {}}, options, frozen.names};
+  if (envelope.version >= 3) {
+    saved.state.experience = read_experience(in, frozen);
+  }
   require_valid(in);
   ModelState<In, Out>& state = saved.state;
   saved.options.preset = state.preset;
   saved.options.degree = frozen.monomials.degree();
   validate(saved.options);
   const auto prior = to_component<In, Out>(state.prior);
+  int components = 0;
   for (int left = in.integer(1, state.settings().pooled ? most_scales : 1); left > 0; --left) {
     const int truncation = in.integer(1, 2 * most_components);
     const double concentration = in.real(1e-18, 1e18);
     auto statistics = read_moments_list(in, truncation, prior.dim(), 1e-300);
     require_valid(in);
-    state.scales.emplace_back(prior, truncation, concentration);
-    state.scales.back().assign({std::move(statistics)});
+    components += size_of(statistics);
+    if constexpr (Whole) {
+      state.scales.emplace_back(prior, truncation, concentration);
+      state.scales.back().assign({std::move(statistics)});
+    }
   }
-  in.check(in.at_end() && state.components() + 1 == frozen.components, "its two parts disagree");
+  in.check(in.at_end() && components + 1 == frozen.components, "its two parts disagree");
   require_valid(in);
   return saved;
+}
+
+/// Saves a model, unless it could not be loaded again.
+template <int In, int Out>
+void save_model(const std::string& path, const FrozenModel& frozen,
+                const ModelState<In, Out>& state, const RegressorOptions& options) {
+  const std::string bytes = encode_model(frozen, state, options);
+  try {
+    decode_model<In, Out, false>(bytes);
+  } catch (const Error& error) {
+    throw Error("cannot save " + path + ", since it would not load: " + error.what());
+  }
+  replace_file(path, bytes);
 }
 
 /// Reads a file and hands its bytes to `decode`. Errors name the file.

@@ -7,6 +7,7 @@
 
 #include "ilr/mixture/truncated_dp_mixture.hpp"
 #include "ilr/predict/frozen_model.hpp"
+#include "ilr/regression/model/experience.hpp"
 #include "ilr/regression/model/presets.hpp"
 #include "ilr/regression/model/priors.hpp"
 #include "ilr/regression/model/scale_sizes.hpp"
@@ -34,6 +35,17 @@ struct Knowledge {
   double rows_per_component = 1;  ///< How many more rows earn it another.
   /// See `remove_late_spikes`.
   Index spike_streak = 0;
+  /// As `Calibration::widening`.
+  std::vector<double> widening;
+  Experience experience;
+
+  /// The number of rows learned.
+  [[nodiscard]] double rows() const { return totals.targets.weight() + experience.weightless_rows; }
+
+  /// The standard deviation of each raw input, or its unit if it never moved.
+  [[nodiscard]] Vector<Dynamic> input_spreads() const {
+    return Spreads(frame, totals.targets).columns.cwiseProduct(frame.unit).head(frame.inputs);
+  }
 
   [[nodiscard]] PresetSettings settings() const { return settings_of(preset); }
 
@@ -62,6 +74,14 @@ using Scale = TruncatedDPMixture<LocalRegression<In, Out, Dynamic>>;
 template <int In, int Out>
 struct ModelState : Knowledge {
   std::vector<Scale<In, Out>> scales;  ///< Coarsest first.
+
+  [[nodiscard]] std::vector<int> sizes() const {
+    std::vector<int> result;
+    for (const Scale<In, Out>& scale : scales) {
+      result.push_back(scale.size());
+    }
+    return result;
+  }
 
   [[nodiscard]] int components() const {
     int count = 0;

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "ilr/core/types.hpp"
+#include "ilr/regression/model/update_recipe.hpp"
 
 /// The constants of the standard preset. They were chosen on splits of the training rows of four
 /// arms' logs, and a figure such as "1.10" is roughly the geometric mean of the MSE on those splits
@@ -117,13 +117,21 @@ inline constexpr std::array<double, 9> fade_quantiles{0.005, 0.05, 0.15, 0.3,  0
                                                       0.7,   0.85, 0.95, 0.995};
 inline constexpr std::array<double, 2> fade_below{0.15, 0.5};
 inline constexpr double fade_above = 0.15;
-inline constexpr double least_fade_bits = 1;  ///< A narrower fade would jolt the torque.
 inline constexpr double near_share_bits = 2;  ///< Over which a chosen fallback gives way to an arm.
 /// One log cannot show how much sensors and friction differ on another day or another unit. So far
 /// from it, no arm is taken to be better than the median of nine real ones is on its own held-out
 /// motion: errors of this share of the geometric mean of a joint's load and the heaviest joint's.
 inline constexpr double load_share = 0.033;
-inline constexpr double kept_correlation = 0.8;  ///< Of that between the joints' held-out errors.
+/// The narrowest error bar, against what 68% of held-out errors stay under. Another pass along a
+/// logged path is nearly as hard as new motion.
+inline constexpr double least_error = 0.75;
+/// A mixture that leaves only the first share of the arm's squared error on held-out motion has
+/// learned something real, and its error bars hold. One that leaves the second has only memorised
+/// the log.
+inline constexpr double proven_share = 0.5;
+inline constexpr double unproven_share = 0.8;
+inline constexpr Index fewest_rows_by_speed = 20;  ///< That give slow or fast motion its own bars.
+inline constexpr double kept_correlation = 0.8;    ///< Of that between the joints' held-out errors.
 
 // Spikes (docs/data.md).
 
@@ -132,19 +140,6 @@ inline constexpr Index rows_per_spike = 1000;
 inline constexpr double spike_ranges = 10;  ///< Beyond the range of the rest of a column.
 inline constexpr double late_spike_deviations = 100;
 inline constexpr Index longest_glitch = 3;  ///< Rows. More of them are a real change.
-
-// Updates.
-
-/// The prior is made again once the rows or a variance have grown by this factor.
-inline constexpr double stale_growth = 1.25;
-
-/// After this many rows a whole freeze puts neighbouring components side by side again, which keeps
-/// predictions fast.
-inline constexpr double rows_between_freezes = 8192;
-
-/// How far a new row makes old ones fade, in standard deviations for each input. At 0.12, a
-/// repeated task wiped out half of a 12-input model.
-inline constexpr double reach_per_input = 0.08;
 
 // The trend. Without an arm, no trend gives 1.12, no products 1.05 to 1.6, and equal penalties on
 // all curves 1.06 to 1.5. Beside an arm, no trend gives 1.02.

@@ -33,4 +33,11 @@ inline std::vector<int> scale_sizes(double finest, int ceiling) {
   return sizes;
 }
 
+/// How many scales of these sizes stand on the trend, in a model of so many rows.
+inline int coarse_count(const std::vector<int>& sizes, double rows) {
+  return static_cast<int>(std::count_if(sizes.begin(), sizes.end(), [&](int size) {
+    return size == 1 || size * recipe::coarse_rows <= rows;
+  }));
+}
+
 }  // namespace ilr::detail

@@ -36,7 +36,7 @@ inline std::vector<Fade> fit_fades(const Answers& answers, const HeldOut& held_o
   std::vector<double> least(outputs, 1e300);
   for (const double start : points) {
     for (const double end : points) {
-      if (end < start + recipe::least_fade_bits) {
+      if (end < start + least_fade_bits) {
         continue;
       }
       const Fade fade{start, end};

@@ -165,6 +165,8 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
     if (fold_arm != nullptr) {
       // The mixtures have learned what the whole log's arm leaves, which suits known motion.
       const ArmModel& arm = split.stretch[row] >= 0 ? *fold_arm : *knowledge.arm;
+      held_out.velocities.insert(held_out.velocities.end(), &raw[frame.outputs],
+                                 &raw[2 * Index{frame.outputs}]);
       JointValues subtracted{};
       JointValues own{};
       knowledge.arm->write_torques(raw.data(), subtracted.data());
@@ -204,8 +206,11 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   const int chosen = simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
   state.calibration->fades = fades[chosen];
+  const RowMatrix errors = novel_errors(answers[chosen], held_out, fades[chosen]);
+  state.experience.watch.sizes = {usual_sizes(errors), sizes_at(errors, recipe::rare_share)};
   if (state.arm) {
-    state.calibration->arm_errors = fit_arm_errors(answers[chosen], held_out, fades[chosen]);
+    state.calibration->arm_errors = fit_arm_errors(answers[chosen], held_out, fades[chosen],
+                                                   state.input_spreads().segment(outputs, outputs));
   }
   if (state.settings().pooled) {
     calibrate_widths(trials[chosen], stretches, *state.calibration);

@@ -9,9 +9,10 @@ namespace ilr::detail {
 
 /// The held-out rows of all folds. Lists of two indices are [row][output], in the user's units.
 struct HeldOut {
-  std::vector<int> stretches;   ///< Each row's, or −1 for a scattered one.
-  std::vector<double> targets;  ///< Less the torque of the fold's arm, if there is one.
-  std::vector<double> doubts;   ///< That arm's variances, or zeros.
+  std::vector<int> stretches;      ///< Each row's, or −1 for a scattered one.
+  std::vector<double> targets;     ///< Less the torque of the fold's arm, if there is one.
+  std::vector<double> doubts;      ///< That arm's variances, or zeros.
+  std::vector<double> velocities;  ///< With an arm, its joints'.
 };
 
 /// What one candidate's mixture said about them.

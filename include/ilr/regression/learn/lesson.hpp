@@ -1,0 +1,126 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ilr/regression/learn/glitches.hpp"
+#include "ilr/regression/validate/watch.hpp"
+
+namespace ilr::detail {
+
+/// All that some rows change besides the mixtures. It is worked out first, since that can fail.
+struct Lesson {
+  RowMatrix raw;  ///< The rows that are no glitches.
+  Verdict verdict;
+  Watch watch;
+  std::optional<ArmDrift> drift;
+  std::shared_ptr<const ArmModel> arm;
+  RowMatrix taught;  ///< For the mixtures: x, and what the arm leaves of y.
+  RowMatrix held;    ///< As `Experience::held`.
+  bool contradicts = false;
+};
+
+inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
+  std::vector<Index> kept;
+  for (Index i = 0; i < size_of(marked); ++i) {
+    if (!marked[i]) {
+      kept.push_back(i);
+    }
+  }
+  if (kept.size() < marked.size()) {
+    Verdict& verdict = lesson.verdict;
+    lesson.raw = rows_at(lesson.raw, kept);
+    verdict = {rows_at(verdict.errors, kept), rows_at(verdict.stddevs, kept),
+               verdict.familiarity(kept)};
+  }
+}
+
+/// The sizes of the errors, beyond what static friction could hold in a joint that nearly stands.
+inline RowMatrix unexplained(const Knowledge& knowledge, const Lesson& lesson) {
+  RowMatrix sizes = lesson.verdict.errors.cwiseAbs();
+  if (!knowledge.arm) {
+    return sizes;
+  }
+  const Vector<Dynamic> spreads = knowledge.input_spreads();
+  const int joints = knowledge.frame.outputs;
+  for (int j = 0; j < joints; ++j) {
+    Vector<Dynamic> x = Vector<Dynamic>::Zero(spreads.size());
+    x[joints + j] = spreads[joints + j];
+    const double friction = std::abs(knowledge.arm->steps_of(j, x.data()));
+    for (Index i = 0; i < sizes.rows(); ++i) {
+      if (std::abs(lesson.raw(i, joints + j)) < recipe::sticking_speed * spreads[joints + j]) {
+        sizes(i, j) = std::max(sizes(i, j) - friction, 0.0);
+      }
+    }
+  }
+  return sizes;
+}
+
+/// Lets the arm take what it can of a change, and leaves the rest to the mixtures.
+template <int In, int Out>
+void follow_arm(Lesson& lesson, const Knowledge& knowledge, const Judge& judge, int threads) {
+  Verdict& verdict = lesson.verdict;
+  const RowMatrix earlier =
+      judge.earlier_errors<In, Out>(*knowledge.arm, lesson.raw, verdict.errors, threads);
+  ArmModel arm = *knowledge.arm;
+  ArmDrift& drift = lesson.drift.emplace(knowledge.experience.drift);
+  const RowMatrix gained = drift.follow(arm, {lesson.raw, verdict.errors, earlier, verdict.stddevs,
+                                              lesson.watch.sizes.usual, knowledge.input_spreads()});
+  if (arm.links != knowledge.arm->links) {
+    lesson.arm = std::make_shared<const ArmModel>(std::move(arm));
+  }
+  verdict.errors -= gained;
+  lesson.taught.rightCols(gained.cols()) -= gained;
+}
+
+/// Keeps from the mixtures the rows that are well known, and beside an arm the latest ones.
+inline void hold_back(Lesson& lesson, const Knowledge& knowledge, bool forgets) {
+  const RowMatrix& held = knowledge.experience.held;
+  const Index count = lesson.taught.rows();
+  const Index columns = lesson.taught.cols();
+  RowMatrix all(held.rows() + count, columns + 1);
+  std::copy_n(held.data(), held.size(), all.data());
+  all.bottomLeftCorner(count, columns) = lesson.taught;
+  all.col(columns).tail(count) =
+      (lesson.verdict.familiarity.array() >= recipe::saturated_familiarity).cast<double>();
+  lesson.held = all.bottomRows(knowledge.arm && count <= recipe::largest_held_batch
+                                   ? std::min(recipe::held_rows, all.rows())
+                                   : 0);
+  // A row that cannot be learned must fail in the call that brings it.
+  static_cast<void>(knowledge.frame.standardized(
+      lesson.held.bottomLeftCorner(std::min(count, lesson.held.rows()), columns)));
+  std::vector<Index> taught;
+  for (Index i = 0; i < all.rows() - lesson.held.rows(); ++i) {
+    // Rows that only confirm the model would in the end outweigh all that it knows of other motion.
+    if (!forgets || lesson.contradicts || all(i, columns) == 0) {
+      taught.push_back(i);
+    }
+  }
+  lesson.taught = rows_at(all.leftCols(columns), taught);
+}
+
+/// Judges raw rows (x, y). Precondition: the model knows the sizes of its errors.
+template <int In, int Out>
+Lesson lesson_of(const ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
+                 const RegressorOptions& options) {
+  Verdict verdict = judge.verdict(state, raw, options);
+  Lesson lesson{std::move(raw), std::move(verdict), state.experience.watch, {}, state.arm, {}, {}};
+  leave_out(lesson, find_glitches(lesson.watch.suspects,
+                                  suspicion_of(state, lesson.raw, lesson.verdict.stddevs,
+                                               unexplained(state, lesson))));
+  lesson.taught = lesson.raw;
+  subtract_arm(state.arm.get(), lesson.taught, options.threads);
+  const bool forgets = options.memory > 0;
+  if (forgets && state.arm && ArmDrift::can_follow(*state.arm) && lesson.raw.rows() > 0) {
+    follow_arm<In, Out>(lesson, state, judge, options.threads);
+  }
+  lesson.contradicts = follow_contradiction(lesson.watch, unexplained(state, lesson));
+  hold_back(lesson, state, forgets);
+  return lesson;
+}
+
+}  // namespace ilr::detail

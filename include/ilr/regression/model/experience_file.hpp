@@ -1,0 +1,164 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "ilr/predict/predictor_file.hpp"
+#include "ilr/regression/model/experience.hpp"
+#include "ilr/regression/model/moments_file.hpp"
+
+/// What a model keeps for learning after a fit, in its file (docs/file-format.md, "Experience").
+namespace ilr::detail {
+
+/// A table that is stored by rows, after their number.
+inline RowMatrix read_rows(ByteReader& in, Index most, Index columns) {
+  const std::vector<double> values =
+      in.reals(in.integer(0, static_cast<int>(most)) * columns, -largest_value, largest_value);
+  return Eigen::Map<const RowMatrix>(values.data(), size_of(values) / columns, columns);
+}
+
+inline double read_count(ByteReader& in) { return in.real(0, 1e18); }
+
+inline void write_watch(ByteWriter& out, const Watch& watch) {
+  out.integer(watch.sizes.usual.empty() ? 0 : 1);
+  out.numbers(watch.sizes.usual);
+  out.numbers(watch.sizes.rare);
+  out.integer(size_of(watch.suspects.numbers));
+  out.numbers(watch.suspects.numbers);
+  out.numbers(watch.suspects.sizes);
+  out.number(watch.suspects.arrived);
+  out.integer(watch.suspects.smear);
+  out.integer(watch.suspects.gap);
+  out.integer(watch.contradiction.empty() ? 0 : 1);
+  out.numbers(watch.contradiction);
+}
+
+inline Watch read_watch(ByteReader& in, Index outputs) {
+  Watch watch;
+  const Index known = in.integer(0, 1) * outputs;
+  watch.sizes = {in.reals(known, 1e-100), in.reals(known, 1e-100)};
+  const int count = in.integer(0, 1 << 20);
+  watch.suspects = {in.reals(count, 0, 1e18), in.reals(count, 0), read_count(in),
+                    in.integer(0, 1 << 20), in.integer(0, 1 << 20)};
+  const std::vector<double>& numbers = watch.suspects.numbers;
+  in.check(ascends(numbers.data(), size_of(numbers)) &&
+               (numbers.empty() || numbers.back() < watch.suspects.arrived),
+           "the suspect rows are out of order");
+  watch.contradiction = in.reals(in.integer(0, 1) * outputs, 0);
+  return watch;
+}
+
+inline void write_probe_list(ByteWriter& out, const Probes& probes) {
+  out.integer(probes.points.rows());
+  out.numbers(probes.points);
+  out.numbers(probes.supports);
+  out.number(probes.made_at);
+  out.number(probes.read_at);
+}
+
+inline Probes read_probe_list(ByteReader& in, Index inputs) {
+  Probes probes;
+  probes.points = read_rows(in, 1 << 16, inputs);
+  probes.supports = in.reals(probes.points.rows(), -1e30, 1e30);
+  in.check(ascends(probes.supports.data(), size_of(probes.supports)),
+           "the probes are out of order");
+  probes.made_at = read_count(in);
+  probes.read_at = read_count(in);
+  return probes;
+}
+
+inline void write_drift(ByteWriter& out, const ArmDrift& drift, Index joints) {
+  out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.alarms.data(), joints));
+  out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.last_motion.data(), 2 * joints));
+  out.integer(drift.waiting);
+  out.integer(drift.changed() ? 1 : 0);
+  out.numbers(drift.shift);
+  out.numbers(drift.anchor);
+  out.numbers(drift.noise);
+  out.numbers(drift.scales);
+  for (const Moments<Dynamic>& sums : drift.sums) {
+    write_moments(out, sums);
+  }
+}
+
+inline ArmDrift read_drift(ByteReader& in, int joints) {
+  ArmDrift drift;
+  std::generate_n(drift.alarms.begin(), joints, [&] { return in.real(0); });
+  std::generate_n(drift.last_motion.begin(), 2 * joints, [&] { return in.real(); });
+  drift.waiting = in.integer(0, 1 << 20) % arm_recipe::drift_piece;
+  if (in.integer(0, 1) == 1) {
+    drift.shift = read_column(in, ArmDrift::weights(joints));
+    drift.anchor = read_column(in, ArmDrift::weights(joints));
+    drift.noise = read_column(in, joints, 1e-280);
+    drift.scales = read_column(in, ArmDrift::groups, 1e-280);
+    for (int j = 0; j < joints; ++j) {
+      drift.sums.push_back(read_moments(in, ArmDrift::columns(j, joints), 0));
+    }
+  }
+  return drift;
+}
+
+inline void write_reservoir(ByteWriter& out, const Reservoir& reservoir) {
+  out.integer(reservoir.size());
+  out.numbers(reservoir.values);
+  out.numbers(reservoir.numbers);
+  for (const double count :
+       {reservoir.arrived, reservoir.weight, reservoir.judged, reservoir.searched}) {
+    out.number(count);
+  }
+  out.integer(std::min<Index>(reservoir.identified, 1 << 30));
+  out.integer(reservoir.timing ? 1 : 0);
+  if (reservoir.timing) {
+    out.integer(reservoir.timing->is_motion ? 1 : 0);
+    out.number(reservoir.timing->acceleration_unit);
+  }
+}
+
+inline Reservoir read_reservoir(ByteReader& in, Index columns) {
+  const RowMatrix rows = read_rows(in, 1 << 20, columns);
+  Reservoir reservoir;
+  reservoir.values.assign(rows.data(), rows.data() + rows.size());
+  reservoir.numbers = in.reals(rows.rows(), 0, 1e18);
+  for (double* count :
+       {&reservoir.arrived, &reservoir.weight, &reservoir.judged, &reservoir.searched}) {
+    *count = read_count(in);
+  }
+  reservoir.identified = in.integer(0, 1 << 30);
+  if (in.integer(0, 1) == 1) {
+    reservoir.timing = {in.integer(0, 1) == 1, in.real(0)};
+  }
+  return reservoir;
+}
+
+inline void write_experience(ByteWriter& out, const Experience& experience,
+                             const SharedParts& model) {
+  out.number(experience.weightless_rows);
+  write_watch(out, experience.watch);
+  write_probe_list(out, experience.probes);
+  if (model.arm) {
+    write_drift(out, experience.drift, model.outputs);
+    out.integer(experience.held.rows());
+    out.numbers(experience.held);
+  }
+  out.integer(experience.reservoir ? 1 : 0);
+  if (experience.reservoir) {
+    write_reservoir(out, *experience.reservoir);
+  }
+}
+
+inline Experience read_experience(ByteReader& in, const SharedParts& model) {
+  Experience experience;
+  experience.weightless_rows = read_count(in);
+  experience.watch = read_watch(in, model.outputs);
+  experience.probes = read_probe_list(in, model.inputs);
+  if (model.arm) {
+    experience.drift = read_drift(in, model.outputs);
+    experience.held = read_rows(in, 1 << 16, model.inputs + model.outputs + 1);
+  }
+  if (in.integer(0, model.inputs == 3 * model.outputs ? 1 : 0) == 1) {
+    experience.reservoir = read_reservoir(in, model.inputs + model.outputs);
+  }
+  return experience;
+}
+
+}  // namespace ilr::detail

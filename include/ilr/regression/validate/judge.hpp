@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "ilr/predict/access.hpp"
+#include "ilr/regression/freeze/live_tables.hpp"
+#include "ilr/regression/model/learning_rows.hpp"
+
+namespace ilr::detail {
+
+/// What a model made of some raw rows (x, y) that it had not learned. Tables have a row for each.
+struct Verdict {
+  RowMatrix errors;   ///< Target less mean. Where there was no prediction, they are huge.
+  RowMatrix stddevs;  ///< Without their widening.
+  Vector<Dynamic> familiarity;
+};
+
+/// The predictions of `model` at the first columns of `rows`. A row that fails stays zero.
+template <int In, int Out>
+BatchPrediction predictions_at(const Tables& model, const RowsView& rows, Want want, int threads) {
+  const auto predictor = Access::predictor<In, Out>(model, {});
+  BatchPrediction out =
+      predictor.make_batch_output(rows.rows(), want, rows.rows() < 256 ? 1 : threads);
+  static_cast<void>(predictor.predict_batch(rows.leftCols(model.inputs), out));
+  return out;
+}
+
+/// A model's predictor, kept up to date for judging rows before they are learned. It must be made
+/// anew when the model is replaced.
+class Judge {
+ public:
+  /// The tables of `state` as it is now. `LiveTables` says who may destroy them.
+  template <int In, int Out>
+  Tables current(const ModelState<In, Out>& state, const RegressorOptions& options) {
+    tables_.reset();
+    tables_ = live_.of(state, options);
+    rows_ = state.rows();
+    return *tables_;
+  }
+
+  /// Makes the next verdict heed all that the model has learned.
+  void refresh() { tables_.reset(); }
+
+  template <int In, int Out>
+  Verdict verdict(const ModelState<In, Out>& state, const RowMatrix& raw,
+                  const RegressorOptions& options) {
+    if (!tables_ || tables_->arm != state.arm || state.rows() >= rows_ + recipe::judge_lag) {
+      current(state, options);
+    }
+    BatchPrediction out =
+        predictions_at<In, Out>(plain(*tables_), raw, Want::stddev, options.threads);
+    Verdict verdict{raw.rightCols(state.frame.outputs) - out.mean, std::move(out.stddev),
+                    std::move(out.familiarity)};
+    for (Index i = 0; i < raw.rows(); ++i) {
+      if (out.status[i] != Status::ok) {
+        verdict.errors.row(i).setConstant(largest_value);
+      }
+    }
+    return verdict;
+  }
+
+  /// Keeps the model of the last verdict for `earlier_errors`, unless it has one already.
+  void remember() {
+    if (!earlier_ && tables_) {
+      earlier_ = plain(*tables_);
+    }
+  }
+
+  /// The errors of `arm` under the mixture that was remembered, or else `errors`.
+  template <int In, int Out>
+  [[nodiscard]] RowMatrix earlier_errors(const ArmModel& arm, const RowMatrix& raw,
+                                         const RowMatrix& errors, int threads) const {
+    if (!earlier_) {
+      return errors;
+    }
+    const Index joints = errors.cols();
+    RowMatrix of_arm = raw;
+    RowMatrix of_earlier_arm = raw;
+    subtract_arm(&arm, of_arm, 1);
+    subtract_arm(earlier_->arm.get(), of_earlier_arm, 1);
+    return raw.rightCols(joints) -
+           predictions_at<In, Out>(*earlier_, raw, Want::mean, threads).mean +
+           of_arm.rightCols(joints) - of_earlier_arm.rightCols(joints);
+  }
+
+ private:
+  /// Without the widening, or a fallback that the user chose in place of an arm.
+  static Tables plain(Tables tables) {
+    tables.far_mean.clear();
+    tables.calibration.widening.clear();
+    return tables;
+  }
+
+  LiveTables live_;
+  std::optional<Tables> tables_;
+  double rows_ = 0;  ///< That they have learned.
+  std::optional<Tables> earlier_;
+};
+
+}  // namespace ilr::detail
