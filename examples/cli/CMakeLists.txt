@@ -4,7 +4,7 @@ if(NOT CLI11_FOUND)
   return()
 endif()
 
-add_executable(ilr_cli main.cpp learn.cpp log.cpp matlab.cpp output.cpp prepare.cpp urdf.cpp use.cpp)
+add_executable(ilr_cli main.cpp holdout.cpp learn.cpp log.cpp matlab.cpp output.cpp prepare.cpp urdf.cpp use.cpp)
 set_target_properties(ilr_cli PROPERTIES OUTPUT_NAME ilr UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_definitions(ilr_cli PRIVATE ILR_VERSION="${PROJECT_VERSION}")
 ilr_use_instances(ilr_cli dynamic 12_4 18_6 21_7)

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "cli/holdout.hpp"
 #include "cli/output.hpp"
 #include "cli/urdf.hpp"
 
@@ -67,28 +68,6 @@ void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& opti
   save_model(model, arguments.output);
 }
 
-bool is_held_out(const std::string& holdout, ilr::Index row, ilr::Index rows) {
-  if (holdout == "blocks") {
-    return row / std::clamp<ilr::Index>(rows / 10, 1, 500) % 5 == 2;
-  }
-  return holdout == "future" ? row >= rows * 4 / 5 : row % 10 == 0;
-}
-
-/// The rows (x, y) that are held out, or those that are not.
-ilr::RowMatrix part_of(const Log& log, const std::string& holdout, bool held_out) {
-  ilr::RowMatrix part(log.x.rows(), log.x.cols() + log.y.cols());
-  ilr::Index count = 0;
-  for (ilr::Index row = 0; row < log.x.rows(); ++row) {
-    if (is_held_out(holdout, row, log.x.rows()) == held_out) {
-      part.row(count++) << log.x.row(row), log.y.row(row);
-    }
-  }
-  if (count == 0) {
-    throw ilr::Error("the log has too few rows to hold some out");
-  }
-  return part.topRows(count);
-}
-
 /// The errors of least squares.
 ilr::Scores linear_scores(const ilr::RowMatrix& train, const ilr::RowMatrix& test,
                           ilr::Index outputs) {
@@ -135,10 +114,13 @@ void update(const Arguments& arguments) {
       options.max_components = arguments.regressor.max_components;
     }
     model.set_options(options);
-    ilr::Index spikes = 0;
+    ilr::Index glitches = 0;
     stream_log(arguments.log, {columns_of(model)},
-               [&](const Log& batch) { spikes += model.update(batch.x, batch.y); });
-    warn_of_spikes(spikes);
+               [&](const Log& batch) { glitches += model.update(batch.x, batch.y); });
+    if (glitches > 0) {
+      warn("left out " + std::to_string(glitches) +
+           " rows as glitches: short runs that lie far from what the model expects");
+    }
     save_model(model, arguments.output.empty() ? arguments.model : arguments.output);
   });
 }
@@ -146,8 +128,9 @@ void update(const Arguments& arguments) {
 void evaluate(const Arguments& arguments) {
   const ilr::RegressorOptions options = fit_options(arguments);
   const Log log = read_log(arguments.log);
-  const ilr::RowMatrix train = part_of(log, arguments.holdout, false);
-  const ilr::RowMatrix test = part_of(log, arguments.holdout, true);
+  const Holdout split = hold_out(log, arguments.holdout);
+  const ilr::RowMatrix& train = split.train;
+  const ilr::RowMatrix& test = split.test;
   const ilr::Index m = log.x.cols();
   const ilr::Index d = log.y.cols();
   warn_of_duplicates(train, test);

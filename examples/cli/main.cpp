@@ -190,8 +190,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_fit_options(evaluating, "LOG", arguments);
   evaluating
       .add_option("--holdout", arguments.holdout,
-                  "The test rows; future, the default, is the honest one")
-      ->check(CLI::IsMember({"blocks", "future", "interleaved"}));
+                  "The test rows; future is the default, and motion the honest one if the log "
+                  "repeats itself")
+      ->check(CLI::IsMember({"blocks", "future", "interleaved", "motion"}));
   evaluating.add_flag("--json", arguments.json, "Print JSON");
 
   CLI::App& updating = add("update", "Teach a model more logs", &update);

@@ -102,6 +102,22 @@ TEST_F(Program, StreamsUpdatesAndEvaluates) {
   }
 }
 
+TEST_F(Program, HoldsOutMotionAndWarnsOfAHoldOutThatRepeatsThePath) {
+  // Five laps of a circle, with a target that only memory can predict.
+  const Eigen::ArrayXd angle = Eigen::ArrayXd::LinSpaced(2000, 0, 10 * M_PI);
+  RowMatrix laps(2000, 3);
+  laps << angle.sin(), angle.cos(), (9 * angle).sin();
+  write("laps.csv", "", laps);
+  ASSERT_EQ(run("ilr evaluate laps.csv --inputs 2 --json"), 0) << err;
+  EXPECT_THAT(err, testing::AllOf(HasSubstr("100% of the test rows repeat the path"),
+                                  HasSubstr("--holdout motion")));
+  EXPECT_LT(json("mse"), 0.01);
+  ASSERT_EQ(run("ilr evaluate laps.csv --inputs 2 --json --holdout motion"), 0) << err;
+  EXPECT_THAT(err, testing::Not(HasSubstr("repeat")));
+  EXPECT_EQ(json("rows"), 400);
+  EXPECT_GT(json("mse"), 0.2);
+}
+
 TEST_F(Program, PreparesARawLogWithSafeNames) {
   rows.col(1) = rows.col(0).array().square();
   write("raw.csv", "t,a,b,=tau\n", rows);

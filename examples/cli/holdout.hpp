@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "cli/log.hpp"
+
+namespace cli {
+
+/// Rows (x, y), each in the log's order.
+struct Holdout {
+  ilr::RowMatrix train;
+  ilr::RowMatrix test;
+};
+
+/// `kind` is "motion", "future", "blocks" or "interleaved". Warns if the test rows repeat the path
+/// of the training rows.
+Holdout hold_out(const Log& log, const std::string& kind);
+
+}  // namespace cli
