@@ -14,7 +14,7 @@ if(NOT MuJoCo_FOUND OR NOT CLI11_FOUND)
   return()
 endif()
 
-add_library(ilr_wam_experiments STATIC arm.cpp baselines.cpp experiments.cpp loop.cpp)
+add_library(ilr_wam_experiments STATIC arm.cpp baselines.cpp contact.cpp experiments.cpp loop.cpp online.cpp)
 set_target_properties(ilr_wam_experiments PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(ilr_wam_experiments PRIVATE WAM_MJCF="${CMAKE_CURRENT_SOURCE_DIR}/wam.xml")
 ilr_use_instances(ilr_wam_experiments 12_4)

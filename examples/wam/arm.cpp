@@ -5,6 +5,7 @@
 #include <array>
 #include <ilr/core/error.hpp>
 #include <string>
+#include <utility>
 
 namespace wam {
 
@@ -85,7 +86,8 @@ Joints SimulatedArm::true_position() const { return Joints(mujoco_->data->qpos);
 
 Measured SimulatedArm::measure() {
   constexpr double encoder_noise = 2e-5;
-  const Joints q = true_position() + encoder_noise * random_.normal(4, 1);
+  const Joints q = true_position() + encoder_noise * random_.normal(4, 1) +
+                   std::exchange(misreading_, Joints::Zero());
   last_ = {q, (last_.qd + (q - last_.q) / tick_seconds) / 2};
   return last_;
 }
@@ -96,6 +98,11 @@ void SimulatedArm::apply(const Joints& torque) {
     JointsAt(mujoco_->data->qfrc_applied) = cable_torque(true_position());
     mj_step(mujoco_->model.get(), mujoco_->data.get());
   }
+}
+
+void SimulatedArm::push(const Eigen::Vector3d& force) {
+  Eigen::Map<Eigen::Vector3d>(mujoco_->data->xfrc_applied + 6 * Eigen::Index{mujoco_->tool()}) =
+      force;
 }
 
 void SimulatedArm::add_tool_mass(double kilograms) {

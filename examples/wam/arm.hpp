@@ -36,6 +36,10 @@ class SimulatedArm {
   /// Holds `torque` for one tick.
   void apply(const Joints& torque);
   void add_tool_mass(double kilograms);
+  /// Holds a force on the tool from now on, in newtons along the base's axes.
+  void push(const Eigen::Vector3d& force);
+  /// Adds an error to the next reading of the encoders.
+  void misread(const Joints& error) { misreading_ = error; }
   /// For judging only: no controller or learner sees it.
   [[nodiscard]] Joints true_position() const;
 
@@ -43,6 +47,7 @@ class SimulatedArm {
   std::shared_ptr<Mujoco> mujoco_;
   ilr::Random random_;
   Measured last_;
+  Joints misreading_ = Joints::Zero();
 };
 
 }  // namespace wam

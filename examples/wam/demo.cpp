@@ -1,13 +1,19 @@
 // Runs the experiments on the simulated WAM, prints their tables, and writes the plots' data.
 
+#ifdef __linux__
+#include <sched.h>
+#endif
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cstdio>
 #include <iostream>
+#include <optional>
 #include <sstream>
 
 #include "common/csv.hpp"
-#include "wam/experiments.hpp"
+#include "wam/contact.hpp"
+#include "wam/online.hpp"
 
 namespace wam {
 namespace {
@@ -94,32 +100,91 @@ void report_batches(const LearningCurves& curves, const Folder& folder) {
   write_csv(folder / "batches.csv", "seed1,seed2,seed3,seed4,seed5,all_at_once", rows);
 }
 
-void report_tool_change(const std::vector<Run>& runs, const Folder& folder) {
+void report_tool_change(const Model& model, const Folder& folder) {
   std::printf(
-      "\n1 kg is added to the tool: tracking MSE over one 2.5 s cycle\n%-7s %10s %18s %7s\n",
-      "model", "before", "17.5 to 20 s after", "ratio");
-  constexpr Eigen::Index second = 500;
-  ilr::RowMatrix rows(runs[0].recording.ticks() / second, 2);
-  for (int i = 0; i < 2; ++i) {
-    const Recording& recording = runs[i].recording;
-    const double before = recording.mse(tool_change_tick - task_ticks, task_ticks);
-    const double after = recording.mse(tool_change_tick + 20 * second - task_ticks, task_ticks);
-    std::printf("%-7s %10.2e %18.2e %7.2f\n", runs[i].controller.c_str(), before, after,
-                after / before);
-    for (Eigen::Index row = 0; row < rows.rows(); ++row) {
-      rows(row, i) = recording.mse(row * second, second);
+      "\n1 kg is added to the tool: tracking MSE before, and from 10 to 20 s after over "
+      "that\n%-14s %14s %14s %13s %13s\n",
+      "motion", "frozen, before", "online, before", "frozen, ratio", "online, ratio");
+  for (int index = 4; index <= 9; ++index) {
+    const std::vector<Run> runs =
+        change_tool(model, index == 4 ? repeated_task() : held_out_trajectory(index));
+    const auto before = [&](int i) { return mse_before_tool_change(runs[i].recording); };
+    std::printf("%-14s %14.2e %14.2e %13.0f %13.2f\n", index == 4 ? "repeats" : "never repeats",
+                before(0), before(1), growth_after_tool_change(runs[0].recording),
+                growth_after_tool_change(runs[1].recording));
+    if (index == 5) {
+      constexpr Eigen::Index second = 500;
+      ilr::RowMatrix rows(runs[0].recording.ticks() / second, 2);
+      for (Eigen::Index row = 0; row < rows.rows(); ++row) {
+        rows.row(row) << runs[0].recording.mse(row * second, second),
+            runs[1].recording.mse(row * second, second);
+      }
+      write_csv(folder / "tool_change.csv", "frozen,online", rows);
     }
   }
-  write_csv(folder / "tool_change.csv", "frozen,online", rows);
 }
 
-void run_by_the_clock(const Model& model) {
+void report_safety(const ilr::PreparedLog& log, const Model& model) {
+  std::printf("\nError bars through updates\n%-14s %9s %18s %21s %14s\n", "rows", "coverage",
+              "coverage outside", "familiarity outside", "median stddev");
+  const std::vector<Honesty> stages = honesty_through_updates(log);
+  for (const auto& [name, stage] :
+       {std::pair("50,000 fitted", stages[0]), std::pair("one more", stages[1]),
+        std::pair("150,000", stages[2])}) {
+    std::printf("%-14s %9.3f %18.3f %21.4f %14.4f\n", name, stage.coverage, stage.outside_coverage,
+                stage.outside_familiarity, stage.stddev);
+  }
+  std::printf(
+      "\nTracking MSE on T1 to T3, over that before: %.2f after standing still for 30 s, %.2f "
+      "after ten minutes of one task\n",
+      damage_of(model, Trajectory(), 30), damage_of(model, repeated_task(), 600));
+  std::printf("\nOne encoder reading is off by 0.5 rad\n%-6s %15s %23s %14s\n", "joint",
+              "test MSE, ratio", "change of feed-forward", "rows left out");
+  for (int joint = 0; joint < 4; ++joint) {
+    const GlitchEffect effect = glitch_effect(model, joint);
+    std::printf("%-6d %15.3f %22.1f%% %14zu\n", joint + 1, effect.mse_ratio,
+                100 * effect.feed_forward_change, effect.left_out);
+  }
+}
+
+void report_contacts(const std::vector<Sensitivity>& results) {
+  std::printf(
+      "\nThe smallest push that is found within 50 ms, at no false alarm in five minutes\n%-11s "
+      "%11s %10s\n",
+      "detector", "median (N)", "worst (N)");
+  for (const auto& [detector, median, worst] : results) {
+    std::printf("%-11s %11.1f %10.1f\n", detector.c_str(), median, worst);
+  }
+}
+
+/// Gives this thread a real-time priority and one core, as a control thread has, if it may.
+bool become_control_thread() {
+#ifdef __linux__
+  cpu_set_t one{};
+  CPU_SET(sched_getcpu(), &one);
+  const sched_param priority{80};
+  return sched_setaffinity(0, sizeof one, &one) == 0 &&
+         sched_setscheduler(0, SCHED_FIFO, &priority) == 0;
+#else
+  return false;
+#endif
+}
+
+void run_by_the_clock(const Model& model, bool learning) {
+  const bool privileged = become_control_thread();
   LoopOptions options;
   options.seconds = 10;
   options.real_time = true;
-  const Recording recording = run_loop(held_out_trajectory(1), learned_law(model), options);
-  std::printf("\nPaced by the wall clock: %d of %td deadlines missed, MSE %.2e\n",
+  std::optional<LearningController> controller;
+  const ControlLaw law = learning ? learning_law(controller.emplace(model)) : learned_law(model);
+  const Recording recording = run_loop(held_out_trajectory(1), law, options);
+  std::printf("\nPaced by the wall clock, %s: %d of %td deadlines missed, MSE %.2e\n",
+              privileged ? "pinned under SCHED_FIFO" : "without a real-time priority",
               recording.missed_deadlines, recording.ticks(), recording.mse());
+  if (controller) {
+    std::printf("It learned %zu samples meanwhile, and dropped %zu.\n",
+                controller->learner().learned(), controller->learner().dropped());
+  }
   report_ticks(recording.tick_microseconds);
 }
 
@@ -132,10 +197,14 @@ int main(int argc, char** argv) try {
   std::string folder = "build/demo";
   bool real_time = false;
   bool online = false;
+  bool contact = false;
   app.add_option("--output", folder, "The folder for the tables");
   app.add_flag("--real-time", real_time,
-               "Also run ten seconds by the wall clock, and count missed deadlines");
+               "Also run ten seconds by the wall clock, and count missed deadlines; with --online, "
+               "while learning");
   app.add_flag("--online", online, "Run the online experiments in place of the tracking ones");
+  app.add_flag("--contact", contact,
+               "Detect pushes on the tool in place of the tracking experiments");
   CLI11_PARSE(app, argc, argv);
 
   std::puts("The arm is simulated, in MuJoCo. Recording five minutes of sines, and learning them.");
@@ -146,14 +215,19 @@ int main(int argc, char** argv) try {
               to_string(model.structure()), model.components());
   if (online) {
     wam::report_batches(wam::learn_in_batches(wam::record_eights()), folder);
-    wam::report_tool_change(wam::change_tool(model), folder);
-  } else {
+    wam::report_tool_change(model, folder);
+    wam::report_safety(sines, model);
+  }
+  if (contact) {
+    wam::report_contacts(wam::contact_sensitivities(sines, model));
+  }
+  if (!online && !contact) {
     wam::report_sines(wam::track_sines(sines, model), folder);
     wam::report_log_lengths(wam::track_by_log_length(sines), folder);
     wam::report_eights(wam::track_eights(wam::record_eights()));
   }
   if (real_time) {
-    wam::run_by_the_clock(model);
+    wam::run_by_the_clock(model, online);
   }
   return 0;
 } catch (const std::exception& error) {

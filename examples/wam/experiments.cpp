@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "wam/baselines.hpp"
-#include "wam/learning_controller.hpp"
 
 namespace wam {
 
@@ -126,71 +125,6 @@ double tool_error(const Recording& recording) {
   const ilr::RowMatrix errors = tool_path(recording.actual) - tool_path(recording.desired);
   return std::sqrt(
       errors.bottomRows(recording.ticks() - Recording::settling).rowwise().squaredNorm().mean());
-}
-
-LearningCurves learn_in_batches(const ilr::PreparedLog& log) {
-  constexpr int batches = 15;
-  constexpr int seeds = 5;
-  const Eigen::Index size = log.inputs.rows() / batches;
-  // Every seventh row is enough to score.
-  const auto nmse = [&](const Model& model, Eigen::Index rows) {
-    const auto some = [rows](const ilr::RowMatrix& all) {
-      return Eigen::Map<const ilr::RowMatrix, 0, Eigen::OuterStride<>>(
-          all.data(), rows / 7, all.cols(), Eigen::OuterStride<>(7 * all.cols()));
-    };
-    return ilr::score(model.predictor(), some(log.inputs), some(log.targets)).overall.nmse;
-  };
-  LearningCurves curves{ilr::RowMatrix(batches, seeds), ilr::Vector<ilr::Dynamic>(seeds)};
-  for (int seed = 0; seed < seeds; ++seed) {
-    ilr::RegressorOptions options;
-    options.seed = 1 + seed;
-    Model model(options);
-    // The seed acts only in a fit, so the first batch gets one.
-    model.fit(log.inputs.topRows(size), log.targets.topRows(size));
-    for (Eigen::Index batch = 0; batch < batches; ++batch) {
-      if (batch > 0) {
-        model.update(log.inputs.middleRows(batch * size, size),
-                     log.targets.middleRows(batch * size, size));
-      }
-      curves.sequential(batch, seed) = nmse(model, (batch + 1) * size);
-    }
-    model.fit(log.inputs, log.targets);
-    curves.all_at_once[seed] = nmse(model, batches * size);
-  }
-  return curves;
-}
-
-std::vector<Run> change_tool(const Model& model) {
-  Trajectory task = held_out_trajectory(5);
-  task.sines[0].hertz.setConstant(1 / (task_ticks * tick_seconds));
-  task.sines[1].hertz = 2 * task.sines[0].hertz;
-  task.sines[1].amplitude /= 4;  // To stay within the log's accelerations.
-
-  Model forgetful = model;
-  ilr::RegressorOptions options = model.options();
-  options.memory = 50;
-  forgetful.set_options(options);
-  // The simulation outruns the clock, so the learner is paced by simulated time, below.
-  ilr::OnlineOptions never_by_itself;
-  never_by_itself.period = std::chrono::hours(1);
-  LearningController controller(std::move(forgetful), never_by_itself);
-  const ControlLaw online = [&controller, bare = RigidBodyModel()](
-                                const Desired& desired, const Measured& measured) mutable {
-    return controller.tick(desired, measured, bare.gravity(measured.q));
-  };
-
-  LoopOptions loop;
-  loop.seconds = 45;
-  loop.before_tick = [&](Eigen::Index tick, SimulatedArm& arm) {
-    if (tick == tool_change_tick) {
-      arm.add_tool_mass(1);
-    }
-    if (tick % 250 == 0) {
-      controller.learner().flush();
-    }
-  };
-  return {{"task", "frozen", run_loop(task, learned_law(model), loop)},
-          {"task", "online", run_loop(task, online, loop)}};
 }
 
 }  // namespace wam

@@ -47,20 +47,4 @@ std::vector<Run> track_eights(const ilr::PreparedLog& log);
 /// The root mean square distance of the tool from where it should be, in metres.
 double tool_error(const Recording& recording);
 
-struct LearningCurves {
-  ilr::RowMatrix sequential;              ///< [batch][seed]: the NMSE on the rows so far.
-  ilr::Vector<ilr::Dynamic> all_at_once;  ///< For each seed, of one fit on all rows.
-};
-
-/// Learns `log` in 15 consecutive batches, with five seeds.
-LearningCurves learn_in_batches(const ilr::PreparedLog& log);
-
-/// The tick at which `change_tool` adds 1 kg.
-inline constexpr Eigen::Index tool_change_tick = 10000;
-/// The period of the task that it repeats, in ticks.
-inline constexpr Eigen::Index task_ticks = 1250;
-
-/// Repeats a task while the tool changes, with `model` "frozen" and "online".
-std::vector<Run> change_tool(const Model& model);
-
 }  // namespace wam

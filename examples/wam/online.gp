@@ -10,7 +10,7 @@ plot for [s = 1:5] "batches.csv" using ($0 + 1):s with linespoints pointtype 7 p
      "batches.csv" using ($0 + 1):6 with lines dashtype 2 linecolor "black" title "one fit on all rows"
 set title "1 kg is added to the tool at 20 s"
 set xlabel "time (s)"; set ylabel "tracking MSE (rad²)"
-set xrange [0:45]
+set xrange [0:40]
 plot "tool_change.csv" using ($0 + 0.5):1 with lines linewidth 2 linecolor rgb red title "frozen", \
      "tool_change.csv" using ($0 + 0.5):2 with lines linewidth 2 linecolor rgb blue title "learning online"
 unset multiplot

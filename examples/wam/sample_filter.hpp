@@ -7,13 +7,15 @@
 namespace wam {
 
 /// Turns a running arm's positions and torques into samples to learn from. It is the filter of
-/// `ilr::prepare_log`, so each sample describes the arm 60 ms ago. `push` does not allocate.
+/// `ilr::prepare_log`, over `Window` ticks, and each sample describes the arm in the middle of
+/// them. 37 is the fewest, and 61 holds the whole filter. `push` does not allocate.
+template <int Window>
 class SampleFilter {
  public:
   SampleFilter() {
     // The filter is linear, so its weights are its response to an impulse at each tick.
-    const Eigen::VectorXd time = Eigen::VectorXd::LinSpaced(window, 0, (window - 1) * tick_seconds);
-    const ilr::RowMatrix impulses = ilr::RowMatrix::Identity(window, window);
+    const Eigen::VectorXd time = Eigen::VectorXd::LinSpaced(Window, 0, (Window - 1) * tick_seconds);
+    const ilr::RowMatrix impulses = ilr::RowMatrix::Identity(Window, Window);
     const ilr::RowMatrix responses = ilr::prepare_log(time, impulses, impulses).inputs;
     weights_ = Eigen::Map<const Weights>(&responses(responses.rows() / 2, 0));
   }
@@ -21,24 +23,24 @@ class SampleFilter {
   /// Takes one tick. Returns whether `x` and `y` hold a sample, as they do once the window is full.
   bool push(const Joints& q, const Joints& torque) noexcept {
     std::copy(history_.data() + 8, history_.data() + history_.size(), history_.data());
-    history_.col(window - 1) << q, torque;
+    history_.col(Window - 1) << q, torque;
     for (Eigen::Index order = 0; order < 3; ++order) {
-      x.segment<4>(4 * order) = history_.topRows<4>().lazyProduct(weights_.col(order));
+      x.template segment<4>(4 * order) =
+          history_.template topRows<4>().lazyProduct(weights_.col(order));
     }
-    y = history_.bottomRows<4>().lazyProduct(weights_.col(0));
-    filled_ = std::min(filled_ + 1, window);
-    return filled_ == window;
+    y = history_.template bottomRows<4>().lazyProduct(weights_.col(0));
+    filled_ = std::min(filled_ + 1, Window);
+    return filled_ == Window;
   }
 
   Eigen::Matrix<double, 12, 1> x;
   Joints y;
 
  private:
-  static constexpr int window = 61;
-  using Weights = Eigen::Matrix<double, window, 3>;
+  using Weights = Eigen::Matrix<double, Window, 3>;
 
   Weights weights_;
-  Eigen::Matrix<double, 8, window> history_ = Eigen::Matrix<double, 8, window>::Zero();
+  Eigen::Matrix<double, 8, Window> history_ = Eigen::Matrix<double, 8, Window>::Zero();
   int filled_ = 0;
 };
 

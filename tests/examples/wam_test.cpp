@@ -1,7 +1,8 @@
 #include <Eigen/Geometry>
 
 #include "support/support.hpp"
-#include "wam/experiments.hpp"
+#include "wam/contact.hpp"
+#include "wam/online.hpp"
 
 namespace wam {
 
@@ -20,11 +21,17 @@ TEST(Wam, TheModelHasThePublishedKinematics) {
             1e-12);
 }
 
-TEST(Wam, LearnedFeedForwardBeatsTheAnalyticModelAndFollowsANewTool) {
-  const ilr::PreparedLog log = record_sines();
-  ASSERT_EQ(log.inputs.rows(), 150000);
+/// A model of five minutes of sines.
+class LearnedWam : public testing::Test {
+ public:
+  LearnedWam() { model.fit(log.inputs, log.targets); }
+
+  ilr::PreparedLog log = record_sines();
   Model model;
-  model.fit(log.inputs, log.targets);
+};
+
+TEST_F(LearnedWam, FeedForwardBeatsTheAnalyticModel) {
+  ASSERT_EQ(log.inputs.rows(), 150000);
   const std::vector<wam::Run> runs = track_sines(log, model);
   for (const char* name : {"T1", "T2", "T3"}) {
     const Recording& learned = find_run(runs, name, "ilr");
@@ -41,14 +48,40 @@ TEST(Wam, LearnedFeedForwardBeatsTheAnalyticModelAndFollowsANewTool) {
         << name;
   }
   EXPECT_LT(find_run(runs, "far", "ilr").mse(), 1.2 * find_run(runs, "far", "pd").mse());
+}
 
-  const auto growth = [changed = change_tool(model)](const char* controller) {
-    const Recording& run = find_run(changed, "task", controller);
-    return run.mse(tool_change_tick + 10000 - task_ticks, task_ticks) /
-           run.mse(tool_change_tick - task_ticks, task_ticks);
-  };
-  EXPECT_LT(growth("online"), 2);
-  EXPECT_GT(growth("frozen"), 10);
+TEST_F(LearnedWam, FollowsANewToolOnATaskAndOnMotionThatNeverRepeats) {
+  for (const Trajectory& trajectory : {repeated_task(), held_out_trajectory(5)}) {
+    const std::vector<wam::Run> runs = change_tool(model, trajectory);
+    EXPECT_LT(growth_after_tool_change(find_run(runs, "task", "online")), 2);
+    EXPECT_GT(growth_after_tool_change(find_run(runs, "task", "frozen")), 10);
+  }
+}
+
+TEST_F(LearnedWam, LearningDoesNoHarmToOtherMotionOrAfterAGlitch) {
+  EXPECT_LT(damage_of(model, Trajectory(), 30), 1.2);
+  EXPECT_LT(damage_of(model, repeated_task(), 600), 1.2);
+  const GlitchEffect effect = glitch_effect(model, 1);
+  EXPECT_LT(effect.mse_ratio, 1.1);
+  EXPECT_LT(effect.feed_forward_change, 0.1);
+  EXPECT_GT(effect.left_out, 12U);
+  EXPECT_EQ(effect.left_out_without, 0U);
+}
+
+TEST_F(LearnedWam, ErrorBarsFindSmallerPushesThanFixedThresholds) {
+  const std::vector<Sensitivity> results = contact_sensitivities(log, model);
+  ASSERT_EQ(results[0].detector, "ilr");
+  for (std::size_t other = 1; other < results.size(); ++other) {
+    EXPECT_LT(results[0].median, results[other].median) << results[other].detector;
+  }
+}
+
+TEST(Wam, ErrorBarsStayHonestThroughUpdates) {
+  const std::vector<Honesty> stages = honesty_through_updates(record_sines());
+  EXPECT_NEAR(stages[1].stddev, stages[0].stddev, 0.03 * stages[0].stddev);
+  EXPECT_NEAR(stages[2].coverage, 0.95, 0.04);
+  EXPECT_GT(stages[2].outside_coverage, 0.88);
+  EXPECT_LT(stages[2].outside_familiarity, 0.01);
 }
 
 TEST(Wam, TheFigureOfEightIsLearnedAtOnceOrInBatches) {
