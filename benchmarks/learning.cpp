@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <chrono>
+#include <string>
 #include <thread>
 
 #include "workloads.hpp"
@@ -67,6 +68,49 @@ void online_learning(benchmark::State& state, const Workload& (*workload)()) {
   state.counters["dropped"] = static_cast<double>(learner.dropped());
 }
 
+/// Rounds of 25 rows, which is the default period at 500 Hz, for a default model of half the log
+/// that forgets. It times publishing each round, as `OnlineLearner` does, or else a whole freeze.
+template <int In, int Out>
+void publishing(benchmark::State& state, const Workload& (*workload)(), bool whole) {
+  const Workload& data = workload();
+  const Index half = data.x.rows() / 2;
+  static const ilr::Regressor<In, Out> fitted = [&] {
+    ilr::Regressor<In, Out> model;
+    model.fit(data.x.topRows(half), data.y.topRows(half));
+    ilr::RegressorOptions options;
+    options.memory = 1000;
+    options.threads = 1;
+    model.set_options(options);
+    return model;
+  }();
+  ilr::Regressor<In, Out> model = fitted;
+  ilr::detail::TripleBuffer<ilr::Predictor<In, Out>> published;
+  published.publish(ilr::detail::Access::live_predictor(model, {}));
+  using Clock = std::chrono::steady_clock;
+  std::chrono::duration<double> learning{0};
+  for (Index row = half; state.KeepRunning(); row += 25) {
+    const Clock::time_point start = Clock::now();
+    model.update(data.x.middleRows(row, 25), data.y.middleRows(row, 25));
+    const Clock::time_point learned = Clock::now();
+    published.publish(whole ? model.predictor() : ilr::detail::Access::live_predictor(model, {}));
+    state.SetIterationTime(std::chrono::duration<double>(Clock::now() - learned).count());
+    learning += learned - start;
+    benchmark::DoNotOptimize(published.newest().components());
+  }
+  state.counters["learning"] = {learning.count(), benchmark::Counter::kAvgIterations};
+}
+
+template <int In, int Out>
+void add_publishing(const std::string& arm, const Workload& (*workload)()) {
+  for (const bool whole : {false, true}) {
+    benchmark::RegisterBenchmark(("publish/" + arm + (whole ? "/whole" : "/changed")).c_str(),
+                                 &publishing<In, Out>, workload, whole)
+        ->Iterations(whole ? 20 : 400)
+        ->Repetitions(1)
+        ->UseManualTime();
+  }
+}
+
 [[maybe_unused]] const bool learning_added = [] {
   using benchmark::RegisterBenchmark;
   if (!test::data_folder().empty()) {
@@ -76,11 +120,13 @@ void online_learning(benchmark::State& state, const Workload& (*workload)()) {
     RegisterBenchmark("fit/two_threads", &default_fit, 2, 1, none)->Iterations(1);
     RegisterBenchmark("fit/ten_times", &default_fit, 1, 10, none)->Iterations(1)->Repetitions(1);
     RegisterBenchmark("fit/vbem_iteration", &vbem_iteration)->Iterations(1)->UseManualTime();
+    add_publishing<21, 7>("sarcos", &sarcos);
     RegisterBenchmark("online/sarcos", &online_learning<21, 7>, &sarcos)
         ->Iterations(16000)
         ->Repetitions(1);
   }
 #ifndef WITHOUT_WAM
+  add_publishing<12, 4>("wam", &simulated_wam);
   RegisterBenchmark("online/wam", &online_learning<12, 4>, &simulated_wam)
       ->Iterations(16000)
       ->Repetitions(1);

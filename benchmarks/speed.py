@@ -68,6 +68,11 @@ def report_prediction(results: Results, arm: str) -> None:
         *((f"{name} / mean", name, "mean") for name in sorted(own) if name[0] in "kc"),
     ]:
         compare(f"{arm}: {measure}", own[first]["seconds"], own[second]["seconds"])
+    changed = results[f"publish/{arm}/changed"]
+    compare(f"{arm}: publishing a round / a whole freeze", changed["seconds"],
+            results[f"publish/{arm}/whole"]["seconds"])
+    compare(f"{arm}: learning and publishing a round / its period",
+            changed["learning"] + changed["seconds"], 0.05)
     online = results[f"online/{arm}"]["seconds"]
     show(f"{arm}: online rows a second / the arm's 500", 1 / online / 500, f"{1 / online:.0f}")
 
