@@ -29,8 +29,14 @@ check_lint() {
 check_headers() {
   need g++ clang libeigen3-dev libboost-dev
   echo "Compiling each header alone"
-  find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} \
-    g++ -std=c++17 -fsyntax-only -Iinclude -isystem /usr/include/eigen3 -include {} -x c++ /dev/null
+  # Most include Eigen through core/types.hpp, which is parsed once for those.
+  mkdir -p build/headers
+  echo '#include <ilr/core/types.hpp>' >build/headers/types.hpp
+  local compile='g++ -std=c++17 -Iinclude -isystem /usr/include/eigen3'
+  $compile -x c++-header build/headers/types.hpp
+  find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} bash -c "
+    parsed=\$(g++ -std=c++17 -Iinclude -MM -MG -x c++ include/{} | grep -q core/types.hpp && echo -include build/headers/types.hpp)
+    $compile -fsyntax-only -Winvalid-pch \$parsed -include {} -x c++ /dev/null"
 
   echo "Compiling the manual's samples"
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
