@@ -17,7 +17,8 @@ inline RowMatrix read_rows(ByteReader& in, Index most, Index columns) {
   return Eigen::Map<const RowMatrix>(values.data(), size_of(values) / columns, columns);
 }
 
-inline double read_count(ByteReader& in) { return in.real(0, 1e18); }
+/// Adding 1 to it must be exact.
+inline double read_count(ByteReader& in) { return in.real(0, 1e15); }
 
 inline void write_watch(ByteWriter& out, const Watch& watch) {
   out.integer(watch.sizes.usual.empty() ? 0 : 1);
