@@ -15,6 +15,7 @@ template <int In, int Out>
 std::uint32_t fingerprint(const ModelState<In, Out>& state) {
   ByteWriter out;
   write_knowledge(out, state);
+  out.numbers(state.experience.drift.shift);
   for (const auto& scale : state.scales) {
     for (const auto& statistics : scale.statistics()) {
       out.number(statistics.weight());
