@@ -16,8 +16,8 @@ struct ArmErrors {
   static constexpr double freedom = 5;
 
   std::vector<double> least;  ///< For each joint, the smallest standard deviation.
-  std::vector<double>
-      alone;  ///< For each joint, the standard deviation in motion, without the mixture.
+  /// For each joint, the standard deviation in motion, without the mixture.
+  std::vector<double> alone;
   /// For each joint, what its standard deviation gains as it nearly stands, and the speed where
   /// that ends.
   std::vector<double> sticking;

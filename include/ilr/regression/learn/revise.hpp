@@ -37,9 +37,10 @@ inline bool is_due(const Reservoir& reservoir, bool has_arm) {
          static_cast<double>(reservoir.fresh()) >= needed;
 }
 
-/// Whether the arm has seen no more rows than the reservoir holds.
+/// Whether the arm has seen no more rows than the reservoir holds, and the model not many more.
 inline bool is_young(const Reservoir& reservoir) {
-  return reservoir.identified <= recipe::reservoir_rows;
+  return reservoir.identified <= recipe::reservoir_rows &&
+         reservoir.arrived <= recipe::rows_of_youth;
 }
 
 /// An arm's squared error on the last `fresh` of `rows`, against that on the others.
@@ -52,7 +53,7 @@ inline double surprise_of(const ArmModel& arm, const RowMatrix& rows, Index fres
 /// Whether an arm has anything to learn from the reservoir.
 inline bool may_improve(const Reservoir& reservoir, double surprise, bool forgets) {
   return reservoir.holds_all() || surprise > recipe::surprise_ratio ||
-         (!forgets && is_young(reservoir) && reservoir.arrived <= recipe::rows_of_youth);
+         (!forgets && is_young(reservoir));
 }
 
 /// Whether `found` is of an arm that has changed since. The reservoir may lack the very latest

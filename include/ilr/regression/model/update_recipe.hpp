@@ -87,9 +87,8 @@ inline constexpr double fresh_share_without_arm = 0.5;
 /// holds. Otherwise its squared error on the new rows must be this many times that on the old.
 inline constexpr double rows_of_youth = 3 * reservoir_rows;
 inline constexpr double surprise_ratio = 1.25;
-/// The most squared error of a new arm, against one that has seen no more rows, and against one
-/// that has.
-/// Replacing the second kind costs detail in the mixtures, which a small gain does not make up.
+/// The most squared error of a new arm, against such a young one and against any other. Replacing
+/// an old one costs detail in the mixtures, which a small gain does not make up.
 inline constexpr double young_revision_gain = 1.1;
 inline constexpr double revision_gain = 0.6;
 /// The geometry is only refined, unless the rows have grown by this factor since it was searched
