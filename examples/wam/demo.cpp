@@ -200,8 +200,7 @@ int main(int argc, char** argv) try {
   bool contact = false;
   app.add_option("--output", folder, "The folder for the tables");
   app.add_flag("--real-time", real_time,
-               "Also run ten seconds by the wall clock, and count missed deadlines; with --online, "
-               "while learning");
+               "Also run by the wall clock, with and without learning, and count missed deadlines");
   app.add_flag("--online", online, "Run the online experiments in place of the tracking ones");
   app.add_flag("--contact", contact,
                "Detect pushes on the tool in place of the tracking experiments");
@@ -227,7 +226,8 @@ int main(int argc, char** argv) try {
     wam::report_eights(wam::track_eights(wam::record_eights()));
   }
   if (real_time) {
-    wam::run_by_the_clock(model, online);
+    wam::run_by_the_clock(model, false);
+    wam::run_by_the_clock(model, true);
   }
   return 0;
 } catch (const std::exception& error) {
