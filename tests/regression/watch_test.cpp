@@ -104,7 +104,7 @@ TEST(Update, OfAnySizeEitherChangesNothingOrSavesAModelThatLoads) {
     options.degree = degree;
     const Model fit = fitted(curved(300, 2, 1), options);
     const std::string before = saved(fit);
-    for (const double size : {1e5, 1e10, 1e20, 1e29, 1e31, 1e99}) {
+    for (const double size : {1e5, 1e10, 1e17, 1e20, 1e29, 1e31, 1e99}) {
       for (const bool in_target : {false, true}) {
         Problem absurd = curved(400, 2, 1, 2);
         (in_target ? absurd.y : absurd.x) *= size;

@@ -48,16 +48,16 @@ struct Frame {
   [[nodiscard]] RowMatrix standardized(RowMatrix rows) const {
     // Squares of sums of such values must stay within what a model file holds.
     constexpr double farthest = 1e30;
-    const double farthest_input = std::pow(farthest, 1.0 / monomials.degree());
+    const double farthest_input = std::min(farthest, std::pow(1e90, 1.0 / monomials.degree()));
     const Vector<Dynamic> gain = unit.cwiseInverse();
     for (Index i = 0; i < rows.rows(); ++i) {
       for (Index j = 0; j < rows.cols(); ++j) {
         const double value = (rows(i, j) - origin[j]) * gain[j];
         // Products of tiny values would be subnormal, and slow.
         rows(i, j) = std::abs(value) < 1e-30 ? 0 : value;
-        require(
-            std::abs(value) < (j < inputs ? farthest_input : farthest),
-            "a value, or its highest power, is over 1e30 standard deviations from the first data");
+        require(std::abs(value) < (j < inputs ? farthest_input : farthest),
+                "a value is over 1e30 standard deviations from the first data, or its highest "
+                "power over 1e90");
       }
     }
     if (features() == inputs) {
