@@ -25,6 +25,17 @@ TEST(ModelFile, ALoadedModelGoesOnLearningAsIfNeverSaved) {
   }
 }
 
+TEST(ModelFile, AModelThatWouldNotLoadIsNotSavedOverTheOldFile) {
+  const Scratch scratch;
+  const std::string path = scratch.write("model", "the old file");
+  const Model model = Model::load(fixture("format_1.ilr"));
+  auto state = ilr::detail::Access::state(model);
+  const ilr::detail::FrozenModel frozen = ilr::detail::freeze(state, {}, 1);
+  state.prior_rows = INFINITY;
+  EXPECT_ERROR(ilr::detail::save_model(path, frozen, state, model.options()), "would not load");
+  EXPECT_EQ(contents(path), "the old file");
+}
+
 TEST(ModelFile, ChecksumIsTheStandardCrc32) {
   EXPECT_EQ(ilr::detail::crc32("123456789"), 0xcbf43926U);
 }
