@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "ilr/core/linear_algebra.hpp"
 #include "ilr/core/quantile.hpp"
 #include "ilr/core/stretches.hpp"
 #include "ilr/distributions/special_functions.hpp"
