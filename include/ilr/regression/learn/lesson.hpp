@@ -82,6 +82,10 @@ inline void hold_back(Lesson& lesson, const Knowledge& knowledge, bool forgets) 
   const RowMatrix& held = knowledge.experience.held;
   const Index count = lesson.taught.rows();
   const Index columns = lesson.taught.cols();
+  if (count == 0) {
+    lesson.held = held;
+    return;
+  }
   RowMatrix all(held.rows() + count, columns + 1);
   std::copy_n(held.data(), held.size(), all.data());
   all.bottomLeftCorner(count, columns) = lesson.taught;

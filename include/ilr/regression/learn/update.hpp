@@ -17,12 +17,14 @@ Index learn_judged(ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
                    const RegressorOptions& options) {
   const Index given = raw.rows();
   Lesson lesson = lesson_of(state, judge, std::move(raw), options);
-  Batch batch(Batch::LessArm{}, state, std::move(lesson.taught), options.threads);
-
-  // No `Error` can come from here on.
-  teach(state, batch, lesson.contradicts ? Agreement::contradicts : Agreement::confirms, options);
+  const Index taught = lesson.taught.rows();
+  if (taught > 0) {
+    Batch batch(Batch::LessArm{}, state, std::move(lesson.taught), options.threads);
+    // No `Error` can come from here on.
+    teach(state, batch, lesson.contradicts ? Agreement::contradicts : Agreement::confirms, options);
+  }
   Experience& experience = state.experience;
-  experience.weightless_rows += static_cast<double>(lesson.raw.rows() - batch.rows());
+  experience.weightless_rows += static_cast<double>(lesson.raw.rows() - taught);
   experience.watch = std::move(lesson.watch);
   experience.held = std::move(lesson.held);
   if (lesson.drift) {

@@ -64,6 +64,9 @@ struct Frame {
       return rows;
     }
     RowMatrix wide(rows.rows(), features() + outputs);
+    if (rows.rows() == 0) {
+      return wide;
+    }
     wide.leftCols(inputs) = rows.leftCols(inputs);
     wide.rightCols(outputs) = rows.rightCols(outputs);
     for (Index i = 0; i < wide.rows(); ++i) {
