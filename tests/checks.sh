@@ -28,20 +28,25 @@ check_lint() {
 
 check_headers() {
   need g++ clang libeigen3-dev libboost-dev
-  echo "Compiling each header alone"
-  # Most include Eigen through core/types.hpp, which is parsed once for those.
+  need_newest_clang
+  echo "Compiling each header with only what it includes"
+  # As a submodule, a header sees nothing but its own includes, and Eigen is parsed once for all.
+  # Boost's headers cannot be read by two submodules, so the queue's users are compiled apart.
   mkdir -p build/headers
-  echo '#include <ilr/core/types.hpp>' >build/headers/types.hpp
-  local compile='g++ -std=c++17 -Iinclude -isystem /usr/include/eigen3'
-  $compile -x c++-header build/headers/types.hpp
-  find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} bash -c "
-    parsed=\$(g++ -std=c++17 -Iinclude -MM -MG -x c++ include/{} | grep -q core/types.hpp && echo -include build/headers/types.hpp)
-    $compile -fsyntax-only -Winvalid-pch \$parsed -include {} -x c++ /dev/null"
+  local flags=(-std=c++17 -Iinclude -isystem /usr/include/eigen3 -x c++)
+  find "$PWD/include" -name '*.hpp' ! -name online_learner.hpp ! -name ilr.hpp | sort |
+    awk 'BEGIN { print "module ilr {" } { print "module m" NR " { header \"" $0 "\" export * }" } END { print "}" }' \
+      >build/headers/module.modulemap
+  "$clang" "${flags[@]}" -w -fmodules -fno-implicit-module-maps -fmodule-name=ilr -Xclang -emit-module \
+    -Xclang -fmodules-local-submodule-visibility -c build/headers/module.modulemap -o build/headers/ilr.pcm &
+  local modules=$!
+  g++ "${flags[@]}" -fsyntax-only -include ilr/regression/online_learner.hpp /dev/null
 
   echo "Compiling the manual's samples"
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
     README.md docs/*.md | clang++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
     -include tests/support/doc_names.hpp -x c++ -
+  wait "$modules"
 }
 
 # The oldest compilers that the manual names take the whole interface, and the newest Clang has no
