@@ -19,6 +19,8 @@ struct TableOptions {
   int skip_lines = 0;
   /// Leave out, and count, rows that are ragged, cut short or missing a value.
   bool skip_bad_rows = false;
+  /// How many columns there are, if you know. It only settles rows like `1,5`.
+  int columns = 0;
 };
 
 /// Works out a table's form from its first lines (docs/data.md, "Files").
@@ -30,11 +32,12 @@ struct Dialect {
   int columns = 0;
 };
 
-/// How many fields are numbers, or marks in place of one.
+/// How many fields are numbers, lists of them, or marks in place of one.
 inline int count_values(const std::vector<std::string>& fields, char decimal) {
   return static_cast<int>(
       std::count_if(fields.begin(), fields.end(), [&](const std::string& field) {
-        return parse_number(field, decimal != 0 ? decimal : '.') || is_missing_mark(field);
+        return parse_number(field, decimal != 0 ? decimal : '.') || is_missing_mark(field) ||
+               is_list_of_numbers(field);
       }));
 }
 
@@ -118,7 +121,10 @@ inline Dialect detect_dialect(const std::vector<Line>& lines, const TableOptions
   }
   require(best_fitness > 0, "there are no rows of numbers");
   if (best.separator == ',' && best.columns == 2 && as_one_column >= best_fitness &&
-      !has_two_names(lines)) {
+      !has_two_names(lines) && options.columns < 2) {
+    if (options.columns == 1) {
+      return {';', ',', 1};
+    }
     throw Error(
         "rows such as 1,5 could be two columns or one with a decimal comma; "
         "set the separator (--separator ,) or the decimal mark (--decimal ,)");
@@ -127,6 +133,24 @@ inline Dialect detect_dialect(const std::vector<Line>& lines, const TableOptions
     settle_decimal(lines, best);
   }
   return best;
+}
+
+/// Messages with joint names differ in width from publisher to publisher, and a gripper's may
+/// outnumber the arm's.
+inline void adopt_widest_named_rows(const std::vector<Line>& lines, Dialect& dialect) {
+  std::map<int, int> by_width;
+  std::vector<std::string> fields;
+  for (const Line& line : lines) {
+    split_fields(line.text, dialect.separator, fields);
+    const int values = count_values(fields, dialect.decimal);
+    const auto filled = size_of(fields) - std::count(fields.begin(), fields.end(), "");
+    if (2 * values > filled && values < filled) {
+      ++by_width[filled_size(fields)];
+    }
+  }
+  for (const auto& [width, count] : by_width) {
+    dialect.columns = count >= 10 ? std::max(width, dialect.columns) : dialect.columns;
+  }
 }
 
 /// Whether most fields of a line above the numbers are units, not names.
@@ -157,6 +181,7 @@ inline bool is_column_numbering(const std::vector<std::string>& fields) {
 struct Preamble {
   std::size_t lines = 0;
   std::vector<std::string> names;
+  std::vector<std::string> units = {};  ///< From a row below the names.
 };
 
 /// The names on a line of text, or none if it does not have one for each column.
@@ -199,6 +224,8 @@ inline Preamble find_preamble(const std::vector<Line>& lines, const Dialect& dia
         (preamble.names.empty() || !looks_like_units(names))) {
       preamble.names = std::move(names);
       from_comment = comment;
+    } else if (!names.empty() && looks_like_units(names)) {
+      preamble.units = std::move(names);
     }
   }
   return preamble;

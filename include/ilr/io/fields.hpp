@@ -171,4 +171,29 @@ inline std::optional<double> parse_number(std::string_view field, char decimal) 
   return convert_plain({plain.data(), size});
 }
 
+/// What stands between the brackets of a list as Python prints it: `[1, 2]`, `(1, 2)`, `[1 2]` or
+/// `array('d', [1, 2])`.
+inline std::optional<std::string_view> list_content(std::string_view field) {
+  if (field.size() < 2 || (field.back() != ']' && field.back() != ')')) {
+    return std::nullopt;
+  }
+  const bool wrapped = starts_with(field, "array(");
+  const std::size_t open = wrapped ? field.find('[') : field.find_first_of("[(");
+  const std::size_t close = wrapped ? field.rfind(']') : field.size() - 1;
+  if (wrapped && open == std::string_view::npos) {
+    return std::string_view();
+  }
+  if ((open != 0 && !wrapped) || close == std::string_view::npos || close < open) {
+    return std::nullopt;
+  }
+  return trimmed(field.substr(open + 1, close - open - 1));
+}
+
+/// A lone whole number in brackets is more likely a unit or a footnote.
+inline bool is_list_of_numbers(std::string_view field) {
+  const std::optional<std::string_view> content = list_content(field);
+  return content && content->find_first_of("., ") != std::string_view::npos &&
+         parse_number(content->substr(0, content->find_first_of(", ")), '.');
+}
+
 }  // namespace ilr::detail
