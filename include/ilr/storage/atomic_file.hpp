@@ -72,8 +72,9 @@ inline bool copy_owner([[maybe_unused]] const std::filesystem::path& old,
 
 /// Writes a file beside `path` and then renames it, so that a failure or a kill at any moment
 /// leaves either the old file or the new one. It follows links, and keeps the old file's
-/// owner and permissions.
-inline void replace_file(const std::string& path, const std::string& bytes) {
+/// owner and permissions. `write` is given the open file, and returns whether it succeeded.
+template <class Write>
+void replace_file_by(const std::string& path, const Write& write) {
   namespace fs = std::filesystem;
   const auto failure = [&](const std::string& reason) {
     return Error("cannot write " + path + ": " + reason);
@@ -103,8 +104,7 @@ inline void replace_file(const std::string& path, const std::string& bytes) {
     copy_owner(target, file.get());
     fs::permissions(temporary, old.permissions(), error);
   }
-  if (std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size() &&
-      std::fclose(file.release()) == 0 && sync_to_disk(temporary)) {
+  if (write(file.get()) && std::fclose(file.release()) == 0 && sync_to_disk(temporary)) {
     fs::rename(temporary, target, error);
   } else {
     error.assign(errno != 0 ? errno : EIO, std::generic_category());
@@ -116,6 +116,12 @@ inline void replace_file(const std::string& path, const std::string& bytes) {
     throw failure(reason);
   }
   sync_to_disk(target.parent_path());
+}
+
+inline void replace_file(const std::string& path, const std::string& bytes) {
+  replace_file_by(path, [&](std::FILE* file) {
+    return std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
+  });
 }
 
 }  // namespace ilr::detail
