@@ -32,6 +32,7 @@ endfunction()
 ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
+              signal/clock_test.cpp signal/repair_test.cpp
               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
 ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/arm_test.cpp regression/arm_update_test.cpp

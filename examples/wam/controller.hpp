@@ -11,6 +11,8 @@ namespace wam {
 using Joints = Eigen::Vector4d;
 
 inline constexpr double tick_seconds = 0.002;
+/// In Hz. Logs and live samples must pass the same filter.
+inline constexpr double filter_cutoff = 20;
 
 struct Desired {
   Joints q, qd, qdd;

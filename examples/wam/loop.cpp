@@ -63,7 +63,7 @@ ilr::PreparedLog record_log(const std::vector<Trajectory>& trajectories, Eigen::
         << Eigen::VectorXd::LinSpaced(ticks, 0, static_cast<double>(ticks - 1) * tick_seconds),
         record.measured.bottomRows(ticks), record.torque.bottomRows(ticks);
   }
-  return ilr::prepare_log(raw.col(0), raw.middleCols(1, 4), raw.rightCols(4));
+  return ilr::prepare_log(raw.col(0), raw.middleCols(1, 4), raw.rightCols(4), {filter_cutoff});
 }
 
 ilr::PreparedLog record_sines() {

@@ -16,7 +16,8 @@ class SampleFilter {
     // The filter is linear, so its weights are its response to an impulse at each tick.
     const Eigen::VectorXd time = Eigen::VectorXd::LinSpaced(Window, 0, (Window - 1) * tick_seconds);
     const ilr::RowMatrix impulses = ilr::RowMatrix::Identity(Window, Window);
-    const ilr::RowMatrix responses = ilr::prepare_log(time, impulses, impulses).inputs;
+    const ilr::RowMatrix responses =
+        ilr::prepare_log(time, impulses, impulses, {filter_cutoff}).inputs;
     weights_ = Eigen::Map<const Weights>(&responses(responses.rows() / 2, 0));
   }
 

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ilr/signal/cutoff.hpp"
+#include "ilr/signal/repair.hpp"
+#include "ilr/signal/velocities.hpp"
+
+/// From the tracks of a raw log to its rows.
+namespace ilr::detail {
+
+/// A prepared log, and what only a program that names files and lines needs.
+struct Preparation {
+  PreparedLog log;
+  std::vector<Finding> findings;
+  /// For each given track, the seconds that a unit of its clock was taken as.
+  Samples time_units;
+  double velocity_ratio = 0;
+  int keep_every = 1;
+};
+
+inline void validate(const PrepareOptions& options) {
+  require(is_non_negative(options.cutoff) && is_non_negative(options.gap),
+          "cutoff and gap must not be negative");
+  require(is_non_negative(options.time_unit) && is_non_negative(options.rate),
+          "time_unit and rate must not be negative");
+  require(options.keep_every >= 0, "keep_every must not be negative");
+}
+
+/// Fills the log's rows from each stretch of the first track.
+inline void sample_rows(RowSampler& sampler, int keep_every, PreparedLog& log) {
+  const Track& lead = sampler.lead();
+  const Index most = lead.size() / keep_every + size_of(sampler.smoother(0).stretches());
+  log.inputs.resize(most, Index{3} * sampler.joints());
+  log.targets.resize(most, sampler.torques());
+  log.time.resize(most);
+  sampler.set_cutoff(log.cutoff);
+  Index count = 0;
+  for (const Span& stretch : sampler.smoother(0).stretches()) {
+    const Index before = count;
+    for (Index i = stretch.begin, usable = 0; i < stretch.end; ++i) {
+      if (sampler.reaches(i) && usable++ % keep_every == 0 &&
+          sampler.read(i, log.inputs.row(count).data(), log.targets.row(count).data())) {
+        log.time[count++] = static_cast<double>(lead.origin + lead.time[i] / lead.unit);
+      }
+    }
+    log.segments += count > before ? 1 : 0;
+  }
+  require(count > 0, "no stretch of the log is long enough for this cutoff");
+  log.inputs.conservativeResize(count, Eigen::NoChange);
+  log.targets.conservativeResize(count, Eigen::NoChange);
+  log.time.conservativeResize(count);
+}
+
+inline void require_overlap(const std::vector<Track>& tracks) {
+  const auto ends = [](const Track& track) {
+    return std::minmax_element(track.time.begin(), track.time.end());
+  };
+  const auto [first, last] = ends(tracks[0]);
+  for (const Track& track : tracks) {
+    if (const auto [begin, end] = ends(track); *begin > *last || *end < *first) {
+      throw Error("the clocks of the positions and the torques do not overlap: they start " +
+                  rounded(std::abs(*begin - *first)) + " s apart");
+    }
+  }
+}
+
+/// Repairs, filters and differentiates the tracks of one log. Precondition: the first track has a
+/// position, and each joint up to the highest has one.
+inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options) {
+  validate(options);
+  Findings findings;
+  const std::size_t sources = given.size();
+  const std::vector<Track> tracks = repaired(std::move(given), options, findings);
+  const Track& lead = tracks[0];
+  require_overlap(tracks);
+  if (options.cutoff * lead.logged_step > 0.2501) {
+    throw Error("the cutoff must be at most a quarter of the sampling rate of " +
+                rounded(1 / lead.logged_step));
+  }
+  // A gap is in the stamps' own unit, unless that would make a gap of every step.
+  const bool own_gap = options.gap * lead.unit >= lead.logged_step;
+  RowSampler sampler(tracks, options.gap * (own_gap ? lead.unit : 1));
+  const auto cutoff = [&] {
+    if (options.cutoff > 0) {
+      // Held values or a second clock can make the true sampling slower than the rows.
+      return options.cutoff * sampler.slowest_step() > 0.2501 ? 0.25 / sampler.slowest_step()
+                                                              : options.cutoff;
+    }
+    return lead.size() < fewest_rows_to_judge ? plain_cutoff(sampler.slowest_step())
+                                              : choose_cutoff(sampler);
+  };
+  Preparation result{{}, std::move(findings.all), Samples(sources)};
+  for (const Track& track : tracks) {
+    result.time_units[track.source] = track.unit;
+  }
+  PreparedLog& log = result.log;
+  log.cutoff = cutoff();
+  const VelocityVerdict verdict = judge_velocities(sampler, log.cutoff);
+  sampler.use_velocities(verdict.better);
+  if (count_marks(verdict.better) > 0) {
+    log.cutoff = cutoff();
+  }
+  if (std::any_of(tracks.begin(), tracks.end(),
+                  [](const Track& t) { return t.has(Role::velocity); })) {
+    log.measured_velocity = verdict.better;
+  }
+  Samples steps(lead.size());
+  std::adjacent_difference(lead.time.begin(), lead.time.end(), steps.begin());
+  const double step = rough_quantile(steps, 0.5);
+  log.rate = 1 / (step > 0.5 * lead.step ? step : lead.step);
+  result.velocity_ratio = verdict.ratio;
+  const double spare =
+      std::min(log.rate / (8 * log.cutoff), static_cast<double>(lead.size()) / 5000);
+  result.keep_every =
+      options.keep_every > 0 ? options.keep_every : std::max(static_cast<int>(spare), 1);
+  sample_rows(sampler, result.keep_every, log);
+  for (const Finding& finding : result.findings) {
+    log.repairs.push_back(finding.repair);
+  }
+  return result;
+}
+
+}  // namespace ilr::detail
