@@ -19,7 +19,7 @@ need_newest_clang() {
 
 check_lint() {
   need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
-    libgmock-dev libcli11-dev libmatio-dev liburdfdom-dev libmujoco-dev liborocos-kdl-dev
+    libgmock-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev
   git ls-files -co --exclude-standard '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
   git ls-files -co --exclude-standard '*.py' | xargs /usr/bin/python3 -m flake8
   /usr/bin/python3 -m mypy benchmarks
@@ -52,7 +52,7 @@ check_headers() {
 # The oldest compilers that the manual names take the whole interface, and the newest Clang has no
 # warning about the programs.
 check_compilers() {
-  need g++-11 clang-13 libeigen3-dev libboost-dev libcli11-dev libmatio-dev liburdfdom-dev libmujoco-dev liborocos-kdl-dev
+  need g++-11 clang-13 libeigen3-dev libboost-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev
   need_newest_clang
   local flags=(-std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -Iexamples
     -isystem /usr/include/eigen3)
@@ -66,7 +66,7 @@ as_one_file() {
     print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
     print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }'
 }
-definitions=(-include common/instances.hpp -DILR_WITH_{MATIO,URDF} -DILR_SIZES=12,4
+definitions=(-include common/instances.hpp -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP} -DILR_SIZES=12,4
   -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."')
 
 # Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/log.hpp"
+#include "cli/raw/options.hpp"
 #include "common/instances.hpp"
 
 namespace cli {
@@ -24,12 +25,13 @@ struct Arguments {
   std::string holdout = "future";
   std::vector<std::string> training_logs;
   std::optional<double> memory;
-
-  int joints = 0;
-  std::string time_column = "1";
-  ilr::PrepareOptions prepare;
+  RawOptions raw;  ///< Without what `log` has.
 };
 
+/// All that the command line says about raw logs. Throws if the output would overwrite one.
+RawOptions raw_options(const Arguments& arguments);
+
+void learn(const Arguments& arguments);
 void fit(const Arguments& arguments);
 void update(const Arguments& arguments);
 void evaluate(const Arguments& arguments);

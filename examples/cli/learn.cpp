@@ -1,4 +1,4 @@
-// The commands that learn: fit, update and evaluate.
+// The commands that learn: learn, fit, update and evaluate.
 
 #include <algorithm>
 #include <filesystem>
@@ -7,24 +7,33 @@
 #include "cli/commands.hpp"
 #include "cli/holdout.hpp"
 #include "cli/output.hpp"
+#include "cli/raw/recordings.hpp"
 #include "cli/urdf.hpp"
 
 namespace cli {
 namespace {
 
-ilr::RegressorOptions fit_options(const Arguments& arguments) {
-  const LogFiles& log = arguments.log;
+void require_inputs(const LogFiles& log) {
   if (log.inputs == 0 && log.input_columns.empty() && log.target_columns.empty() &&
       log.target_paths.empty()) {
     throw UsageError(
         "say which columns are inputs, with --inputs, --input-columns, --target-columns or "
         "--targets");
   }
+}
+
+/// `joints` gets the names of those in the robot description, if there is one.
+ilr::RegressorOptions fit_options(const Arguments& arguments,
+                                  std::vector<std::string>* joints = nullptr) {
+  if (std::error_code missing;
+      std::filesystem::equivalent(arguments.urdf, arguments.output, missing)) {
+    throw UsageError("the output would overwrite " + arguments.urdf);
+  }
   ilr::RegressorOptions options = arguments.regressor;
   options.memory = arguments.memory.value_or(0);
   options.progress = progress_bar();
   if (!arguments.urdf.empty()) {
-    options.chain = read_urdf(arguments.urdf, arguments.tip);
+    options.chain = read_urdf(arguments.urdf, arguments.tip, joints);
   }
   try {
     ilr::detail::validate(options);
@@ -82,25 +91,63 @@ ilr::Scores linear_scores(const ilr::RowMatrix& train, const ilr::RowMatrix& tes
   return ilr::detail::error_scores(errors, test.rightCols(outputs));
 }
 
-}  // namespace
-
-void fit(const Arguments& arguments) {
-  const ilr::RegressorOptions options = fit_options(arguments);
-  refuse_to_overwrite(arguments.log, arguments.output);
-  if (std::error_code missing;
-      std::filesystem::equivalent(arguments.urdf, arguments.output, missing)) {
-    throw UsageError("the output would overwrite " + arguments.urdf);
-  }
-  if (arguments.stream) {
-    return fit_streaming(arguments, options);
-  }
-  const Log log = read_log(arguments.log);
+void fit_and_save(const Log& log, const ilr::RegressorOptions& options, const std::string& path) {
   with_sizes(log.x.cols(), log.y.cols(), [&](auto sizes) {
     typename decltype(sizes)::Regressor model(options);
     warn_of_spikes(model.fit(log.x, log.y).spikes);
     model.set_column_names(log.names);
-    save_model(model, arguments.output);
+    save_model(model, path);
   });
+}
+
+/// Fits one part of a log, and scores the other.
+Report judge(const Log& log, const Holdout& split, const ilr::RegressorOptions& options) {
+  const ilr::Index m = log.x.cols();
+  const ilr::Index d = log.y.cols();
+  Report report{};
+  with_sizes(m, d, [&](auto sizes) {
+    typename decltype(sizes)::Regressor model(options);
+    warn_of_spikes(model.fit(split.train.leftCols(m), split.train.rightCols(d)).spikes);
+    report = {ilr::score(model.predictor(), split.test.leftCols(m), split.test.rightCols(d)),
+              log.names.outputs,
+              model.components(),
+              model.structure(),
+              split.test.rows(),
+              std::nullopt};
+  });
+  return report;
+}
+
+}  // namespace
+
+void learn(const Arguments& arguments) {
+  RawOptions raw = raw_options(arguments);
+  raw.needs_an_arm = true;
+  const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
+  const Log log = read_recordings(raw, false);
+  const Report report = judge(log, hold_out(log, "motion"), options);
+  const Eigen::VectorXd spreads =
+      ilr::detail::moments_of(ilr::detail::Data{log.y}).variance().cwiseSqrt();
+  print_joint_errors(names_or_numbers(report.names, "tau", log.y.cols()), report.scores, spreads);
+  std::cout << "These are the errors on " << report.rows
+            << " rows of held-out motion. The saved model has learned from all " << log.x.rows()
+            << " rows." << std::endl;
+  if (report.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
+    warn(
+        "no arm's physics was found, so the model holds only near the logged motion; are the "
+        "joints in order from the base to the tip?");
+  }
+  fit_and_save(log, options, arguments.output);
+}
+
+void fit(const Arguments& arguments) {
+  require_inputs(arguments.log);
+  const ilr::RegressorOptions options = fit_options(arguments);
+  refuse_to_overwrite(arguments.log, arguments.output);
+  if (arguments.stream) {
+    return fit_streaming(arguments, options);
+  }
+  fit_and_save(read_log(arguments.log), options, arguments.output);
 }
 
 void update(const Arguments& arguments) {
@@ -126,22 +173,14 @@ void update(const Arguments& arguments) {
 }
 
 void evaluate(const Arguments& arguments) {
+  require_inputs(arguments.log);
   const ilr::RegressorOptions options = fit_options(arguments);
   const Log log = read_log(arguments.log);
   const Holdout split = hold_out(log, arguments.holdout);
-  const ilr::RowMatrix& train = split.train;
-  const ilr::RowMatrix& test = split.test;
-  const ilr::Index m = log.x.cols();
-  const ilr::Index d = log.y.cols();
-  warn_of_duplicates(train, test);
-  with_sizes(m, d, [&](auto sizes) {
-    typename decltype(sizes)::Regressor model(options);
-    warn_of_spikes(model.fit(train.leftCols(m), train.rightCols(d)).spikes);
-    print_report(
-        {ilr::score(model.predictor(), test.leftCols(m), test.rightCols(d)), log.names.outputs,
-         model.components(), model.structure(), test.rows(), linear_scores(train, test, d)},
-        arguments.json);
-  });
+  warn_of_duplicates(split.train, split.test);
+  Report report = judge(log, split, options);
+  report.linear = linear_scores(split.train, split.test, log.y.cols());
+  print_report(report, arguments.json);
 }
 
 }  // namespace cli

@@ -4,7 +4,8 @@
 #include <filesystem>
 #include <ilr/io/columns.hpp>
 
-#include "cli/output.hpp"
+#include "cli/containers/input.hpp"
+#include "cli/containers/raw_table.hpp"
 #include "cli/source.hpp"
 
 namespace cli {
@@ -13,29 +14,6 @@ namespace {
 using ilr::Error;
 using ilr::Index;
 using ilr::detail::size_of;
-using Indices = std::vector<int>;
-using Names = std::vector<std::string>;
-
-class TextSource : public Source {
- public:
-  TextSource(const std::string& path, const ilr::TableOptions& options) : reader_(path, options) {}
-
-  [[nodiscard]] int columns() const override { return reader_.columns(); }
-  [[nodiscard]] Names names() const override { return reader_.names(); }
-
-  Row next(const Indices& chosen, double* values) override {
-    const Row row = reader_.next(chosen, values);
-    if (row == Row::read && reader_.ends_abruptly()) {
-      warn(
-          "a file has no line ending after its last row; if a logger was killed, that row's last "
-          "number may be cut short");
-    }
-    return row;
-  }
-
- private:
-  ilr::TableReader reader_;
-};
 
 Indices without(Indices pool, const Indices& taken) {
   for (const int j : taken) {
@@ -79,6 +57,52 @@ Names names_of(const Source& source, const Indices& columns) {
   return names;
 }
 
+/// The table's options, with its number of columns if the model or the command line fixes that
+/// as one, or as more.
+ilr::TableOptions with_width(const LogFiles& files, const LogRequest& request, bool of_targets) {
+  const Columns wanted = request.model.value_or(Columns{files.inputs, 0, {}});
+  const bool together = files.target_paths.empty();
+  ilr::TableOptions options = files.table;
+  if (!(of_targets ? files.target_columns : files.input_columns + files.ignore).empty() &&
+      !(together && request.with_targets)) {
+    return options;
+  }
+  options.columns = of_targets ? wanted.outputs : wanted.inputs;
+  if (together && request.with_targets) {
+    options.columns = 2;
+  } else if (together && wanted.inputs == 1 && wanted.outputs == 1) {
+    options.columns = 0;  // Queries may have their targets too.
+  }
+  return options;
+}
+
+/// Whether `file` is a part of the ROS 2 bag in `folder`.
+bool is_in_bag(const std::filesystem::path& file, const std::string& folder) {
+  std::error_code ignored;
+  const auto extension = file.extension();
+  return std::filesystem::equivalent(std::filesystem::absolute(file).parent_path(), folder,
+                                     ignored) &&
+         (extension == ".db3" || extension == ".mcap" || extension == ".zstd" ||
+          extension == ".yaml");
+}
+
+/// Throws if a table with more columns than rows changes less along its rows than down its columns.
+void refuse_transposed(const std::string& path, const ilr::RowMatrix& rows) {
+  if (rows.cols() < std::max<Index>(50, 2 * rows.rows()) || rows.rows() < 2) {
+    return;
+  }
+  const double along =
+      (rows.rightCols(rows.cols() - 1) - rows.leftCols(rows.cols() - 1)).cwiseAbs().mean();
+  const double down =
+      (rows.bottomRows(rows.rows() - 1) - rows.topRows(rows.rows() - 1)).cwiseAbs().mean();
+  if (2 * along < down) {
+    throw Error(
+        path + ": it has " + std::to_string(rows.rows()) + " rows of " +
+        std::to_string(rows.cols()) +
+        " values that run on like a log, so each column seems to be a sample; add --transpose");
+  }
+}
+
 /// A log, in one file or with its targets in a second.
 class LogFile {
  public:
@@ -86,8 +110,11 @@ class LogFile {
   LogFile(const LogFiles& files, std::size_t index, const LogRequest& request, bool names_first)
       : path_(files.paths[index]),
         target_path_(files.target_paths.empty() ? "" : files.target_paths[index]),
-        source_(open_source(path_, files.table)),
-        target_source_(target_path_.empty() ? nullptr : open_source(target_path_, files.table)) {
+        source_(open_source(path_, with_width(files, request, false), files.transpose)),
+        target_source_(
+            target_path_.empty()
+                ? nullptr
+                : open_source(target_path_, with_width(files, request, true), files.transpose)) {
     try {
       choose_columns(files, request, names_first);
       check_columns(request);
@@ -219,15 +246,12 @@ class LogFile {
 
 }  // namespace
 
-std::unique_ptr<Source> open_source(const std::string& path, const ilr::TableOptions& options) {
-  std::unique_ptr<Source> matlab = open_matlab(path, options.skip_bad_rows);
-  return matlab ? std::move(matlab) : std::make_unique<TextSource>(path, options);
-}
-
 void refuse_to_overwrite(const LogFiles& log, const std::string& output) {
   for (const auto* paths : {&log.paths, &log.target_paths}) {
     for (const std::string& path : *paths) {
-      if (std::error_code ignored; std::filesystem::equivalent(path, output, ignored)) {
+      if (std::error_code ignored;
+          std::filesystem::equivalent(file_of(path), output, ignored) ||
+          (std::filesystem::exists(output, ignored) && is_in_bag(output, path))) {
         throw UsageError("--output would overwrite the log " + path);
       }
     }
@@ -248,6 +272,9 @@ void stream_log(const LogFiles& files, const LogRequest& request,
     for (Index count = file.read(rows); count > 0; total += count, count = file.read(rows)) {
       const Log batch{rows.topLeftCorner(count, columns.inputs),
                       rows.topRightCorner(count, columns.outputs), own.model->names};
+      if (total == before && !request.model && !files.transpose) {
+        refuse_transposed(files.paths[index], rows.topRows(count));
+      }
       if (request.warn_of_clocks && total == before) {
         file.warn_of_clocks(batch.x);
       }

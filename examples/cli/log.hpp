@@ -7,13 +7,9 @@
 #include <string>
 #include <vector>
 
-namespace cli {
+#include "cli/messages.hpp"
 
-/// A fault in the command line, not in the data.
-class UsageError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+namespace cli {
 
 /// Where a command's rows are, and which columns to take.
 struct LogFiles {
@@ -24,6 +20,7 @@ struct LogFiles {
   std::string target_columns;
   std::string ignore;
   ilr::TableOptions table;
+  bool transpose = false;
 };
 
 /// The columns of a model or a log.

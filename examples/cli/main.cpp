@@ -44,6 +44,7 @@ void add_table_options(CLI::App& command, LogFiles& log) {
       ->check(at_least(0));
   command.add_flag("--skip-bad-rows", log.table.skip_bad_rows,
                    "Leave out ragged rows and rows with a missing value");
+  command.add_flag("--transpose", log.transpose, "Each column is a sample");
   command.add_option("--ignore", log.ignore, "Columns to leave out, such as a time stamp");
 }
 
@@ -54,7 +55,9 @@ void add_target_files(CLI::App& command, LogFiles& log) {
 }
 
 void add_log_options(CLI::App& command, const std::string& name, LogFiles& log, bool with_targets) {
-  command.add_option(name, log.paths, "Text tables, FILE.mat[:VARIABLE], or - for standard input")
+  command
+      .add_option(name, log.paths,
+                  "Text tables, NumPy or MATLAB files as FILE[:VARIABLE], or - for standard input")
       ->required();
   command.add_option("--input-columns", log.input_columns,
                      "Names, numbers from 1, ranges (2-13, q1:q7) or patterns (q*)");
@@ -84,14 +87,8 @@ void add_learning_options(CLI::App& command, Arguments& arguments) {
   add_threads(command, arguments);
 }
 
-void add_fit_options(CLI::App& command, const std::string& name, Arguments& arguments) {
+void add_model_options(CLI::App& command, Arguments& arguments) {
   ilr::RegressorOptions& options = arguments.regressor;
-  add_log_options(command, name, arguments.log, true);
-  command
-      .add_option("--inputs", arguments.log.inputs,
-                  "The first N columns are inputs, and the rest targets")
-      ->check(at_least(1))
-      ->excludes("--input-columns");
   add_choice<ilr::Preset, ilr::Preset>(command, "--preset", options.preset,
                                        {{"default", ilr::Preset::standard},
                                         {"paper", ilr::Preset::paper},
@@ -118,31 +115,51 @@ void add_fit_options(CLI::App& command, const std::string& name, Arguments& argu
   add_learning_options(command, arguments);
 }
 
-void add_prepare_options(CLI::App& command, Arguments& arguments) {
-  command.add_option("LOG", arguments.log.paths, "Tables of time, positions and torques")
+void add_fit_options(CLI::App& command, const std::string& name, Arguments& arguments) {
+  add_log_options(command, name, arguments.log, true);
+  command
+      .add_option("--inputs", arguments.log.inputs,
+                  "The first N columns are inputs, and the rest targets")
+      ->check(at_least(1))
+      ->excludes("--input-columns");
+  add_model_options(command, arguments);
+}
+
+void add_raw_options(CLI::App& command, const std::string& name, Arguments& arguments) {
+  RawOptions& raw = arguments.raw;
+  command
+      .add_option(
+          name, arguments.log.paths,
+          "Logs of time, positions and torques: ROS 2 bags, text tables, NumPy or MATLAB files")
       ->required();
-  command.add_option("--positions", arguments.log.input_columns, "The columns of the positions");
+  command.add_option("--positions", raw.positions,
+                     "The columns of the positions, or the joints' names, from base to tip");
   command
-      .add_option("--time", arguments.time_column,
-                  "With --positions: the column of the time, if not the first")
-      ->needs("--positions");
-  command
-      .add_option("--joints", arguments.joints,
-                  "The columns are the time, N positions, and torques")
+      .add_option("--joints", raw.joints,
+                  "The columns are the time, N positions, perhaps N velocities, and torques")
       ->check(CLI::Range(1, ilr::detail::most_features))
       ->excludes("--positions");
-  command.add_option("--torques", arguments.log.target_columns,
-                     "The columns of the torques, if not all the rest");
+  command.add_option("--velocities", raw.velocities, "The columns of the measured velocities");
+  command.add_option("--torques", raw.torques, "The columns of the torques");
   add_target_files(command, arguments.log);
+  command.add_option("--topic", raw.topics, "A bag's topic; twice if the efforts have their own")
+      ->allow_extra_args(false);
+  command.add_option("--time", raw.time,
+                     "The column of the time, or two: whole seconds and their fraction");
+  add_choice<double, double>(command, "--time-unit", raw.prepare.time_unit,
+                             {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}},
+                             "Of the time, if neither its name nor its size shows it");
+  command.add_option("--rate", raw.prepare.rate, "Rows a second, if there is no usable clock")
+      ->check(CLI::Range(1e-9, 1e9))
+      ->excludes("--time-unit");
   command
-      .add_option("--cutoff", arguments.prepare.cutoff,
-                  "Of the low-pass filter, in Hz if time is in seconds")
+      .add_option("--cutoff", raw.prepare.cutoff,
+                  "Of the low-pass filter, in Hz; chosen from the log if not given")
       ->check(at_least(0));
-  command.add_option("--gap", arguments.prepare.gap, "A longer step in time starts a new stretch")
+  command.add_option("--gap", raw.prepare.gap, "A longer step in time starts a new stretch")
       ->check(at_least(0));
-  command.add_option("--keep-every", arguments.prepare.keep_every, "Keep one row in N")
+  command.add_option("--keep-every", raw.prepare.keep_every, "Keep one row in N")
       ->check(at_least(1));
-  command.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");
   add_table_options(command, arguments.log);
 }
 
@@ -158,10 +175,17 @@ void add_commands(CLI::App& app, Arguments& arguments) {
     });
   };
   const auto add_model = [&](CLI::App& command) {
-    command.add_option("MODEL", arguments.model, "A file from ilr fit")->required();
+    command.add_option("MODEL", arguments.model, "A file from ilr learn or ilr fit")->required();
   };
 
-  CLI::App& fitting = add("fit", "Learn a model from logs", &fit);
+  CLI::App& learning =
+      add("learn", "From raw logs to a model: repair, filter, check and fit", &learn);
+  learning.preparse_callback([&](std::size_t /*count*/) { arguments.raw.prepare.keep_every = 0; });
+  add_raw_options(learning, "RAW", arguments);
+  learning.add_option("-o,--output", arguments.output, "The model file to write")->required();
+  add_model_options(learning, arguments);
+
+  CLI::App& fitting = add("fit", "Learn a model from prepared logs", &fit);
   add_fit_options(fitting, "TRAIN", arguments);
   fitting.add_option("-o,--output", arguments.output, "The model file to write")->required();
   fitting.add_flag("--stream", arguments.stream,
@@ -201,7 +225,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   updating.add_option("-o,--output", arguments.output, "The model file to write, if not MODEL");
   add_learning_options(updating, arguments);
 
-  add_prepare_options(add("prepare", "Filter and differentiate a raw log", &prepare), arguments);
+  CLI::App& preparing = add("prepare", "Repair, filter and differentiate raw logs", &prepare);
+  add_raw_options(preparing, "LOG", arguments);
+  preparing.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");
 }
 
 /// CLI11 would take a whole number with a leading zero for an octal one.

@@ -6,10 +6,10 @@
 #include <charconv>
 #include <cmath>
 #include <cstdio>
+#include <ilr/signal/time_unit.hpp>
 #include <ilr/storage/atomic_file.hpp>
 #include <iomanip>
 #include <iostream>
-#include <set>
 
 namespace cli {
 namespace {
@@ -53,6 +53,14 @@ std::string json_fields(const ilr::Score& score, const ilr::Score* linear) {
          (linear != nullptr ? ", \"linear\": {" + json_errors(*linear) + "}" : "");
 }
 
+int name_width(const std::vector<std::string>& names) {
+  int width = 8;
+  for (const std::string& name : names) {
+    width = std::max(width, ilr::detail::size_of(name) + 1);
+  }
+  return width;
+}
+
 void print_line(const std::string& name, int width, const ilr::Score& score,
                 const ilr::Score* linear) {
   std::cout << std::left << std::setw(width) << name << std::right << std::setprecision(4);
@@ -66,13 +74,6 @@ void print_line(const std::string& name, int width, const ilr::Score& score,
 }
 
 }  // namespace
-
-void warn(const std::string& message) {
-  static std::set<std::string> said;
-  if (said.insert(message).second) {
-    std::cerr << "ilr: warning: " << message << '\n';
-  }
-}
 
 ilr::ProgressCallback progress_bar() {
   if (isatty(STDERR_FILENO) == 0) {
@@ -98,29 +99,51 @@ void warn_of_duplicates(const ilr::RowMatrix& train, const ilr::RowMatrix& test)
 }
 
 void write_csv(const std::string& path, const std::vector<std::string>& names,
-               const ilr::RowMatrix& rows) {
-  std::string text;
-  for (const std::string& name : names) {
-    text += csv_name(name) + ',';
-  }
-  text.back() = '\n';
-  for (ilr::Index at = 0; at < rows.size(); ++at) {
-    text += shortest(rows.data()[at]);
-    text += (at + 1) % rows.cols() == 0 ? '\n' : ',';
-  }
-  if (path.empty()) {
-    std::cout << text;
-  } else {
-    ilr::detail::replace_file(path, text);
+               const ilr::RowMatrix& left, const ilr::RowMatrix& right) {
+  const auto write = [&](std::FILE* file) {
+    std::string line;
+    const auto end_line = [&] {
+      line.back() = '\n';
+      return std::fwrite(line.data(), 1, line.size(), file) == line.size();
+    };
+    for (const std::string& name : names) {
+      line += csv_name(name) + ',';
+    }
+    bool written = end_line();
+    for (ilr::Index i = 0; written && i < left.rows(); ++i) {
+      line.clear();
+      for (const ilr::RowMatrix* part : {&left, &right}) {
+        for (ilr::Index j = 0; j < part->cols(); ++j) {
+          (line += shortest((*part)(i, j))) += ',';
+        }
+      }
+      written = end_line();
+    }
+    return written && std::fflush(file) == 0;
+  };
+  if (!path.empty()) {
+    ilr::detail::replace_file_by(path, write);
+  } else if (!write(stdout)) {
+    throw ilr::Error("cannot write to standard output");
   }
 }
 
-std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
-                                          ilr::Index count) {
-  for (auto i = static_cast<ilr::Index>(names.size()); i < count; ++i) {
-    names.push_back(stem + std::to_string(i + 1));
+void print_joint_errors(const std::vector<std::string>& names, const ilr::Scores& scores,
+                        const Eigen::VectorXd& spreads) {
+  const int width = name_width(names);
+  std::cout << std::left << std::setw(width) << "joint"
+            << "    RMS error torque spread  error/spread  95% coverage\n";
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    const double error = std::sqrt(scores.outputs[j].mse);
+    const double spread = spreads[static_cast<ilr::Index>(j)];
+    const auto percent = [](double share) {
+      return std::isfinite(share) ? ilr::detail::rounded(100 * share, 3) + '%' : "-";
+    };
+    std::cout << std::left << std::setw(width) << names[j] << std::right << std::setprecision(4)
+              << std::setw(13) << error << std::setw(14) << spread << std::setw(14)
+              << percent(error / spread) << std::setw(14) << percent(scores.outputs[j].coverage)
+              << '\n';
   }
-  return names;
 }
 
 void print_report(const Report& report, bool json) {
@@ -142,10 +165,7 @@ void print_report(const Report& report, bool json) {
     std::cout << "]}\n";
     return;
   }
-  int width = 8;
-  for (const std::string& name : names) {
-    width = std::max(width, ilr::detail::size_of(name) + 1);
-  }
+  const int width = name_width(names);
   std::cout << std::left << std::setw(width) << "output"
             << "          MSE         NMSE  log density 95% coverage"
             << (report.linear ? "   linear MSE  linear NMSE\n" : "\n");

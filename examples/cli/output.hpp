@@ -7,10 +7,9 @@
 #include <string>
 #include <vector>
 
-namespace cli {
+#include "cli/messages.hpp"
 
-/// Writes to standard error. A repeated message is written once.
-void warn(const std::string& message);
+namespace cli {
 
 /// Draws a bar on standard error if that is a terminal, and otherwise does nothing.
 ilr::ProgressCallback progress_bar();
@@ -18,13 +17,10 @@ ilr::ProgressCallback progress_bar();
 /// Warns if test rows are also training rows.
 void warn_of_duplicates(const ilr::RowMatrix& train, const ilr::RowMatrix& test);
 
-/// A CSV with a header, to a file or, for an empty path, to standard output.
+/// A CSV with a header, to a file or, for an empty path, to standard output. Each row is
+/// that of `left` and then that of `right`.
 void write_csv(const std::string& path, const std::vector<std::string>& names,
-               const ilr::RowMatrix& rows);
-
-/// `names`, or "y1", "y2", … for the `stem` "y" if there are none.
-std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
-                                          ilr::Index count);
+               const ilr::RowMatrix& left, const ilr::RowMatrix& right = {});
 
 struct Report {
   ilr::Scores scores;
@@ -36,5 +32,9 @@ struct Report {
 };
 
 void print_report(const Report& report, bool json);
+
+/// Each joint's error beside the standard deviation of its torque.
+void print_joint_errors(const std::vector<std::string>& names, const ilr::Scores& scores,
+                        const Eigen::VectorXd& spreads);
 
 }  // namespace cli

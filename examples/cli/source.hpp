@@ -7,7 +7,7 @@
 
 namespace cli {
 
-/// One file of rows: a text table or a MATLAB matrix. The calls are those of `ilr::TableReader`.
+/// One file of rows: a text table or a matrix. The calls are those of `ilr::TableReader`.
 class Source {
  public:
   using Row = ilr::TableReader::Row;
@@ -18,10 +18,8 @@ class Source {
   virtual Row next(const std::vector<int>& chosen, double* values) = 0;
 };
 
-/// Opens FILE.mat or FILE.mat:VARIABLE. Gives null for any other path.
-std::unique_ptr<Source> open_matlab(const std::string& path, bool skip_bad_rows);
-
-/// Opens a file of either kind.
-std::unique_ptr<Source> open_source(const std::string& path, const ilr::TableOptions& options);
+/// Opens a file of any kind that holds one table. FILE:NAME chooses among several matrices.
+std::unique_ptr<Source> open_source(const std::string& path, const ilr::TableOptions& options,
+                                    bool transpose);
 
 }  // namespace cli

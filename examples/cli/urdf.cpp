@@ -81,6 +81,8 @@ class ChainBuilder {
     return ilr::Chain(links_);
   }
 
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
  private:
   /// `link` lies at `place` in the frame of `body`, where body 0 is the base.
   void visit(const urdf::Link& link, const Eigen::Isometry3d& place, std::size_t body) {
@@ -114,35 +116,44 @@ class ChainBuilder {
                       place.translation(),
                       {joint.axis.x, joint.axis.y, joint.axis.z}});
     bodies_.emplace_back();
+    names_.push_back(joint.name);
   }
 
   const urdf::ModelInterface& model_;
   Joints path_;
+  std::vector<std::string> names_;
   std::vector<ilr::Link> links_;
   std::vector<ilr::detail::BodyInertia> bodies_{1};
 };
 
-ilr::Chain parse_urdf(const std::string& text, const std::string& tip) {
+ilr::Chain parse_urdf(const std::string& text, const std::string& tip,
+                      std::vector<std::string>* joints) {
   const auto model = urdf::parseURDF(text);
   ilr::detail::require(model != nullptr,
                        "it is no valid URDF file; a xacro file must be expanded first");
   // urdfdom lets a link have two parents, and a walk would then go round for ever.
   ilr::detail::require(model->joints_.size() + 1 == model->links_.size(), "its joints form a loop");
-  return ChainBuilder(*model, tip.empty() ? unbranched_path(*model) : path_to(*model, tip)).chain();
+  ChainBuilder builder(*model, tip.empty() ? unbranched_path(*model) : path_to(*model, tip));
+  if (joints != nullptr) {
+    *joints = builder.names();
+  }
+  return builder.chain();
 }
 
 }  // namespace
 #else
 namespace {
 
-ilr::Chain parse_urdf(const std::string& /*text*/, const std::string& /*tip*/) {
+ilr::Chain parse_urdf(const std::string& /*text*/, const std::string& /*tip*/,
+                      std::vector<std::string>* /*joints*/) {
   throw ilr::Error("this build cannot read URDF files; install urdfdom and build again");
 }
 
 }  // namespace
 #endif
 
-ilr::Chain read_urdf(const std::string& path, const std::string& tip) {
+ilr::Chain read_urdf(const std::string& path, const std::string& tip,
+                     std::vector<std::string>* joints) {
   const std::ifstream file(path, std::ios::binary);
   if (!file) {
     throw ilr::Error("cannot open " + path + ": " + ilr::detail::last_system_error());
@@ -150,7 +161,7 @@ ilr::Chain read_urdf(const std::string& path, const std::string& tip) {
   std::ostringstream text;
   text << file.rdbuf();
   try {
-    return parse_urdf(text.str(), tip);
+    return parse_urdf(text.str(), tip, joints);
   } catch (const std::runtime_error& error) {
     throw ilr::Error(path + ": " + error.what());
   }

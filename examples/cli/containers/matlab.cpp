@@ -1,55 +1,24 @@
+// MATLAB's files, through matio.
+
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <fstream>
+#include <ilr/storage/bytes.hpp>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
-#include "cli/source.hpp"
+#include "cli/containers/arrays.hpp"
 
 #ifdef ILR_WITH_MATIO
 #include <matio.h>
 #endif
 
 namespace cli {
-namespace {
-
-class MatrixSource : public Source {
- public:
-  MatrixSource(std::string name, Eigen::MatrixXd values, bool skip_bad_rows)
-      : name_(std::move(name)), values_(std::move(values)), skip_bad_rows_(skip_bad_rows) {}
-
-  [[nodiscard]] int columns() const override { return static_cast<int>(values_.cols()); }
-  [[nodiscard]] std::vector<std::string> names() const override { return {}; }
-
-  Row next(const std::vector<int>& chosen, double* values) override {
-    if (row_ == values_.rows()) {
-      return Row::end;
-    }
-    ++row_;
-    for (const int j : chosen) {
-      *values = values_(row_ - 1, j);
-      if (std::isfinite(*values++)) {
-        continue;
-      }
-      if (skip_bad_rows_) {
-        return Row::skipped;
-      }
-      throw ilr::Error(name_ + ", row " + std::to_string(row_) + ", column " +
-                       std::to_string(j + 1) +
-                       ": the value is NaN or infinite (--skip-bad-rows leaves such rows out)");
-    }
-    return Row::read;
-  }
-
- private:
-  std::string name_;
-  Eigen::MatrixXd values_;
-  bool skip_bad_rows_;
-  Eigen::Index row_ = 0;
-};
 
 #ifdef ILR_WITH_MATIO
+namespace {
+
 using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
 // matio reports damage only through its log, and may still return a half-read matrix.
@@ -63,11 +32,6 @@ constexpr auto note_complaint = [](int level, auto* /*message*/) {
 };
 static_assert(std::is_convertible_v<decltype(note_complaint), void (*)(int, char*)> &&
               std::is_convertible_v<decltype(note_complaint), void (*)(int, const char*)>);
-
-bool is_real_matrix(const matvar_t& variable) {
-  return variable.rank == 2 && variable.isComplex == 0 && variable.name != nullptr &&
-         (variable.class_type == MAT_C_DOUBLE || variable.class_type == MAT_C_SINGLE);
-}
 
 /// Whether a little-endian version 5 file ends within a variable, which matio does not report.
 bool is_cut_short(const std::string& path) {
@@ -83,72 +47,120 @@ bool is_cut_short(const std::string& path) {
   return end > std::filesystem::file_size(path);
 }
 
-/// The name of the file's one matrix, if `wanted` is empty. Throws unless there is such a matrix.
-std::string choose_variable(mat_t* file, const std::string& path, const std::string& wanted) {
-  std::vector<std::string> names;
-  std::string list;
-  while (const Variable info{Mat_VarReadNextInfo(file), &Mat_VarFree}) {
-    if (is_real_matrix(*info)) {
-      names.emplace_back(info->name);
-      list += (list.empty() ? "" : ", ") + names.back() + " (" + std::to_string(info->dims[0]) +
-              " x " + std::to_string(info->dims[1]) + ")";
+/// Calls `action` with a zero of the C++ type of a real matrix. Returns false for anything else.
+template <class Action>
+bool with_type_of(const matvar_t& variable, const Action& action) {
+  const auto is = [&](matio_classes type, auto zero) {
+    if (variable.class_type == type) {
+      action(zero);
     }
-  }
-  if (names.empty()) {
-    throw ilr::Error(path + ": it is damaged, or holds no real matrix of doubles or singles");
-  }
-  if (wanted.empty() ? names.size() > 1 : std::count(names.begin(), names.end(), wanted) == 0) {
-    throw ilr::Error(path + ": choose one of its matrices as " + path + ":NAME. It holds " + list);
-  }
-  return wanted.empty() ? names.front() : wanted;
+    return variable.class_type == type;
+  };
+  return variable.isComplex == 0 &&
+         (is(MAT_C_DOUBLE, 0.0) || is(MAT_C_SINGLE, 0.0F) || is(MAT_C_INT8, std::int8_t{}) ||
+          is(MAT_C_UINT8, std::uint8_t{}) || is(MAT_C_INT16, std::int16_t{}) ||
+          is(MAT_C_UINT16, std::uint16_t{}) || is(MAT_C_INT32, std::int32_t{}) ||
+          is(MAT_C_UINT32, std::uint32_t{}) || is(MAT_C_INT64, std::int64_t{}) ||
+          is(MAT_C_UINT64, std::uint64_t{}));
 }
 
-Eigen::MatrixXd read_matrix(const std::string& path, const std::string& wanted) {
-  Mat_LogInitFunc("ilr", note_complaint);
-  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
-                                                          &Mat_Close);
-  if (!file) {
-    throw ilr::Error("cannot open " + path + ": it is not a MATLAB file");
+double elements_of(const matvar_t& variable) {
+  double count = 1;
+  for (int i = 0; variable.dims != nullptr && i < variable.rank; ++i) {
+    count *= static_cast<double>(variable.dims[i]);
   }
-  if (is_cut_short(path)) {
-    throw ilr::Error(path + ": it is cut short");
-  }
-  const std::string name = choose_variable(file.get(), path, wanted);
-  matio_complained = false;
-  const Variable variable(Mat_VarRead(file.get(), name.c_str()), &Mat_VarFree);
-  if (!variable || variable->data == nullptr || !is_real_matrix(*variable) || matio_complained) {
-    throw ilr::Error(path + ": the matrix " + name + " is empty, damaged or cut short");
-  }
-  const auto rows = static_cast<Eigen::Index>(variable->dims[0]);
-  const auto columns = static_cast<Eigen::Index>(variable->dims[1]);
-  if (variable->class_type == MAT_C_SINGLE) {
-    return Eigen::Map<const Eigen::MatrixXf>(static_cast<const float*>(variable->data), rows,
-                                             columns)
-        .cast<double>();
-  }
-  return Eigen::Map<const Eigen::MatrixXd>(static_cast<const double*>(variable->data), rows,
-                                           columns);
+  return count;
 }
-#else
-Eigen::MatrixXd read_matrix(const std::string& path, const std::string& /*wanted*/) {
-  throw ilr::Error(path + ": this build cannot read MATLAB files; install matio and build again");
+
+/// The variables within a struct or a cell array, of which some may be null.
+std::vector<matvar_t*> members_of(const matvar_t& variable) {
+  if ((variable.class_type != MAT_C_STRUCT && variable.class_type != MAT_C_CELL) ||
+      variable.data == nullptr) {
+    return {};
+  }
+  auto** first = static_cast<matvar_t**>(variable.data);
+  return {first, first + variable.nbytes / sizeof(matvar_t*)};
 }
-#endif
+
+/// Pays for all that reading a variable would allocate, and returns whether it holds a real matrix.
+bool pay_for(const matvar_t& info, Budget& budget) {
+  const bool container = info.class_type == MAT_C_STRUCT || info.class_type == MAT_C_CELL;
+  bool useful = with_type_of(info, [](auto /*zero*/) {});
+  budget.spend(
+      info.class_type == MAT_C_SPARSE ? 0 : (container ? sizeof(matvar_t) : 8) * elements_of(info));
+  for (const matvar_t* member : members_of(info)) {
+    useful = (member != nullptr && pay_for(*member, budget) && info.class_type == MAT_C_STRUCT) ||
+             useful;
+  }
+  return useful;
+}
+
+void collect_arrays(const matvar_t& variable, const std::string& name, Budget& budget,
+                    std::vector<Array>& arrays) {
+  if (variable.class_type == MAT_C_STRUCT && elements_of(variable) == 1) {
+    for (const matvar_t* member : members_of(variable)) {
+      if (member != nullptr && member->name != nullptr) {
+        collect_arrays(*member, name + '.' + member->name, budget, arrays);
+      }
+    }
+  }
+  with_type_of(variable, [&](auto zero) {
+    using Number = decltype(zero);
+    Array array;
+    if (variable.dims == nullptr ||
+        !array.set_shape({variable.dims, variable.dims + variable.rank}, budget)) {
+      return;
+    }
+    const auto count = static_cast<std::size_t>(array.rows * array.columns);
+    if (variable.data == nullptr || variable.nbytes < count * sizeof zero) {
+      throw ilr::Error("the matrix " + name + " is damaged or cut short");
+    }
+    array.name = name;
+    array.is_plain = std::is_floating_point_v<Number> && name.find('.') == std::string::npos;
+    array.cells.values.reserve(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Number number = static_cast<const Number*>(variable.data)[i];
+      const auto value = static_cast<double>(number);
+      array.push(std::is_integral_v<Number> && value < 9e18
+                     ? Exact::of(static_cast<std::int64_t>(number))
+                     : Exact{value});
+    }
+    arrays.push_back(std::move(array));
+  });
+}
 
 }  // namespace
 
-std::unique_ptr<Source> open_matlab(const std::string& path, bool skip_bad_rows) {
-  const std::size_t at = ilr::detail::lower_case(path).rfind(".mat");
-  const std::size_t end = at + 4;
-  if (at == std::string::npos || (end < path.size() && path[end] != ':')) {
-    return nullptr;
+std::vector<Array> read_matlab(const std::string& path, const std::string& wanted, Budget& budget) {
+  Mat_LogInitFunc("ilr", note_complaint);
+  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
+                                                          &Mat_Close);
+  ilr::detail::require(file != nullptr, "it is not a MATLAB file, or is damaged");
+  ilr::detail::require(!is_cut_short(path), "it is cut short");
+  Names names;
+  while (const Variable info{Mat_VarReadNextInfo(file.get()), &Mat_VarFree}) {
+    if (info->name != nullptr && (wanted.empty() || wanted == info->name) &&
+        pay_for(*info, budget)) {
+      names.emplace_back(info->name);
+    }
+    ilr::detail::require(names.size() <= 1000, "it has over 1,000 variables, which is the limit");
   }
-  const std::string file = path.substr(0, end);
-  if (!std::ifstream(file)) {
-    throw ilr::Error("cannot open " + file + ": " + ilr::detail::last_system_error());
+  std::vector<Array> arrays;
+  for (const std::string& name : names) {
+    matio_complained = false;
+    const Variable variable(Mat_VarRead(file.get(), name.c_str()), &Mat_VarFree);
+    if (!variable || matio_complained) {
+      throw ilr::Error("the variable " + name + " is damaged or cut short");
+    }
+    collect_arrays(*variable, name, budget, arrays);
   }
-  const std::string variable = end < path.size() ? path.substr(end + 1) : "";
-  return std::make_unique<MatrixSource>(path, read_matrix(file, variable), skip_bad_rows);
+  return arrays;
 }
+#else
+std::vector<Array> read_matlab(const std::string& /*path*/, const std::string& /*wanted*/,
+                               Budget& /*budget*/) {
+  throw ilr::Error("this build cannot read MATLAB files; install matio and build again");
+}
+#endif
 
 }  // namespace cli

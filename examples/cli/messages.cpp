@@ -1,0 +1,50 @@
+#include "cli/messages.hpp"
+
+#include <algorithm>
+#include <iostream>
+#include <set>
+
+namespace cli {
+namespace {
+
+/// Names come from files, and must not steer a terminal.
+std::string printable(std::string text) {
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x20; }, '?');
+  return text;
+}
+
+}  // namespace
+
+void warn(const std::string& message) {
+  static std::set<std::string> said;
+  if (said.insert(message).second) {
+    std::cerr << "ilr: warning: " << printable(message) << '\n';
+  }
+}
+
+void tell(const std::string& subject, const std::string& message) {
+  std::cerr << printable(subject + ": " + message) << '\n';
+}
+
+std::string listed(const std::vector<std::string>& items) {
+  constexpr std::size_t most = 12;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(items.size(), most); ++i) {
+    text += i > 0 ? ", " : "";
+    text += i + 1 == most && items.size() > most
+                ? "and " + std::to_string(items.size() - i) + " more up to " + items.back()
+                : items[i];
+  }
+  return text;
+}
+
+std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
+                                          std::ptrdiff_t count) {
+  for (auto i = static_cast<std::ptrdiff_t>(names.size()); i < count; ++i) {
+    names.push_back(stem + std::to_string(i + 1));
+  }
+  return names;
+}
+
+}  // namespace cli

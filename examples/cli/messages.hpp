@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace cli {
+
+/// A fault in the command line, not in the data.
+class UsageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Writes to standard error. A repeated message is written once.
+void warn(const std::string& message);
+
+/// Writes to standard error what was assumed or done about `subject`.
+void tell(const std::string& subject, const std::string& message);
+
+/// "a, b, c". Of a long list, only the ends.
+std::string listed(const std::vector<std::string>& items);
+
+/// `names`, or "y1", "y2", … for the `stem` "y" if there are none.
+std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
+                                          std::ptrdiff_t count);
+
+}  // namespace cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <ilr/signal/preparation.hpp>
+#include <vector>
+
+#include "cli/raw/joints.hpp"
+
+/// What the program says about a raw log.
+namespace cli {
+
+/// Says on standard error which columns and joints are used, and which are not.
+void tell_columns(const std::vector<Stream>& streams, const ArmSeries& arm);
+
+/// The same for the clock, the repairs, the velocities and the filter. `sources` has the stream of
+/// each track.
+void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>& sources,
+                      const ArmSeries& arm, const ilr::detail::Preparation& result,
+                      const ilr::PrepareOptions& options);
+
+/// Warns of what makes prepared rows unfit to learn from, such as a joint that hardly moved.
+void warn_of_poor_rows(const ilr::RowMatrix& inputs, const ilr::RowMatrix& targets,
+                       const Names& joints, const Names& torques);
+
+}  // namespace cli

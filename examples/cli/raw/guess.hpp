@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "cli/containers/raw_table.hpp"
+
+/// What columns without names are, by their values.
+namespace cli {
+
+/// Whether the `joints` columns from `columns[rates]` on are the rates of change of those from
+/// `columns[values]` on.
+bool are_rates(const RawTable& table, const std::vector<int>& columns, int values, int rates,
+               int joints);
+
+/// The number of joints in columns that are positions, perhaps velocities, and torques. 0 if the
+/// values do not show it.
+int guess_joints(const RawTable& table, const std::vector<int>& columns);
+
+}  // namespace cli

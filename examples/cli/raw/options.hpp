@@ -1,0 +1,30 @@
+#pragma once
+
+#include <ilr/io/dialect.hpp>
+#include <ilr/signal/options.hpp>
+#include <string>
+#include <vector>
+
+namespace cli {
+
+/// Where raw logs are, and what the command line says about them. Empty choices are detected.
+struct RawOptions {
+  std::vector<std::string> paths;
+  std::vector<std::string> torque_paths;  ///< None, or one for each of `paths`.
+  std::string time;
+  std::string positions;
+  std::string velocities;
+  std::string torques;
+  std::string ignore;
+  int joints = 0;
+  std::vector<std::string> topics;
+  bool transpose = false;
+  ilr::TableOptions table;
+  ilr::PrepareOptions prepare;
+  /// Whether the rows must be an arm's, with one torque for each position.
+  bool needs_an_arm = false;
+  /// The joints from the base to the tip, if a robot description gives them.
+  std::vector<std::string> joint_order;
+};
+
+}  // namespace cli
