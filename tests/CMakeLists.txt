@@ -68,7 +68,22 @@ target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_strict_flags)
 if(TARGET ilr_cli)
   target_sources(test_programs PRIVATE programs/cli_test.cpp)
   target_link_libraries(test_programs PRIVATE ilr_instance_dynamic)
-  target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
+                             ILR_RAW_LOGS="${CMAKE_CURRENT_BINARY_DIR}/raw_logs")
+
+  # Other programs' libraries write the raw logs, so that they owe nothing to the readers.
+  find_program(ILR_PYTHON python3 HINTS /usr/bin)
+  execute_process(COMMAND ${ILR_PYTHON} -c "import scipy, zstandard, lz4" RESULT_VARIABLE no_writers ERROR_QUIET)
+  if(no_writers)
+    ilr_skip("the tests on raw logs" "Python's scipy, zstandard and lz4")
+  else()
+    file(GLOB writers programs/raw_logs/*.py)
+    add_custom_command(OUTPUT raw_logs/clean.csv DEPENDS ${writers}
+                       COMMAND ${ILR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs/raw_logs/write.py raw_logs)
+    target_sources(test_programs PRIVATE programs/raw_test.cpp programs/parsers_test.cpp
+                   ${CMAKE_CURRENT_BINARY_DIR}/raw_logs/clean.csv)
+    target_link_libraries(test_programs PRIVATE ilr_readers)
+  endif()
 endif()
 if(TARGET ilr_wam_experiments)
   ilr_add_tests(test_wam examples/wam_test.cpp)

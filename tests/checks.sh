@@ -67,7 +67,7 @@ as_one_file() {
     print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }'
 }
 definitions=(-include common/instances.hpp -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP} -DILR_SIZES=12,4
-  -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,WAM_MJCF}='"."')
+  -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
 
 # Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
 check_tidy() {
@@ -119,20 +119,23 @@ check_arm() {
   qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/test_kernels
 }
 
-# check_fuzz [SECONDS]
+# check_fuzz [SECONDS [TARGETS]]: as many at a time as there are cores.
 check_fuzz() {
   need_clang
-  need libeigen3-dev libboost-dev
-  local pids=()
-  for target in table model; do
-    mkdir -p "build/fuzz/$target"
-    if [[ $target == table ]]; then cp tests/data/*.csv build/fuzz/table; else cp tests/data/*.ilr build/fuzz/model; fi
-    {
-      clang++ -std=c++17 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Iinclude -Itests \
-        -isystem /usr/include/eigen3 "tests/fuzz/${target}_fuzzer.cpp" -o "build/fuzz/${target}_fuzzer"
-      "build/fuzz/${target}_fuzzer" "build/fuzz/$target" -max_total_time="${1:-600}" -artifact_prefix=build/fuzz/ -verbosity=0 -print_final_stats=1
-    } &
-    pids+=($!)
-  done
-  wait "${pids[0]}" && wait "${pids[1]}"
+  need libeigen3-dev libboost-dev "${readers[@]}" "${log_writers[@]}"
+  /usr/bin/python3 -B tests/programs/raw_logs/write.py build/fuzz/logs
+  mkdir -p build/fuzz/{table,model,repair}
+  cp -r build/fuzz/logs/seeds/* build/fuzz
+  cp tests/data/*.csv build/fuzz/table
+  cp tests/data/*.ilr build/fuzz/model
+  local compile=(clang++ -std=c++17 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+    -Iinclude -Iexamples -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB})
+  "${compile[@]}" -c tests/fuzz/fuzzer.cpp -o build/fuzz/targets.o &
+  as_one_file examples/cli/{containers,raw}/\*.cpp examples/cli/messages.cpp | "${compile[@]}" -c -x c++ - -o build/fuzz/readers.o
+  wait $!
+  "${compile[@]}" build/fuzz/{targets,readers}.o -lfastcdr -lzstd -llz4 -lz -o build/fuzz/fuzzer
+  local targets=("${@:2}")
+  ((${#targets[@]})) || targets=(table model recording npy mcap repair)
+  printf '%s\n' "${targets[@]}" | xargs -P "$(nproc)" -I{} env ILR_FUZZ_TARGET={} build/fuzz/fuzzer build/fuzz/{} \
+    -max_total_time="${1:-600}" -timeout=20 -close_fd_mask=2 -artifact_prefix=build/fuzz/{}- -verbosity=0 -print_final_stats=1
 }

@@ -128,10 +128,21 @@ void learn(const Arguments& arguments) {
   const Report report = judge(log, hold_out(log, "motion"), options);
   const Eigen::VectorXd spreads =
       ilr::detail::moments_of(ilr::detail::Data{log.y}).variance().cwiseSqrt();
-  print_joint_errors(names_or_numbers(report.names, "tau", log.y.cols()), report.scores, spreads);
+  const std::vector<std::string> names = names_or_numbers(report.names, "tau", log.y.cols());
+  print_joint_errors(names, report.scores, spreads);
   std::cout << "These are the errors on " << report.rows
             << " rows of held-out motion. The saved model has learned from all " << log.x.rows()
             << " rows." << std::endl;
+  std::vector<std::string> poor;
+  for (int j = 0; j < spreads.size(); ++j) {
+    if (spreads[j] > 0 && report.scores.outputs[j].mse > spreads[j] * spreads[j]) {
+      poor.push_back(names[j]);
+    }
+  }
+  if (!poor.empty()) {
+    warn("on new motion the error is larger than the torque's spread for " + listed(poor) +
+         "; record longer, with more poses and speeds");
+  }
   if (report.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
     warn(
         "no arm's physics was found, so the model holds only near the logged motion; are the "

@@ -1,46 +1,19 @@
-#include <sys/wait.h>
-
 #include "common/instances.hpp"
-#include "support/support.hpp"
+#include "support/shell.hpp"
 #include "support/tasks.hpp"
 
 namespace test {
 
-using testing::HasSubstr;
-
-class Program : public testing::Test {
+class Program : public Shell {
  public:
-  /// Runs a shell command in the scratch folder, where `ilr` is the program. Returns its status.
-  int run(const std::string& command) {
-    const std::string line =
-        "cd '" + scratch / "" + "' && PATH='" ILR_BIN "':$PATH && (" + command + ") >out 2>err";
-    const int status = std::system(line.c_str());
-    out = contents(scratch / "out");
-    err = contents(scratch / "err");
-    return WEXITSTATUS(status);
-  }
-
-  void write(const std::string& name, const std::string& header, const Mat& values) const {
-    std::ostringstream text;
-    text << header << values.format({17, Eigen::DontAlignCols, ",", "", "", "\n"});
-    scratch.write(name, text.str());
-  }
-
-  [[nodiscard]] double json(const std::string& key) const {
-    return std::stod(out.substr(out.find('"' + key + "\":") + key.size() + 3));
-  }
-
   void SetUp() override {
     rows << Vec::LinSpaced(600, 0, 1.198), problem.x, problem.y;
     write("plain.csv", "", rows.rightCols(3));
     write("named.csv", "t,a,b,=tau\n", rows);
   }
 
-  Scratch scratch;
   Problem problem = curved(600, 2, 1);
   Mat rows{600, 4};
-  std::string out;
-  std::string err;
 };
 
 TEST_F(Program, FitsPredictsAndScores) {
@@ -142,6 +115,19 @@ TEST_F(Program, ExitStatusTellsBadDataFromBadUsage) {
   EXPECT_THAT(err, HasSubstr("plain.csv, line 601, column 2"));
   EXPECT_EQ(run("ilr fit plain.csv --inputs 2 -o m --skip-bad-rows"), 0);
   EXPECT_THAT(err, HasSubstr("skipped 1 bad rows"));
+}
+
+TEST_F(Program, RowsOfWholeNumbersAreClearOnceTheColumnsAreCounted) {
+  ASSERT_EQ(run("ilr fit plain.csv --inputs 2 -o m && echo 0,0 | ilr predict m -"), 0) << err;
+  const std::string expected = out;
+  ASSERT_EQ(run("echo 0.0,0.0 | ilr predict m -"), 0) << err;
+  EXPECT_EQ(out, expected);
+  ASSERT_EQ(run("seq 40 | sed 's/.*/&,&/' >pairs.csv; ilr fit pairs.csv --inputs 1 -o m"), 0)
+      << err;
+  // One input, alone or with its target: this really is either.
+  EXPECT_EQ(run("echo 1,5 | ilr predict m -"), 1);
+  ASSERT_EQ(run("seq 40 >y.csv; ilr fit pairs.csv --inputs 1 --targets y.csv -o m"), 0) << err;
+  EXPECT_THAT(err, HasSubstr("1 inputs, 1 outputs"));
 }
 
 TEST_F(Program, ReadsLeadingZerosAsDecimal) {

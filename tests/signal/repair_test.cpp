@@ -1,3 +1,4 @@
+#include "fuzz/signal_target.hpp"
 #include "support/raw_log.hpp"
 #include "support/tasks.hpp"
 
@@ -171,6 +172,15 @@ TEST(Repair, MeasuredVelocitiesAreUsedOnlyWhereTheyAreBetter) {
   }
   // A driver that has no velocities may leave garbage in their place.
   EXPECT_LT(worst_error(prepare(RowMatrix::Constant(1000, 2, NAN))), tolerable);
+}
+
+TEST(Repair, AnyDamageGivesFiniteRowsOrAnError) {
+  Random random(1);
+  for (int round = 0; round < 300; ++round) {
+    std::string bytes(4 * (1 + round % 5), '\0');
+    std::generate(bytes.begin(), bytes.end(), [&] { return static_cast<char>(random.below(256)); });
+    EXPECT_TRUE(fuzz::repair_is_sound(bytes)) << testing::PrintToString(bytes);
+  }
 }
 
 TEST(RealLogs, CleanLogsLoseNothingButTheirJoins) {

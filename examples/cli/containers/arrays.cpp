@@ -110,6 +110,7 @@ std::vector<RawTable> tables_of(std::vector<Array> arrays, const std::string& fi
     // Short arrays beside the log are its settings.
     if (tables.empty() || length >= 20) {
       table.name = file;
+      table.is_one_matrix = arrays.size() == 1;
       table.places.resize(length);
       std::iota(table.places.begin(), table.places.end(), 1);
       tables.push_back(std::move(table));

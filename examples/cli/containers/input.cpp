@@ -132,6 +132,8 @@ Input::Input(const std::string& path) : name_(path == "-" ? "standard input" : f
     std::string start = read_up_to(stream(), bytes_to_tell);
     const Codec codec = codec_of(start);
     if (codec != Codec::none) {
+      // It earns its limit as it is read, so that one which unpacks absurdly is refused at once.
+      budget() = Budget();
       streams_.push_back(unpacking(codec, start, stream(), budget()));
       start = read_up_to(stream(), bytes_to_tell);
       file_.clear();

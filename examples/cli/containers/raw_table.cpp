@@ -16,15 +16,14 @@ Exact Exact::of(std::int64_t whole, double fraction) {
   return {value, (high - value) + static_cast<double>(low) + fraction};
 }
 
-bool RawColumn::is_text() const {
-  return std::count_if(codes.begin(), codes.end(), [](int code) { return code >= 0; }) >
-         std::count_if(values.begin(), values.end(),
-                       [](double value) { return !std::isnan(value); });
+Index RawColumn::count_words() const {
+  return std::count_if(codes.begin(), codes.end(), [](int code) { return code >= 0; });
 }
 
 bool RawColumn::has_numbers() const {
-  return !is_text() &&
-         std::any_of(values.begin(), values.end(), [](double value) { return !std::isnan(value); });
+  return 20 * std::count_if(values.begin(), values.end(),
+                            [](double value) { return !std::isnan(value); }) >
+         count_words();
 }
 
 Names RawTable::names() const {

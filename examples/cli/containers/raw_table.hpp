@@ -34,8 +34,10 @@ struct RawColumn {
   std::string unit = {};  ///< From a row of units.
 
   [[nodiscard]] double residue(Index row) const { return residues.empty() ? 0 : residues[row]; }
-  [[nodiscard]] bool is_text() const;
+  [[nodiscard]] Index count_words() const;
+  /// More than a stray few among words.
   [[nodiscard]] bool has_numbers() const;
+  [[nodiscard]] bool is_text() const { return !has_numbers() && count_words() > 0; }
 };
 
 /// What any container holds, before its columns have a meaning.
@@ -45,7 +47,8 @@ struct RawTable {
   std::vector<Index> places;  ///< For each row, its line or message, from 1.
   std::vector<RawColumn> columns;
   Names words;
-  std::string topic = {};  ///< Of a bag.
+  bool is_one_matrix = false;  ///< Its columns have only the name of that matrix.
+  std::string topic = {};      ///< Of a bag.
 
   [[nodiscard]] Index rows() const { return static_cast<Index>(places.size()); }
   /// One for each column, or none if no column has one.

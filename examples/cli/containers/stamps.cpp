@@ -74,6 +74,10 @@ std::optional<std::int64_t> take_date(Scanner& text) {
   }
   const char mark = text.take("-/.");
   std::int64_t month = text.number(2);
+  const std::string_view names = "JanFebMarAprMayJunJulAugSepOctNovDec";
+  for (std::size_t k = 0; month < 0 && k < 12; ++k) {
+    month = text.take_word(names.substr(3 * k, 3)) ? static_cast<std::int64_t>(k) + 1 : -1;
+  }
   const std::int64_t last = mark != 0 && text.take({&mark, 1}) != 0 ? text.number(4) : -1;
   std::int64_t day = first > 31 ? last : first;
   if (first <= 12 && mark == '/') {

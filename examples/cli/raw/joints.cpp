@@ -232,9 +232,10 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
   const JointChooser chooser(streams, options);
   Places positions = ordered_positions(chooser, streams, options, earlier);
   const Places pool = chooser.partners(positions, Role::torque);
-  const bool as_listed = !options.torques.empty() && !streams[positions[0].stream].named_rows;
+  const Stream& lead = streams[positions[0].stream];
+  const bool as_listed = lead.by_order || (!options.torques.empty() && !lead.named_rows);
   Places torques = as_listed ? Places() : chooser.by_name(positions, pool);
-  const std::string& source = streams[positions[0].stream].source;
+  const std::string& source = lead.source;
   for (int j = size_of(torques) - 1; j >= 0; --j) {
     if (torques[j].stream < 0) {
       warn(source + ": " + chooser.at(positions[j]).label +
@@ -272,7 +273,7 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
     if (options.needs_an_arm && options.torques.empty()) {
       throw ilr::Error(counts + "; choose them with --positions and --torques");
     }
-    warn(source + ": " + counts + ", so no arm's physics can be learned from it");
+    warn(source + ": " + counts + ", which is no arm; --torques chooses others");
   }
   return arm;
 }

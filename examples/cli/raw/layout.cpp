@@ -20,11 +20,26 @@ bool holds(const Indices& columns, int column) {
   return std::find(columns.begin(), columns.end(), column) != columns.end();
 }
 
+/// A few cells of text are garbage. Many are numbers in a form that is not read.
+void refuse_unreadable(const RawTable& table, int j) {
+  const RawColumn& column = table.columns[j];
+  if (const Index count = column.count_words(); count > 1 + table.rows() / 50 || column.is_text()) {
+    const auto first =
+        std::find_if(column.codes.begin(), column.codes.end(), [](int code) { return code >= 0; });
+    throw ilr::Error(table.name + ", " + table.place + ' ' +
+                     std::to_string(table.places[first - column.codes.begin()]) + ", " +
+                     label_of(table, j) + ": '" + table.words[*first].substr(0, 40) +
+                     "' is not a number, nor are " + std::to_string(count - 1) +
+                     " more (--skip-bad-rows leaves such rows out)");
+  }
+}
+
 class LayoutFinder {
  public:
   LayoutFinder(const RawTable& table, const RawOptions& options)
       : table_(&table), options_(&options), names_(table.names()) {
     const Indices ignored = select(options.ignore);
+    layout_.ignores = !ignored.empty();
     ilr::detail::require(table.columns.size() <= 5000,
                          "it has over 5,000 columns; if each is a sample, add --transpose");
     for (int j = 0; j < size_of(table.columns); ++j) {
@@ -101,25 +116,26 @@ class LayoutFinder {
 
   void take_named(bool only_torques) {
     const int joints = options_->joints;
-    Indices& positions = layout_[Role::position];
+    const Indices& positions = layout_[Role::position];
     if (positions.empty() && !only_torques) {
-      const Indices named = best_family(Role::position, joints);
+      Indices named = best_family(Role::position, joints);
+      const bool leads = named.empty() || named[0] == free_[0];
+      layout_.by_order = joints > 0 && leads && is_prepared_by_order();
       // A gripper's columns may come on top of the arm's, and go later.
-      if (joints == 0 || size_of(named) >= joints) {
-        assign(Role::position, named);
+      if (size_of(named) >= joints) {
+        assign(Role::position, take_front(named, layout_.by_order ? joints : size_of(named)));
       }
+    } else {
+      layout_.by_order = (joints > 0 || !options_->positions.empty()) && is_prepared_by_order();
     }
-    for (const Role role : {Role::velocity, Role::torque}) {
-      const int count = positions.empty() ? joints : size_of(positions);
-      const Indices named = best_family(role, count);
-      const bool all_the_rest = role == Role::torque && !options_->needs_an_arm &&
-                                (layout_.chosen || joints > 0) && size_of(named) < count;
-      const bool elsewhere =
-          role == Role::torque && !only_torques && !options_->torque_paths.empty();
-      if (layout_[role].empty() && !all_the_rest && !elsewhere &&
-          (role != Role::torque || options_->torques.empty())) {
-        assign(role, named);
-      }
+    const int count = positions.empty() ? joints : size_of(positions);
+    if (layout_[Role::velocity].empty() && options_->velocities.empty()) {
+      assign(Role::velocity, best_family(Role::velocity, count));
+    }
+    // A file of torques alone has no order to follow.
+    const bool lacks_positions = positions.empty() && !only_torques && size_of(free_) <= joints;
+    if (wants_torques(only_torques) && (!layout_.by_order || lacks_positions)) {
+      assign(Role::torque, best_family(Role::torque, count));
     }
   }
 
@@ -127,10 +143,11 @@ class LayoutFinder {
   void take_in_order(bool only_torques) {
     Indices rest;
     std::copy_if(free_.begin(), free_.end(), std::back_inserter(rest), [&](int j) {
-      return layout_.meanings[j].kind == Kind::unknown || layout_.chosen || options_->joints > 0;
+      const Kind kind = layout_.meanings[j].kind;
+      return kind == Kind::unknown ||
+             (kind == Kind::signal && (layout_.chosen || options_->joints > 0));
     });
-    const bool wants_torques = layout_[Role::torque].empty() && options_->torques.empty() &&
-                               (only_torques || options_->torque_paths.empty());
+    const bool wants_torques = this->wants_torques(only_torques);
     Indices& positions = layout_[Role::position];
     if (positions.empty() && !only_torques && options_->positions.empty()) {
       const int joints = count_joints(rest, wants_torques);
@@ -144,7 +161,8 @@ class LayoutFinder {
     all.insert(all.end(), rest.begin(), rest.end());
     const int spare = size_of(rest) - (wants_torques ? joints : 0);
     const bool by_count = size_of(layout_.joint_names) == joints && spare == joints;
-    const bool velocities = joints > 0 && layout_[Role::velocity].empty() && spare >= joints &&
+    const bool velocities = joints > 0 && options_->velocities.empty() &&
+                            layout_[Role::velocity].empty() && spare >= joints &&
                             (by_count || are_rates(*table_, all, 0, joints, joints));
     if (velocities) {
       assign(Role::velocity, take_front(rest, joints));
@@ -176,6 +194,16 @@ class LayoutFinder {
   }
 
  private:
+  /// `ilr prepare` with the positions given takes all other columns as torques, in their order.
+  [[nodiscard]] bool is_prepared_by_order() const {
+    return !options_->needs_an_arm && layout_.joint_names.empty();
+  }
+
+  [[nodiscard]] bool wants_torques(bool only_torques) const {
+    return layout_[Role::torque].empty() && options_->torques.empty() &&
+           (only_torques || options_->torque_paths.empty());
+  }
+
   /// The columns of a choice, or none. A list or a matrix may be chosen by its bare name.
   [[nodiscard]] Indices select(const std::string& choice) const {
     for (const std::string& form : {choice, choice + "[*"}) {
@@ -211,8 +239,8 @@ class LayoutFinder {
       ++words;
     }
     const int numbers = size_of(table_->columns) - end;
-    // The first word may be the name of a frame.
-    for (const int count : {words, words - 1}) {
+    // The first word may be the name of a frame, which ROS 2 puts in the third column.
+    for (const int count : {end - words == 2 ? words - 1 : words, words, words - 1}) {
       if (count > 0 && layout_.joint_names.empty() &&
           (numbers == 2 * count || numbers == 3 * count)) {
         layout_.joint_names.resize(count);
@@ -300,6 +328,11 @@ Layout layout_of(const RawTable& table, const RawOptions& options, const KnownCo
   for (const int j : layout[Role::position]) {
     ilr::detail::require(!holds(layout[Role::torque], j) && !holds(layout[Role::velocity], j),
                          "a column is chosen as a position and as something else");
+  }
+  for (const Indices& columns : layout.signals) {
+    for (const int j : options.table.skip_bad_rows ? Indices() : columns) {
+      refuse_unreadable(table, j);
+    }
   }
   return layout;
 }

@@ -17,6 +17,8 @@ struct Layout {
   std::vector<int> joint_names;  ///< If rows name their joints, one for each signal of a role.
   std::vector<int> unused;       ///< Columns of numbers that are none of these.
   bool chosen = false;           ///< The command line lists the positions' columns.
+  bool by_order = false;         ///< Names do not pair the torques with the positions.
+  bool ignores = false;          ///< It also lists some to leave out.
   bool guessed = false;          ///< Neither names nor the command line gave the number of joints.
 
   std::vector<int>& operator[](Role role) { return signals[static_cast<int>(role)]; }

@@ -198,6 +198,11 @@ class RecordingReader {
                            std::to_string(table.rows()) +
                            " rows; if each column is a sample, add --transpose");
         }
+        if (table.is_one_matrix &&
+            meaning_of(table.columns[0].name).kind != Meaning::Kind::signal) {
+          std::for_each(table.columns.begin(), table.columns.end(),
+                        [](RawColumn& column) { column.name.clear(); });
+        }
         const Layout layout =
             layout_of(table, options_, known_[only_torques ? 1 : 0], only_torques);
         if (std::optional<Log> rows = options_.prepare.rate == 0 && !only_torques
@@ -209,6 +214,7 @@ class RecordingReader {
           log_.names = log_.x.rows() == 0 ? rows->names : log_.names;
           return add_rows(std::move(rows->x), std::move(rows->y));
         }
+        ignored_ = ignored_ || layout.ignores;
         note_layout(table, layout, known_[only_torques ? 1 : 0]);
         append(streams,
                streams_of(std::move(table), layout, !options_.positions.empty() && !layout.chosen));
@@ -260,6 +266,13 @@ class RecordingReader {
       }
       if (!has(streams, Role::torque)) {
         throw ilr::Error(missing(Role::torque));
+      }
+      for (const auto& [choice, found] :
+           {std::pair(options_.velocities, has(streams, Role::velocity)),
+            {options_.ignore, ignored_}}) {
+        if (!choice.empty() && !found) {
+          throw ilr::Error("no column matches '" + choice + "'");
+        }
       }
       const ArmSeries arm = choose_joints(streams, options_, joints_);
       check_joints(streams, arm);
@@ -353,7 +366,8 @@ class RecordingReader {
   RawOptions options_;
   std::array<KnownColumns, 2> known_;  ///< Of the logs, and of their files of torques.
   std::array<std::vector<Streams>, 3>
-      waiting_;  ///< Files that lack the rest, by the role they have.
+      waiting_;           ///< Files that lack the rest, by the role they have.
+  bool ignored_ = false;  ///< Some table had the columns to ignore.
   Names joints_;
   Names position_names_;
   Names torque_names_;

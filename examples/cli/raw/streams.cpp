@@ -231,6 +231,7 @@ std::vector<Stream> streams_of(RawTable table, const Layout& layout, bool with_g
                last != nullptr ? std::optional(read_clock(table, *last, part.rows)) : std::nullopt,
                {},
                named_rows,
+               layout.by_order,
                layout.chosen});
           ilr::detail::pick(streams.back().places, part.rows);
         }

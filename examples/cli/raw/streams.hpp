@@ -29,6 +29,7 @@ struct Stream {
   std::optional<Clock> clock;
   std::vector<Series> series;
   bool named_rows = false;  ///< The rows carried the names of their joints.
+  bool by_order = false;    ///< Names do not pair the torques with the positions.
   bool chosen = false;      ///< The command line listed the positions.
 };
 

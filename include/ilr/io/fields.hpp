@@ -183,7 +183,10 @@ inline std::optional<std::string_view> list_content(std::string_view field) {
   if (wrapped && open == std::string_view::npos) {
     return std::string_view();
   }
-  if ((open != 0 && !wrapped) || close == std::string_view::npos || close < open) {
+  // Accountants write a negative number in round brackets.
+  const bool lone =
+      field[0] == '(' && field.size() > 2 && field.find(',') == std::string_view::npos;
+  if ((open != 0 && !wrapped) || lone || close == std::string_view::npos || close < open) {
     return std::nullopt;
   }
   return trimmed(field.substr(open + 1, close - open - 1));

@@ -62,9 +62,6 @@ inline double choose_cutoff(RowSampler& sampler) {
   double least = largest_value;
   for (const Rung& rung : ladder) {
     least = std::min(least, rung.change);
-#ifdef KNOB
-    if (getenv("LADDER")) fprintf(stderr, "%.3g:%.3f ", rung.cutoff, rung.change);
-#endif
   }
   for (const Rung& rung : ladder) {
     if (least < 0.5 && rung.change <= std::max(1.5 * least, 0.03)) {

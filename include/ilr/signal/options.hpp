@@ -14,7 +14,7 @@ struct PrepareOptions {
   /// A longer step in time is a gap. 0 is five steps.
   double gap = 0;
   /// Keep one row in this many. Filtering sees them all. 0 keeps about eight in each period of the
-  /// cutoff, if that leaves several thousand.
+  /// cutoff, if that leaves 5,000, and 200,000 at most.
   int keep_every = 1;
   /// The seconds in one unit of the stamps, such as 1e-3. 0 is seconds, unless the stamps plainly
   /// count milli-, micro- or nanoseconds since 1970.

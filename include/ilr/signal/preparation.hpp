@@ -57,6 +57,14 @@ inline void sample_rows(RowSampler& sampler, int keep_every, PreparedLog& log) {
   log.time.conservativeResize(count);
 }
 
+/// Rows that lie closer than an eighth of the cutoff's period say the same. The limit of
+/// 200,000 rows keeps a fit to about a minute.
+inline int thinning_for(const PreparedLog& log, Index rows) {
+  const auto count = static_cast<double>(rows);
+  return static_cast<int>(
+      std::max(std::min(log.rate / (8 * log.cutoff), count / 5000), std::ceil(count / 200000)));
+}
+
 inline void require_overlap(const std::vector<Track>& tracks) {
   const auto ends = [](const Track& track) {
     return std::minmax_element(track.time.begin(), track.time.end());
@@ -115,10 +123,7 @@ inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions
   const double step = rough_quantile(steps, 0.5);
   log.rate = 1 / (step > 0.5 * lead.step ? step : lead.step);
   result.velocity_ratio = verdict.ratio;
-  const double spare =
-      std::min(log.rate / (8 * log.cutoff), static_cast<double>(lead.size()) / 5000);
-  result.keep_every =
-      options.keep_every > 0 ? options.keep_every : std::max(static_cast<int>(spare), 1);
+  result.keep_every = options.keep_every > 0 ? options.keep_every : thinning_for(log, lead.size());
   sample_rows(sampler, result.keep_every, log);
   for (const Finding& finding : result.findings) {
     log.repairs.push_back(finding.repair);

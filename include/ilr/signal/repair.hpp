@@ -35,7 +35,7 @@ inline void admit(Track& track, const PrepareOptions& options, Findings& finding
     std::transform(track.rows.begin(), track.rows.end(), track.time.begin(),
                    [&](Index row) { return static_cast<double>(row) / options.rate; });
   }
-  if (is_repaired(track, options)) {
+  if (options.repair) {
     blank_absurd_velocities(track);
     findings.remove(Repair::Kind::garbage_row, track, absurd_rows(track));
     findings.remove(Repair::Kind::garbage_stamp, track, absurd_stamps(track));

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <fstream>
+#include <sstream>
+#include <string>
+
+#include "cli/containers/arrays.hpp"
+#include "cli/containers/bag.hpp"
+#include "cli/raw/recordings.hpp"
+
+/// What must hold for any bytes at all. The fuzzers and the seeded property tests share it.
+namespace fuzz {
+
+inline bool are_whole(const std::vector<cli::RawTable>& tables) {
+  return std::all_of(tables.begin(), tables.end(), [](const cli::RawTable& table) {
+    return std::all_of(
+        table.columns.begin(), table.columns.end(),
+        [&](const cli::RawColumn& column) { return column.values.size() == table.places.size(); });
+  });
+}
+
+/// An array is refused, or has a value in every cell.
+inline bool npy_is_sound(const std::string& bytes) {
+  try {
+    std::istringstream stream(bytes);
+    cli::Budget budget(bytes.size());
+    return are_whole(cli::tables_of(cli::read_npy(stream, "", budget), "fuzz", false, budget));
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+inline bool mcap_is_sound(const std::string& bytes) {
+  try {
+    std::istringstream stream(bytes);
+    cli::Bag bag("fuzz", {}, bytes.size());
+    cli::read_mcap(stream, bytes.size(), bag);
+    return are_whole(std::move(bag).finish());
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+/// A file of any kind is refused, or gives finite rows.
+inline bool recording_is_sound(const std::string& bytes) {
+  static const cli::TemporaryFolder folder;
+  cli::RawOptions options;
+  options.paths = {folder / "log"};
+  std::ofstream(options.paths[0], std::ios::binary) << bytes;
+  const std::size_t variant = bytes.size() % 16;
+  options.joints = variant == 1 ? 2 : 0;
+  options.positions = variant == 2 ? "2,3" : "";
+  options.prepare.rate = variant == 3 ? 100 : 0;
+  options.transpose = variant == 4;
+  options.needs_an_arm = variant > 8;
+  try {
+    const cli::Log log = cli::read_recordings(options, true);
+    return log.x.rows() > 0 && log.x.rows() == log.y.rows() && log.x.allFinite() &&
+           log.y.allFinite();
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+}  // namespace fuzz
