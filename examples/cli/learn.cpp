@@ -91,6 +91,12 @@ ilr::Scores linear_scores(const ilr::RowMatrix& train, const ilr::RowMatrix& tes
   return ilr::detail::error_scores(errors, test.rightCols(outputs));
 }
 
+Log training_log(const LogFiles& files) {
+  Log log = read_log(files);
+  warn_of_constant_torques(log.y, names_or_numbers(log.names.outputs, "y", log.y.cols()));
+  return log;
+}
+
 void fit_and_save(const Log& log, const ilr::RegressorOptions& options, const std::string& path) {
   with_sizes(log.x.cols(), log.y.cols(), [&](auto sizes) {
     typename decltype(sizes)::Regressor model(options);
@@ -158,7 +164,7 @@ void fit(const Arguments& arguments) {
   if (arguments.stream) {
     return fit_streaming(arguments, options);
   }
-  fit_and_save(read_log(arguments.log), options, arguments.output);
+  fit_and_save(training_log(arguments.log), options, arguments.output);
 }
 
 void update(const Arguments& arguments) {
@@ -186,7 +192,7 @@ void update(const Arguments& arguments) {
 void evaluate(const Arguments& arguments) {
   require_inputs(arguments.log);
   const ilr::RegressorOptions options = fit_options(arguments);
-  const Log log = read_log(arguments.log);
+  const Log log = training_log(arguments.log);
   const Holdout split = hold_out(log, arguments.holdout);
   warn_of_duplicates(split.train, split.test);
   Report report = judge(log, split, options);

@@ -40,11 +40,28 @@ std::string listed(const std::vector<std::string>& items) {
 }
 
 std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
-                                          std::ptrdiff_t count) {
-  for (auto i = static_cast<std::ptrdiff_t>(names.size()); i < count; ++i) {
+                                          ilr::Index count) {
+  for (auto i = static_cast<ilr::Index>(names.size()); i < count; ++i) {
     names.push_back(stem + std::to_string(i + 1));
   }
   return names;
+}
+
+void warn_of_constant_torques(const ilr::RowMatrix& targets,
+                              const std::vector<std::string>& names) {
+  std::vector<std::string> constant;
+  for (ilr::Index j = 0; j < targets.cols(); ++j) {
+    if (targets.col(j).minCoeff() == targets.col(j).maxCoeff()) {
+      constant.push_back(names[j]);
+    }
+  }
+  if (constant.size() == names.size()) {
+    warn(
+        "no torque ever changes, so there is nothing to learn, however good a score looks; does "
+        "the driver report effort?");
+  } else if (!constant.empty()) {
+    warn("the torque never changes in " + listed(constant));
+  }
 }
 
 }  // namespace cli

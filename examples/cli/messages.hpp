@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstddef>
+#include <ilr/core/types.hpp>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -24,6 +24,9 @@ std::string listed(const std::vector<std::string>& items);
 
 /// `names`, or "y1", "y2", … for the `stem` "y" if there are none.
 std::vector<std::string> names_or_numbers(std::vector<std::string> names, const std::string& stem,
-                                          std::ptrdiff_t count);
+                                          ilr::Index count);
+
+/// Warns of targets that never change. `names` has one for each.
+void warn_of_constant_torques(const ilr::RowMatrix& targets, const std::vector<std::string>& names);
 
 }  // namespace cli

@@ -169,6 +169,8 @@ TEST_F(RawProgram, WarnsOfWhatCannotBeLearned) {
     EXPECT_EQ(run(std::string("ilr prepare ") + one.arguments), 0) << err;
     EXPECT_THAT(err, HasSubstr(one.says));
   }
+  ASSERT_EQ(run("ilr prepare zero_effort.csv 2>said | ilr evaluate - --inputs 6"), 0);
+  EXPECT_THAT(err, HasSubstr("warning: no torque ever changes"));
   ASSERT_EQ(run("ilr prepare clean.csv"), 0);
   EXPECT_THAT(err, testing::Not(HasSubstr("warning")));
 }

@@ -44,6 +44,18 @@ TEST(Repair, LeavesOutGarbageStamps) {
   }
 }
 
+TEST(Repair, ScatteredGarbageIsNoBurstAndSparesTheRowsBetween) {
+  RawLog log;
+  for (const Index row : {100, 250, 420, 560, 700, 880}) {
+    log.time[row] = static_cast<double>(row);
+    log.q.row(row + 20) << 3, -3;
+    log.q.row(row + 30) << -3, 3;
+  }
+  const ilr::PreparedLog prepared = expect_mended(log, 100);
+  EXPECT_EQ(repairs_of(prepared, RepairKind::garbage_stamp), 6);
+  EXPECT_EQ(repairs_of(prepared, RepairKind::garbage_row), 12);
+}
+
 TEST(Repair, LeavesOutDropoutsToZero) {
   for (const Index length : {1, 3, 50}) {
     for (const int part : {0, 1, 2, 3}) {

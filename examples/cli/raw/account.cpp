@@ -148,30 +148,13 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
            rounded(log.cutoff, 3) + hertz + why);
 }
 
-void warn_of_poor_rows(const ilr::RowMatrix& inputs, const ilr::RowMatrix& targets,
-                       const Names& joints, const Names& torques) {
-  const auto range = [](const ilr::RowMatrix& rows, Index j) {
-    return rows.col(j).maxCoeff() - rows.col(j).minCoeff();
-  };
+void warn_of_still_joints(const ilr::RowMatrix& inputs, const Names& joints) {
   const double least = looks_like_degrees(inputs) ? 3 : 0.05;
   for (int j = 0; j < size_of(joints); ++j) {
-    if (range(inputs, j) < least) {
-      warn(joints[j] + " hardly moved (a range of " + rounded(range(inputs, j), 2) +
+    if (const double range = inputs.col(j).maxCoeff() - inputs.col(j).minCoeff(); range < least) {
+      warn(joints[j] + " hardly moved (a range of " + rounded(range, 2) +
            "), so a model cannot know what moving it takes; record motion of every joint");
     }
-  }
-  Names constant;
-  for (int j = 0; j < size_of(torques); ++j) {
-    if (range(targets, j) == 0) {
-      constant.push_back(torques[j]);
-    }
-  }
-  if (constant.size() == torques.size()) {
-    warn(
-        "no torque ever changes, so there is nothing to learn, however good a score looks; does "
-        "the driver report effort?");
-  } else if (!constant.empty()) {
-    warn("the torque never changes in " + listed(constant));
   }
 }
 

@@ -17,8 +17,7 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
                       const ArmSeries& arm, const ilr::detail::Preparation& result,
                       const ilr::PrepareOptions& options);
 
-/// Warns of what makes prepared rows unfit to learn from, such as a joint that hardly moved.
-void warn_of_poor_rows(const ilr::RowMatrix& inputs, const ilr::RowMatrix& targets,
-                       const Names& joints, const Names& torques);
+/// Warns of joints that hardly move in prepared rows.
+void warn_of_still_joints(const ilr::RowMatrix& inputs, const Names& joints);
 
 }  // namespace cli

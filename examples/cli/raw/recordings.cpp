@@ -163,7 +163,8 @@ class RecordingReader {
     const Index joints = log_.x.cols() / 3;
     const Names names = names_or_numbers(position_names_, "q", joints);
     const Names outputs = names_or_numbers(torque_names_, "tau", log_.y.cols());
-    warn_of_poor_rows(log_.x, log_.y, names, outputs);
+    warn_of_still_joints(log_.x, names);
+    warn_of_constant_torques(log_.y, outputs);
     if (log_.names.inputs.empty() &&
         (always_named || (!position_names_.empty() && !torque_names_.empty()))) {
       log_.names.outputs = outputs;

@@ -23,7 +23,7 @@ struct TableOptions {
   int columns = 0;
 };
 
-/// Works out a table's form from its first lines (docs/data.md, "Files").
+/// Works out a table's form from its first lines (docs/files.md, "Text").
 namespace detail {
 
 struct Dialect {

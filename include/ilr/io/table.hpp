@@ -28,7 +28,7 @@ inline std::unique_ptr<std::ifstream> open_to_read(const std::string& path) {
 
 }  // namespace detail
 
-/// Reads a table of numbers row by row, in any of the forms in docs/data.md. Errors name the file,
+/// Reads a table of numbers row by row, in any of the forms in docs/files.md. Errors name the file,
 /// the line and the column.
 class TableReader {
  public:

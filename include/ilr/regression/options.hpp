@@ -64,7 +64,7 @@ struct RegressorOptions {
 };
 
 struct RegressorReport : FitReport {
-  /// Rows that were left out for a value absurdly far from all others (docs/data.md, "Spikes").
+  /// Rows that were left out for a value absurdly far from all others (docs/options.md, "Spikes").
   Index spikes = 0;
   Structure structure = Structure::none;  ///< What was kept: `arm` or `none`.
 };

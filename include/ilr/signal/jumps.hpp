@@ -128,11 +128,12 @@ inline Marks mend_lone_positions(Track& track, const Marks& jumps) {
   return marks;
 }
 
-/// Short runs of rows that the positions jump to and back from.
-inline Marks excursions(const Track& track, const Marks& jumps) {
+/// Runs of up to `longest` rows that the positions jump to and back from.
+inline Marks excursions(const Track& track, Index longest) {
+  const Marks jumps = jumps_of(track);
   Marks marks(track.size(), false);
   for (const Span& piece : spans_of({0, track.size()}, [&](Index i) { return jumps[i]; })) {
-    if (piece.size() <= 16 && piece.size() < track.size()) {
+    if (piece.size() <= longest && piece.size() < track.size()) {
       mark(marks, piece);
     }
   }

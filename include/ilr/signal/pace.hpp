@@ -89,6 +89,15 @@ inline bool are_bursts(const Track& track, const std::vector<Index>& leaders, do
       quantile(pauses, 0.5) < length * usual_step) {
     return false;
   }
+  // After a garbage stamp, time falls back as far as it leapt.
+  const double pause = quantile(pauses, 0.25);
+  Index falls = 0;
+  for (Index i = 1; i < track.size(); ++i) {
+    falls += track.time[i] < track.time[i - 1] - pause / 2 ? 1 : 0;
+  }
+  if (4 * falls > size_of(leaders)) {
+    return false;
+  }
   if (length <= 24 || usual_step <= 0) {
     return true;
   }

@@ -53,7 +53,10 @@ inline void screen(Track& track, Findings& findings) {
   Marks jumps = jumps_of(track);
   if (count_marks(jumps) > 0) {
     findings.note(Repair::Kind::spike, track, mend_lone_positions(track, jumps));
-    findings.remove(Repair::Kind::garbage_row, track, excursions(track, jumps_of(track)));
+    // The shortest go first, so that sound rows between two of them stay.
+    for (const Index longest : {2, 16}) {
+      findings.remove(Repair::Kind::garbage_row, track, excursions(track, longest));
+    }
     jumps = jumps_of(track);
   }
   for (Index i = 1; i < track.size(); ++i) {

@@ -143,8 +143,29 @@ inline Samples ticks_of(const Track& track, Span span, const std::vector<float>&
   return counts.ticks();
 }
 
+/// The mean of the steps that span one sample, if the stamps are good enough to tell those. Else 0.
+inline double single_step(const Track& track) {
+  Samples steps(track.size());
+  std::adjacent_difference(track.time.begin(), track.time.end(), steps.begin());
+  const double usual = rough_quantile(steps, 0.5);
+  double sum = 0;
+  Index singles = 0;
+  Index short_ones = 0;
+  for (const double step : steps) {
+    const bool single = std::abs(step - usual) < 0.45 * usual;
+    sum += single ? step : 0;
+    singles += single ? 1 : 0;
+    short_ones += !single && step <= usual ? 1 : 0;
+  }
+  return singles > 50 * short_ones && usual > track.step / 2 ? sum / static_cast<double>(singles)
+                                                             : 0;
+}
+
 /// The time between samples. That between rows is longer if some were lost.
 inline double sampling_step(const Track& track, const std::vector<float>& advances) {
+  if (const double step = single_step(track); step > 0) {
+    return step;
+  }
   const auto reach = static_cast<Index>(std::clamp(8 * track.period / track.step, 32.0, 1e9));
   Index lost = 0;
   Index known = 0;

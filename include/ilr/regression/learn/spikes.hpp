@@ -9,7 +9,7 @@
 #include "ilr/regression/model/recipe.hpp"
 
 /// One absurd value would set a column's scale, and with it every prior. Such rows are left out
-/// (docs/data.md, "Spikes").
+/// (docs/options.md, "Spikes").
 namespace ilr::detail {
 
 /// The most values on one side of a column that can count as spikes.

@@ -133,7 +133,7 @@ inline constexpr double unproven_share = 0.8;
 inline constexpr Index fewest_rows_by_speed = 20;  ///< That give slow or fast motion its own bars.
 inline constexpr double kept_correlation = 0.8;    ///< Of that between the joints' held-out errors.
 
-// Spikes (docs/data.md).
+// Spikes (docs/options.md).
 
 inline constexpr Index fewest_rows_for_spikes = 20;
 inline constexpr Index rows_per_spike = 1000;
