@@ -128,7 +128,7 @@ check_fuzz() {
   cp -r build/fuzz/logs/seeds/* build/fuzz
   cp tests/data/*.csv build/fuzz/table
   cp tests/data/*.ilr build/fuzz/model
-  local compile=(clang++ -std=c++17 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+  local compile=(clang++ -std=c++17 -O2 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
     -Iinclude -Iexamples -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB})
   "${compile[@]}" -c tests/fuzz/fuzzer.cpp -o build/fuzz/targets.o &
   as_one_file examples/cli/{containers,raw}/\*.cpp examples/cli/messages.cpp | "${compile[@]}" -c -x c++ - -o build/fuzz/readers.o
@@ -137,5 +137,5 @@ check_fuzz() {
   local targets=("${@:2}")
   ((${#targets[@]})) || targets=(table model recording npy mcap repair)
   printf '%s\n' "${targets[@]}" | xargs -P "$(nproc)" -I{} env ILR_FUZZ_TARGET={} build/fuzz/fuzzer build/fuzz/{} \
-    -max_total_time="${1:-600}" -timeout=20 -close_fd_mask=2 -artifact_prefix=build/fuzz/{}- -verbosity=0 -print_final_stats=1
+    -max_total_time="${1:-600}" -timeout=20 -close_fd_mask=2 -artifact_prefix=build/fuzz/{}- -verbosity=0 -print_funcs=0 -print_final_stats=1
 }

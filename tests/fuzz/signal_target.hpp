@@ -34,9 +34,11 @@ inline bool repair_is_sound(const std::string& bytes) {
       }
     }
   }
+  // Choosing the cutoff takes most of the time, so only some inputs ask for it.
+  const ilr::PrepareOptions options{bytes.size() % 16 == 4 ? 0.0 : 20.0, 0, 4};
   try {
     const ilr::PreparedLog prepared = ilr::prepare_log_with_velocities(
-        log.col(0), log.middleCols(1, 2), log.middleCols(3, 2), log.rightCols(2));
+        log.col(0), log.middleCols(1, 2), log.middleCols(3, 2), log.rightCols(2), options);
     return prepared.inputs.rows() > 0 && prepared.inputs.allFinite() &&
            prepared.targets.allFinite();
   } catch (const ilr::Error&) {
