@@ -24,7 +24,7 @@ add_library(ilr_readers STATIC log.cpp messages.cpp source.cpp
             containers/raw_table.cpp containers/sqlite.cpp containers/stamps.cpp containers/tables.cpp
             containers/text.cpp containers/unpack.cpp
             raw/account.cpp raw/clocks.cpp raw/guess.cpp raw/joints.cpp raw/layout.cpp raw/meaning.cpp
-            raw/recordings.cpp raw/streams.cpp)
+            raw/recordings.cpp raw/streams.cpp raw/tracks.cpp)
 set_target_properties(ilr_readers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(ilr_readers PUBLIC ${PROJECT_SOURCE_DIR}/examples)
 target_link_libraries(ilr_readers PUBLIC ilr::ilr)

@@ -55,7 +55,7 @@ void expect_mutations_to_be_harmless(const std::string& name, bool (*is_sound)(c
     seeds.insert(contents(entry.path().string()));
   }
   ASSERT_GT(seeds.size(), 2);
-  std::string unsound;
+  std::vector<std::string> unsound;
   testing::internal::CaptureStderr();
   for (const std::string& seed : seeds) {
     for (int round = 0; round < rounds; ++round) {
@@ -68,11 +68,13 @@ void expect_mutations_to_be_harmless(const std::string& name, bool (*is_sound)(c
       const std::string part = bytes.substr(place(), round % 3 == 0 ? 40 : 0);
       bytes.insert(place(), part);
       bytes.resize(round % 7 == 0 ? place() : bytes.size());
-      unsound = is_sound(bytes) ? unsound : bytes + "(end)";
+      if (!is_sound(bytes)) {
+        unsound.push_back(bytes);
+      }
     }
   }
   testing::internal::GetCapturedStderr();
-  EXPECT_EQ(unsound, "");
+  EXPECT_THAT(unsound, testing::IsEmpty());
 }
 
 TEST(Parsers, AnyNpyFileIsReadOrRefused) {

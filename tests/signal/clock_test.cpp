@@ -56,7 +56,7 @@ TEST(Clock, RecoversEvenSamplesFromBurstsAndRoundedStamps) {
     for (const double spacing : {0.0, 5e-5}) {
       RawLog log(2030);
       for (Index i = 0; i < log.time.size(); ++i) {
-        log.time[i] = 0.01 * static_cast<double>((i + 1) / burst * burst) +
+        log.time[i] = 0.01 * static_cast<double>(i + 1 - (i + 1) % burst) +
                       spacing * static_cast<double>((i + 1) % burst);
       }
       const ilr::PreparedLog prepared = log.prepare({10});

@@ -164,7 +164,8 @@ std::vector<Array> read_npy(std::istream& stream, const std::string& name, Budge
     }
     if (field.type.is_real() && field.array.set_shape(sizes, budget)) {
       const std::string& own = entry.items[0].word;
-      field.array.name = name + (name.empty() || own.empty() ? "" : ".") + own;
+      field.array.name = name + (name.empty() || own.empty() ? "" : ".");
+      field.array.name += own;
       field.array.row_major = !plain || entry_of(header, "fortran_order").word != "True";
       field.array.is_plain = plain && field.type.kind == 'f';
       field.array.cells.time_unit = field.type.time_unit;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "cli/messages.hpp"
 
@@ -62,6 +63,27 @@ void tell_velocities(const std::string& source, const Names& labels,
 }
 
 }  // namespace
+
+void tell_layout(const RawTable& table, const Layout& layout) {
+  if (layout.guessed && !layout[Role::position].empty()) {
+    tell(table.name,
+         "no names say what its columns are, so they are told by their order and values; "
+         "--joints or --positions overrides this");
+  }
+  Names unused;
+  for (const int j : layout.unused) {
+    unused.push_back(label_of(table, j));
+  }
+  const bool useful = !layout[Role::position].empty() || !layout[Role::torque].empty();
+  if (!unused.empty() && useful) {
+    tell(table.name, "left out as not needed: " + listed(unused));
+  }
+  Names grippers;
+  std::copy_if(table.words.begin(), table.words.end(), std::back_inserter(grippers), is_gripper);
+  if (!grippers.empty() && !layout.joint_names.empty()) {
+    tell(table.name, "left out as a gripper's, unless --positions names them: " + listed(grippers));
+  }
+}
 
 void tell_columns(const std::vector<Stream>& streams, const ArmSeries& arm) {
   const auto& [positions, velocities, torques] = arm;

@@ -8,7 +8,10 @@
 /// What the program says about a raw log.
 namespace cli {
 
-/// Says on standard error which columns and joints are used, and which are not.
+/// Says on standard error what was guessed about a table, and which columns it leaves out.
+void tell_layout(const RawTable& table, const Layout& layout);
+
+/// Says which columns and joints are used, and which are not.
 void tell_columns(const std::vector<Stream>& streams, const ArmSeries& arm);
 
 /// The same for the clock, the repairs, the velocities and the filter. `sources` has the stream of

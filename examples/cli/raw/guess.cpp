@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ilr/arm/identify/survey.hpp>
+#include <numeric>
 
 namespace cli {
 namespace {
@@ -49,6 +50,26 @@ bool are_rates(const RawTable& table, const std::vector<int>& columns, int value
                              [&](double other) { return std::abs(other - step) < 0.15 * step; }) >
            joints;
   });
+}
+
+std::optional<Log> prepared_rows_of(const RawTable& table) {
+  std::vector<int> all(table.columns.size());
+  std::iota(all.begin(), all.end(), 0);
+  const int n = size_of(all) / 4;
+  if (n == 0 || size_of(all) != 4 * n || !are_rates(table, all, 0, n, n) ||
+      !are_rates(table, all, n, 2 * n, n)) {
+    return std::nullopt;
+  }
+  Log log{ilr::RowMatrix(table.rows(), 3 * n), ilr::RowMatrix(table.rows(), n), {}};
+  for (int j = 0; j < 4 * n; ++j) {
+    (j < 3 * n ? log.x.col(j) : log.y.col(j - 3 * n)) =
+        Eigen::Map<const Eigen::VectorXd>(table.columns[j].values.data(), table.rows());
+  }
+  if (const Names names = table.names();
+      std::count(names.begin(), names.end(), "") == 0 && !names.empty()) {
+    log.names = {{names.begin(), names.end() - n}, {names.end() - n, names.end()}};
+  }
+  return log;
 }
 
 int guess_joints(const RawTable& table, const std::vector<int>& columns) {

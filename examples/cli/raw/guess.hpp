@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "cli/containers/raw_table.hpp"
+#include "cli/log.hpp"
 
 /// What columns without names are, by their values.
 namespace cli {
@@ -15,5 +17,8 @@ bool are_rates(const RawTable& table, const std::vector<int>& columns, int value
 /// The number of joints in columns that are positions, perhaps velocities, and torques. 0 if the
 /// values do not show it.
 int guess_joints(const RawTable& table, const std::vector<int>& columns);
+
+/// The rows of a table that is already prepared: (q, qd, qdd, torque).
+std::optional<Log> prepared_rows_of(const RawTable& table);
 
 }  // namespace cli

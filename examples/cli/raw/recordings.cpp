@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <numeric>
-#include <tuple>
 #include <utility>
 
 #include "cli/containers/input.hpp"
@@ -11,6 +9,7 @@
 #include "cli/messages.hpp"
 #include "cli/raw/account.hpp"
 #include "cli/raw/guess.hpp"
+#include "cli/raw/tracks.hpp"
 
 namespace cli {
 namespace {
@@ -27,95 +26,6 @@ bool has(const Streams& streams, Role role) {
 
 void append(Streams& streams, Streams more) {
   std::move(more.begin(), more.end(), std::back_inserter(streams));
-}
-
-/// The rows of a table that has no clock because it is already prepared: (q, qd, qdd, torque).
-std::optional<Log> prepared_rows_of(const RawTable& table, const Layout& layout) {
-  std::vector<int> all(table.columns.size());
-  std::iota(all.begin(), all.end(), 0);
-  const int n = size_of(all) / 4;
-  if (!layout.clocks.empty() || n == 0 || size_of(all) != 4 * n ||
-      !are_rates(table, all, 0, n, n) || !are_rates(table, all, n, 2 * n, n)) {
-    return std::nullopt;
-  }
-  Log log{ilr::RowMatrix(table.rows(), 3 * n), ilr::RowMatrix(table.rows(), n), {}};
-  for (int j = 0; j < 4 * n; ++j) {
-    (j < 3 * n ? log.x.col(j) : log.y.col(j - 3 * n)) =
-        Eigen::Map<const Eigen::VectorXd>(table.columns[j].values.data(), table.rows());
-  }
-  if (const Names names = table.names();
-      std::count(names.begin(), names.end(), "") == 0 && !names.empty()) {
-    log.names = {{names.begin(), names.end() - n}, {names.end() - n, names.end()}};
-  }
-  return log;
-}
-
-/// A recorder stamps the topics of one control cycle one after another. If each row of a stream
-/// comes within a third of a step of its own row of the positions, it gets that row's stamp.
-void pair_with_nearest(Samples& time, long double origin, const Stream& stream,
-                       const Stream& lead) {
-  const Samples& others = lead.clock->time;
-  const auto shift = static_cast<double>(lead.clock->origin - origin);
-  Samples paired = time;
-  std::size_t count = 0;
-  for (std::size_t i = 0, last = SIZE_MAX; i < time.size() && others.size() > 1; ++i) {
-    const auto after =
-        std::lower_bound(lead.rows.begin() + 1, lead.rows.end() - 1, stream.rows[i]) -
-        lead.rows.begin();
-    const double share =
-        (time[i] - shift - others[after - 1]) / (others[after] - others[after - 1]);
-    const std::size_t nearest = share < 0.5 ? after - 1 : after;
-    if (std::abs(share - (share < 0.5 ? 0 : 1)) < 1.0 / 3 &&
-        std::exchange(last, nearest) != nearest) {
-      paired[i] = others[nearest] + shift;
-      ++count;
-    }
-  }
-  if (10 * count >= 9 * std::max(time.size(), others.size())) {
-    tell(stream.source, "the rows of " + stream.series[0].label +
-                            " each come with a row of positions, and are taken as the same sample");
-    time = std::move(paired);
-  }
-}
-
-/// Whether two streams are as good as columns of one table: paired row by row, or stamped alike.
-bool has_the_rows_of(const Stream& stream, const Stream& lead, bool by_rate) {
-  if (&stream == &lead || by_rate || !stream.clock) {
-    return stream.rows == lead.rows && stream.table_rows == lead.table_rows;
-  }
-  return std::tie(stream.clock->origin, stream.clock->unit, stream.clock->time) ==
-         std::tie(lead.clock->origin, lead.clock->unit, lead.clock->time);
-}
-
-/// Files with a clock each are aligned by time. One without takes that of the positions, row by
-/// row.
-ilr::detail::Track track_of(const Stream& stream, const Stream& lead, bool by_rate) {
-  ilr::detail::Track track;
-  const bool by_row = by_rate || !stream.clock;
-  if (by_row && stream.table_rows != lead.table_rows) {
-    throw ilr::Error("the files differ in length: " + lead.source + " has " +
-                     std::to_string(lead.table_rows) + " rows and " + stream.source + " has " +
-                     std::to_string(stream.table_rows) +
-                     ", and there is no clock to align them by");
-  }
-  if (by_rate) {
-    return track;
-  }
-  const Clock& clock = by_row ? *lead.clock : *stream.clock;
-  track.origin = clock.origin;
-  track.unit = clock.unit;
-  track.time = clock.time;
-  if (by_row) {
-    Samples of_table(lead.table_rows, NAN);
-    for (std::size_t i = 0; i < lead.rows.size(); ++i) {
-      of_table[lead.rows[i]] = clock.time[i];
-    }
-    ilr::detail::pick(of_table, stream.rows);
-    track.time = std::move(of_table);
-  } else if (&stream != &lead && stream.source == lead.source && clock.label == lead.clock->label) {
-    pair_with_nearest(track.time, clock.origin, stream, lead);
-  }
-  return track;
 }
 
 class RecordingReader {
@@ -199,6 +109,14 @@ class RecordingReader {
                            std::to_string(table.rows()) +
                            " rows; if each column is a sample, add --transpose");
         }
+        const Names names = table.names();
+        const auto has_a_topic = [](const std::string& column) {
+          return column.find('/') != std::string::npos;
+        };
+        if (!options_.topics.empty() && table.topic.empty() &&
+            std::none_of(names.begin(), names.end(), has_a_topic)) {
+          warn(name + " has no topics, so --topic chooses nothing in it");
+        }
         if (table.is_one_matrix &&
             meaning_of(table.columns[0].name).kind != Meaning::Kind::signal) {
           std::for_each(table.columns.begin(), table.columns.end(),
@@ -206,9 +124,10 @@ class RecordingReader {
         }
         const Layout layout =
             layout_of(table, options_, known_[only_torques ? 1 : 0], only_torques);
-        if (std::optional<Log> rows = options_.prepare.rate == 0 && !only_torques
-                                          ? prepared_rows_of(table, layout)
-                                          : std::nullopt) {
+        if (std::optional<Log> rows =
+                options_.prepare.rate == 0 && !only_torques && layout.clocks.empty()
+                    ? prepared_rows_of(table)
+                    : std::nullopt) {
           tell(name,
                "it has no clock, and holds positions, velocities, accelerations and torques, which "
                "are taken as they are");
@@ -216,7 +135,8 @@ class RecordingReader {
           return add_rows(std::move(rows->x), std::move(rows->y));
         }
         ignored_ = ignored_ || layout.ignores;
-        note_layout(table, layout, known_[only_torques ? 1 : 0]);
+        tell_layout(table, layout);
+        remember_columns(table, layout, known_[only_torques ? 1 : 0]);
         append(streams,
                streams_of(std::move(table), layout, !options_.positions.empty() && !layout.chosen));
       });
@@ -224,26 +144,7 @@ class RecordingReader {
     return streams;
   }
 
-  static void note_layout(const RawTable& table, const Layout& layout, KnownColumns& known) {
-    if (layout.guessed && !layout[Role::position].empty()) {
-      tell(table.name,
-           "no names say what its columns are, so they are told by their order and values; "
-           "--joints or --positions overrides this");
-    }
-    Names unused;
-    for (const int j : layout.unused) {
-      unused.push_back(label_of(table, j));
-    }
-    const bool useful = !layout[Role::position].empty() || !layout[Role::torque].empty();
-    if (!unused.empty() && useful) {
-      tell(table.name, "left out as not needed: " + listed(unused));
-    }
-    Names grippers;
-    std::copy_if(table.words.begin(), table.words.end(), std::back_inserter(grippers), is_gripper);
-    if (!grippers.empty() && !layout.joint_names.empty()) {
-      tell(table.name,
-           "left out as a gripper's, unless --positions names them: " + listed(grippers));
-    }
+  static void remember_columns(const RawTable& table, const Layout& layout, KnownColumns& known) {
     const bool first =
         std::all_of(known.begin(), known.end(), [](const Names& names) { return names.empty(); });
     for (std::size_t role = 0; first && role < known.size(); ++role) {
@@ -279,40 +180,11 @@ class RecordingReader {
       check_joints(streams, arm);
       tell_columns(streams, arm);
       std::vector<int> sources;
-      ilr::detail::Preparation result =
-          ilr::detail::prepare_tracks(tracks_of(streams, arm, sources), options_.prepare);
+      ilr::detail::Preparation result = ilr::detail::prepare_tracks(
+          tracks_of(streams, arm, options_.prepare.rate > 0, sources), options_.prepare);
       tell_preparation(streams, sources, arm, result, options_.prepare);
       add_rows(std::move(result.log.inputs), std::move(result.log.targets));
     });
-  }
-
-  /// Moves the arm's values out of `streams`.
-  std::vector<ilr::detail::Track> tracks_of(Streams& streams, const ArmSeries& arm,
-                                            std::vector<int>& sources) const {
-    std::vector<ilr::detail::Track> tracks;
-    const Stream& lead = streams[arm[0][0].stream];
-    ilr::detail::require(lead.clock || options_.prepare.rate > 0,
-                         "the arm's rows have no stamps; give their rate with --rate HZ");
-    for (const std::vector<SeriesPlace>& places : arm) {
-      for (int joint = 0; joint < size_of(places); ++joint) {
-        if (places[joint].stream < 0) {
-          continue;
-        }
-        Stream& stream = streams[places[joint].stream];
-        const auto t =
-            has_the_rows_of(stream, lead, options_.prepare.rate > 0)
-                ? 0
-                : std::find(sources.begin(), sources.end(), places[joint].stream) - sources.begin();
-        if (t == size_of(sources)) {
-          sources.push_back(places[joint].stream);
-          tracks.push_back(track_of(stream, lead, options_.prepare.rate > 0));
-        }
-        Series& series = stream.series[places[joint].series];
-        ilr::detail::require(!series.values.empty(), "two joints have the same name");
-        tracks[t].signals.push_back({series.role, joint, std::exchange(series.values, {})});
-      }
-    }
-    return tracks;
   }
 
   /// The first recording sets the joints, and the others must have the same.

@@ -79,7 +79,7 @@ inline void convert_to_seconds(std::vector<Track>& tracks, const PrepareOptions&
                  : options.time_unit > 0 ? options.time_unit
                  : track.unit > 0        ? track.unit
                                          : unit_by_size(track);
-    if (!own && (options.cutoff == 0 || options.time_unit == 0)) {
+    if (!own) {
       require_robot_rate(track);
     }
     const auto offset =
