@@ -104,6 +104,7 @@ class RecordingReader {
     Streams streams;
     for (RawTable& table : read_tables(path, options_.table, options_.topics, options_.transpose)) {
       naming(table.name, [&, name = table.name] {
+        ilr::detail::require(table.rows() > 0, "there are no usable rows");
         if (size_of(table.columns) > std::max<Index>(table.rows(), 50)) {
           throw ilr::Error("it has " + std::to_string(table.columns.size()) + " columns and only " +
                            std::to_string(table.rows()) +
