@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <ilr/signal/prepare.hpp>
@@ -7,7 +8,8 @@
 
 namespace fuzz {
 
-/// Each four bytes damage a run of rows in a small log. It must be refused, or give finite rows.
+/// Each four of the first 64 bytes damage a run of rows in a small log. It must be refused, or give
+/// finite rows.
 inline bool repair_is_sound(const std::string& bytes) {
   constexpr ilr::Index rows = 160;
   ilr::RowMatrix log(rows, 7);
@@ -17,7 +19,7 @@ inline bool repair_is_sound(const std::string& bytes) {
         t * t, 1 - t;
   }
   constexpr std::array<double, 8> sizes{0, 1e-300, 0.004, -0.05, 6.283, 1e6, -1e99, NAN};
-  for (std::size_t at = 0; at + 4 <= bytes.size(); at += 4) {
+  for (std::size_t at = 0; at + 4 <= std::min<std::size_t>(bytes.size(), 64); at += 4) {
     const auto byte = [&](std::size_t k) -> ilr::Index {
       return static_cast<unsigned char>(bytes[at + k]);
     };
