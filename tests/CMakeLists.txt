@@ -29,7 +29,7 @@ function(ilr_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp)
+ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
               signal/clock_test.cpp signal/repair_test.cpp

@@ -1,20 +1,12 @@
+#include "support/kernels.hpp"
+
 #include <ilr/mixture/accumulate.hpp>
 #include <ilr/mixture/kmeans.hpp>
 #include <ilr/mixture/scorer.hpp>
 #include <ilr/predict.hpp>
 #include <map>
 
-#include "support/support.hpp"
-
 namespace test {
-
-class EachKernel : public testing::TestWithParam<ilr::Kernel> {
-  void SetUp() override {
-    if (!ilr::is_available(GetParam())) {
-      GTEST_SKIP() << "this processor lacks the instructions";
-    }
-  }
-};
 
 INSTANTIATE_TEST_SUITE_P(Kernels, EachKernel,
                          testing::Values(ilr::Kernel::portable, ilr::Kernel::avx2,

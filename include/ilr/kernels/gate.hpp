@@ -30,9 +30,11 @@ struct GateJob {
   ILR_KERNEL void run() const noexcept {
     using Floats = Register<float, Bytes>;
     Pairs pairs;
-    for (int i = 0; i < most_pairs; ++i) {
-      pairs.offsets[i] = i / count;
-      pairs.queries[i] = queries + i % count;
+    for (int i = 0, offset = 0; offset < gates.blocks && i + count <= most_pairs; ++offset) {
+      for (int q = 0; q < count; ++q, ++i) {
+        pairs.offsets[i] = offset;
+        pairs.queries[i] = queries + q;
+      }
     }
     // The broad gates come first, and set the bar for the rest, so the first groups are small.
     const int most_blocks = most_pairs / count;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 // Kernels are written once, on compiler vector types, and inlined into one wrapper for each
 // instruction set (see dispatch.hpp). A compiler without vector types gets one lane.
@@ -34,6 +35,16 @@ struct Lanes {
     Lanes result;
     std::memcpy(&result.v, source, sizeof(Native));
     return result;
+  }
+  /// Lane i is `source[places[i * stride]]`.
+  ILR_KERNEL static Lanes gather(const T* source, const int* places,
+                                 std::ptrdiff_t stride) noexcept {
+    return gather(source, places, stride, std::make_index_sequence<N>());
+  }
+  template <std::size_t... I>
+  ILR_KERNEL static Lanes gather(const T* source, const int* places, std::ptrdiff_t stride,
+                                 std::index_sequence<I...> /*lanes*/) noexcept {
+    return {Native{source[places[I * stride]]...}};
   }
   /// The addition makes GCC broadcast. Without it, GCC inserts one lane at a time.
   ILR_KERNEL static Lanes all(T value) noexcept { return {Native{} + value}; }
@@ -185,6 +196,45 @@ ILR_KERNEL Lanes<float, N> exp2_negative(const Lanes<float, N>& x) noexcept {
                             .times_plus(t, 1.0F)
                             .times_plus(t, 1.0F);
   return series * same_bits<float>(Lanes<std::int32_t, N>{(nearest.v + 127) << 23});
+}
+
+/// The sine and cosine of angles up to 1e5 in size, to 1e-15 and a rounding of the angle.
+template <int N>
+ILR_KERNEL void sine_and_cosine(const Lanes<double, N>& angle, Lanes<double, N>& sine,
+                                Lanes<double, N>& cosine) noexcept {
+  using Doubles = Lanes<double, N>;
+  // Whole turns go. Then a series gives a quarter of the angle, which is doubled twice.
+  constexpr int offset = 1 << 15;
+  const Doubles turns = converted<double>(
+      converted<std::int32_t>(angle * 0.15915494309189535 + (offset + 0.5)) - offset);
+  const Doubles x = (angle - turns * 6.283185307179586) * 0.25;
+  const Doubles square = x * x;
+  sine = cosine = Doubles::all(1);
+  ILR_UNROLL
+  for (int power = 16; power > 0; power -= 2) {
+    sine = sine.times_plus(square * (-1.0 / (power * (power + 1))), 1);
+    cosine = cosine.times_plus(square * (-1.0 / (power * (power - 1))), 1);
+  }
+  sine = sine * x;
+  for (int doubling = 0; doubling < 2; ++doubling) {
+    const Doubles doubled = sine * cosine * 2.0;
+    cosine = (cosine - sine) * (cosine + sine);
+    sine = doubled;
+  }
+}
+
+/// 1/√x, for x from 1 to 1e300. The bits of a double give a first guess, and Newton's method the
+/// rest.
+template <int N>
+ILR_KERNEL Lanes<double, N> inverse_root(const Lanes<double, N>& x) noexcept {
+  using Bits = Lanes<std::uint64_t, N>;
+  auto guess =
+      same_bits<double>(Bits::all(0x5fe6ec0000000000) - Bits{same_bits<std::uint64_t>(x).v >> 1U});
+  ILR_UNROLL
+  for (int step = 0; step < 4; ++step) {
+    guess = guess * (x * guess).times_plus(guess * -0.5, 1.5);
+  }
+  return guess;
 }
 
 }  // namespace ilr::detail

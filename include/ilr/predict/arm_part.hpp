@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ilr/predict/frozen_model.hpp"
+#include "ilr/predict/tables.hpp"
 
 namespace ilr::detail {
 
@@ -21,7 +21,7 @@ inline double trust_from_doubt(double relative_doubt) noexcept {
 /// What a model's arm says at one query. Without one, it changes nothing.
 class ArmPart {
  public:
-  ArmPart(const SharedParts& model, const double* x, double support, double familiarity,
+  ArmPart(const Tables& model, Kernel kernel, const double* x, double support, double familiarity,
           bool with_variance) noexcept
       : model_(model),
         x_(x),
@@ -31,13 +31,13 @@ class ArmPart {
     if (!adds_arm()) {
       return;
     }
-    model.arm->write_torques(x, torques_.data());
+    const bool with_doubt = with_variance || trust_ < 1;
+    model.arm_tables().write(kernel, x, torques_.data(), with_doubt ? variances_.data() : nullptr);
     if (!model.far_mean.empty()) {
       near_ = model.near_share.at(support);
       add_affine(model.far_mean, x, 1, far_.data(), model.outputs);
     }
-    if (with_variance || trust_ < 1) {
-      model.arm->write_variances(x, variances_.data());
+    if (with_doubt) {
       relative_doubt_ = model.arm->relative_doubt(variances_.data());
       trust_ = std::max(trust_, near_ * trust_from_doubt(relative_doubt_));
     }

@@ -242,7 +242,8 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
   const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
   const detail::Blend blended =
       blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
-  const detail::Readout readout(*model_, out.query_, gate, blended, out.blend_, with_variance);
+  const detail::Readout readout(*model_, kernel_, out.query_, gate, blended, out.blend_,
+                                with_variance);
   if (!readout.in_range(with_variance) ||
       (wants(out.want_, Want::jacobian) && !readout.write_jacobian(out.jacobian.data()))) {
     return Status::out_of_range;
@@ -288,7 +289,7 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   for (int q = 0; q < count; ++q) {
     const Index row = row_of[q];
     const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
-    const detail::Readout readout(*model_, lane.queries[q], gates[q], blended, lane.blend,
+    const detail::Readout readout(*model_, kernel_, lane.queries[q], gates[q], blended, lane.blend,
                                   out.stddev.cols() > 0);
     if (!readout.in_range(out.stddev.cols() > 0) ||
         (out.jacobian.cols() > 0 && !readout.write_jacobian(&out.jacobian(row, 0)))) {

@@ -12,8 +12,8 @@ namespace ilr::detail {
 /// Reads a blended query out, in the user's units. Matrices are written by columns.
 class Readout {
  public:
-  Readout(const Tables& model, const QueryMemory& query, const GateQuery& gate, const Blend& blend,
-          BlendMemory& memory, bool with_variance) noexcept
+  Readout(const Tables& model, Kernel kernel, const QueryMemory& query, const GateQuery& gate,
+          const Blend& blend, BlendMemory& memory, bool with_variance) noexcept
       : model_(model),
         query_(query),
         blend_(blend),
@@ -23,7 +23,7 @@ class Readout {
         support_(gate.top + std::log2(static_cast<double>(blend.total))),
         // The first block is never ruled out, and component 1 is the broadest.
         calibrated_(model.calibration.at(support_, gate.log_weights[1])),
-        arm_(model, query.x.data(), support_, familiarity(), with_variance) {
+        arm_(model, kernel, query.x.data(), support_, familiarity(), with_variance) {
     const double excess = std::min(query.excess, 1e30);
     for (Index i = 0; with_variance && i < outputs_; ++i) {
       const double unit = model.output_unit[i] * excess;

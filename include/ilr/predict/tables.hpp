@@ -8,6 +8,7 @@
 
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/experts.hpp"
+#include "ilr/predict/arm_tables.hpp"
 #include "ilr/predict/frozen_model.hpp"
 
 namespace ilr::detail {
@@ -122,6 +123,7 @@ class Tables : public SharedParts {
   Tables(const FrozenModel& model, std::shared_ptr<const ComponentArrays> arrays)
       : SharedParts(model),
         arrays_(std::move(arrays)),
+        arm_tables_(arm ? std::make_shared<const ArmTables>(arm) : nullptr),
         shapes_(2 * block * GateLayout::blocks_for(components)) {
     for (Index k = 0; k < components; ++k) {
       const float* source = model.records.data() + k * record().size;
@@ -152,6 +154,9 @@ class Tables : public SharedParts {
 
   [[nodiscard]] ExpertLayout experts() const noexcept { return arrays_->experts(); }
 
+  /// Precondition: the model has an arm.
+  [[nodiscard]] const ArmTables& arm_tables() const noexcept { return *arm_tables_; }
+
   /// The noise part of a component's record.
   [[nodiscard]] const float* noise(Index k) const noexcept { return arrays_->noise(k); }
 
@@ -167,6 +172,7 @@ class Tables : public SharedParts {
   }
 
   std::shared_ptr<const ComponentArrays> arrays_;
+  std::shared_ptr<const ArmTables> arm_tables_;
   AlignedVector<float> shapes_;
 };
 
