@@ -36,7 +36,7 @@ ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/we
               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
 ilr_use_instances(test_parts)
 ilr_add_tests(test_models predict/predictor_test.cpp regression/arm_test.cpp regression/arm_update_test.cpp
-              regression/compact_test.cpp regression/fit_test.cpp
+              regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
               regression/update_test.cpp regression/watch_test.cpp
               regression/model_file_test.cpp release/saved_models_test.cpp

@@ -111,6 +111,13 @@ inline constexpr double most_unexplained = 0.3;    ///< Of the variance of held-
 /// data.
 inline constexpr double arm_ratio = 0.8;
 inline constexpr double motion_arm_ratio = 2.5;
+/// A larger mixture than these scales, which hold 264 components, must pay: it must remove the
+/// first share of the squared error on new motion, or the second share of as much from motion that
+/// the log holds. Of eight real arms, the Barrett has 0.9 for the latter, and the others under
+/// 0.35.
+inline constexpr int most_lean_scales = 10;
+inline constexpr double paying_novel_gain = 0.02;
+inline constexpr double paying_known_gain = 0.65;
 /// A fade starts and ends at these quantiles of the held-out supports, or beyond them by these
 /// shares of their range.
 inline constexpr std::array<double, 9> fade_quantiles{0.005, 0.05, 0.15, 0.3,  0.5,

@@ -14,6 +14,7 @@
 #include "ilr/regression/validate/compact.hpp"
 #include "ilr/regression/validate/error_sizes.hpp"
 #include "ilr/regression/validate/fade.hpp"
+#include "ilr/regression/validate/prune.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
 /// so it costs one sum of statistics and no fit.
@@ -203,7 +204,18 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   const std::vector<int>& stretches = held_out.stretches;
   std::vector<bool> novel(stretches.size());
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
-  const int chosen = simplest_adequate(trials, novel);
+  int chosen = simplest_adequate(trials, novel);
+  if (state.arm && candidates[chosen].scales > recipe::most_lean_scales) {
+    std::vector<int> lean;
+    std::vector<HeldOutErrors> errors;
+    for (int c = 0; c < size_of(candidates); ++c) {
+      errors.emplace_back(answers[c], held_out, fades[c]);
+      if (c > 0 && candidates[c].scales <= recipe::most_lean_scales) {
+        lean.push_back(c);
+      }
+    }
+    chosen = pruned(chosen, lean, errors);
+  }
   state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
   state.calibration->fades = fades[chosen];
   const RowMatrix errors = novel_errors(answers[chosen], held_out, fades[chosen]);
