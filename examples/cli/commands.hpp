@@ -37,6 +37,7 @@ void update(const Arguments& arguments);
 void evaluate(const Arguments& arguments);
 void predict(const Arguments& arguments);
 void score(const Arguments& arguments);
+void export_predictor(const Arguments& arguments);
 void prepare(const Arguments& arguments);
 
 template <int In, int Out>

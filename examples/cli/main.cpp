@@ -225,6 +225,11 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   updating.add_option("-o,--output", arguments.output, "The model file to write, if not MODEL");
   add_learning_options(updating, arguments);
 
+  CLI::App& exporting =
+      add("export", "Write a model's predictor alone, for a controller", &export_predictor);
+  add_model(exporting);
+  exporting.add_option("-o,--output", arguments.output, "The small file to write")->required();
+
   CLI::App& preparing = add("prepare", "Repair, filter and differentiate raw logs", &prepare);
   add_raw_options(preparing, "LOG", arguments);
   preparing.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");

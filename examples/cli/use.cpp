@@ -1,4 +1,7 @@
-// The commands that use a saved model: predict and score.
+// The commands that use a saved model: predict, score and export.
+
+#include <filesystem>
+#include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
@@ -50,6 +53,17 @@ void score(const Arguments& arguments) {
          test.x.rows(), std::nullopt},
         arguments.json);
   });
+}
+
+void export_predictor(const Arguments& arguments) {
+  if (std::error_code missing;
+      std::filesystem::equivalent(arguments.model, arguments.output, missing)) {
+    throw UsageError("--output would overwrite " + arguments.model +
+                     ", and lose what it needs to go on learning");
+  }
+  ilr::load_predictor(arguments.model).save(arguments.output);
+  std::cerr << "saved " << arguments.output << ": " << std::filesystem::file_size(arguments.output)
+            << " bytes\n";
 }
 
 }  // namespace cli

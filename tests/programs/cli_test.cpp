@@ -25,6 +25,9 @@ TEST_F(Program, FitsPredictsAndScores) {
   const std::string with_targets = out;
   ASSERT_EQ(run("cut -d, -f1,2 plain.csv | ilr predict m -"), 0) << err;
   EXPECT_EQ(out, with_targets);
+  ASSERT_EQ(run("ilr export m -o small && ilr predict small plain.csv"), 0) << err;
+  EXPECT_EQ(out, with_targets);
+  EXPECT_EQ(run("ilr export m -o m"), 2);
   ASSERT_EQ(run("ilr score m plain.csv --json --train plain.csv"), 0) << err;
   EXPECT_NEAR(json("mse"), (table.values.col(0) - problem.y).array().square().mean(), 1e-12);
   EXPECT_LT(json("nmse"), 0.02);

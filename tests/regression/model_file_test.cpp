@@ -36,6 +36,42 @@ TEST(ModelFile, AModelThatWouldNotLoadIsNotSavedOverTheOldFile) {
   EXPECT_EQ(contents(path), "the old file");
 }
 
+TEST(ModelFile, ASavedPredictorIsThePredictorsPartOfItsModelAndCannotLearn) {
+  const Scratch scratch;
+  const std::string small = scratch / "small";
+  // The last spans several of the pieces in which a file is read.
+  for (const Model& model :
+       {Model::load(fixture("format_1.ilr")), Model::load(fixture("format_3.ilr")),
+        fitted(curved(2000, 17, 9), with_preset(ilr::Preset::paper, 300))}) {
+    model.save(scratch / "whole");
+    ilr::load_predictor(scratch / "whole").save(small);
+    const std::string part = contents(small);
+    const std::string whole = contents(scratch / "whole");
+    EXPECT_LT(part.size(), whole.size() * 3 / 4);
+    EXPECT_TRUE(part.substr(32, part.size() - 36) == whole.substr(32, part.size() - 36));
+    const auto predictor = ilr::load_predictor(small);
+    auto out = predictor.make_batch_output(20);
+    const RowMatrix x = Random(1).normal(20, model.inputs());
+    ASSERT_EQ(predictor.predict_batch(x, out), ilr::Status::ok);
+    EXPECT_EQ(out.mean, predictions(model, x).mean);
+    EXPECT_EQ(out.stddev, predictions(model, x).stddev);
+    EXPECT_ERROR(Model::load(small), "only a predictor");
+  }
+  EXPECT_ERROR(ilr::Predictor<>().save(small), "empty");
+}
+
+TEST(ModelFile, APredictorIsNotLoadedFromAFileThatIsDamagedAnywhere) {
+  const Scratch scratch;
+  const std::string bytes = contents(fixture("format_3.ilr"));
+  for (std::size_t at = 8; at < bytes.size(); at += bytes.size() / 50) {
+    std::string flipped = bytes;
+    flipped[at] = static_cast<char>(flipped[at] ^ 0x40);
+    EXPECT_ERROR(ilr::load_predictor(scratch.write("model", flipped)), "damaged");
+    EXPECT_ERROR(ilr::load_predictor(scratch.write("model", bytes.substr(0, at))), "cut short");
+  }
+  EXPECT_ERROR(ilr::load_predictor(scratch / ""), "directory");
+}
+
 TEST(ModelFile, ChecksumIsTheStandardCrc32) {
   EXPECT_EQ(ilr::detail::crc32("123456789"), 0xcbf43926U);
 }

@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <memory>
+#include <string>
 #include <utility>
 
+#include "ilr/core/error.hpp"
 #include "ilr/core/parallel.hpp"
 #include "ilr/kernels/derivative.hpp"
 #include "ilr/kernels/dispatch.hpp"
@@ -138,6 +140,12 @@ class Predictor {
     };
     return evaluate_batch({&entries, x.rows(), read}, out);
   }
+
+#ifdef ILR_HAS_EXCEPTIONS
+  /// Writes this predictor alone, for `load_predictor`. The file is far smaller than a
+  /// `Regressor`'s, and cannot learn. Throws `Error`, and then leaves any old file as it was.
+  void save(const std::string& path) const;
+#endif
 
  private:
   friend struct detail::Access;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdio>
 #include <functional>
 #include <optional>
 #include <string>
@@ -9,6 +10,9 @@
 #include "ilr/predict/access.hpp"
 #include "ilr/predict/arm_file.hpp"
 #include "ilr/storage/envelope.hpp"
+#ifdef ILR_HAS_EXCEPTIONS
+#include "ilr/storage/atomic_file.hpp"
+#endif
 
 namespace ilr {
 namespace detail {
@@ -155,21 +159,35 @@ inline std::string decode_frozen(std::string_view bytes, int inputs, int outputs
   return in.ok() ? std::string() : std::string("it is invalid: ") + in.fault();
 }
 
+/// Likewise for a file, of which it never holds the learner's part.
+inline std::string load_frozen(const std::string& path, int inputs, int outputs,
+                               FrozenModel& model) {
+  const File file(std::fopen(path.c_str(), "rb"));
+  if (!file) {
+    return last_system_error();
+  }
+  const long size = std::fseek(file.get(), 0, SEEK_END) == 0 ? std::ftell(file.get()) : -1;
+  if (size > 0 && std::fseek(file.get(), 0, SEEK_SET) == 0) {
+    return read_start_of_body(
+        model_kind, file.get(), size, inputs, outputs,
+        [&](ByteReader& in, const Envelope& envelope) { model = read_frozen(in, envelope); });
+  }
+  // Nothing bounds what the header of a pipe claims, until its bytes have come.
+  std::string bytes;
+  const std::string fault = read_sealed(model_kind, file, bytes);
+  return fault.empty() ? decode_frozen(bytes, inputs, outputs, model) : fault;
+}
+
 }  // namespace detail
 
-/// Reads a saved model's predictor, without any of the learning code. If it cannot, it gives
-/// nothing and says why in `error`. It works under `-fno-exceptions`.
+/// Reads a saved predictor, or that of a saved `Regressor`, without any of the learning code. If it
+/// cannot, it gives nothing and says why in `error`. It works under `-fno-exceptions`.
 template <int In = Dynamic, int Out = Dynamic>
 std::optional<Predictor<In, Out>> try_load_predictor(const std::string& path, std::string& error,
                                                      const PredictorOptions& options = {}) {
   detail::FrozenModel model;
-  std::string bytes;
   const char* const bad_options = detail::fault_in(options);
-  error = bad_options != nullptr ? bad_options
-                                 : detail::read_sealed_file(detail::model_kind, path, bytes);
-  if (error.empty()) {
-    error = detail::decode_frozen(bytes, In, Out, model);
-  }
+  error = bad_options != nullptr ? bad_options : detail::load_frozen(path, In, Out, model);
   if (!error.empty()) {
     error = "cannot load " + path + ": " + error;
     return std::nullopt;
@@ -186,6 +204,21 @@ Predictor<In, Out> load_predictor(const std::string& path, const PredictorOption
     return *predictor;
   }
   throw Error(error);
+}
+
+template <int In, int Out>
+void Predictor<In, Out>::save(const std::string& path) const {
+  if (!model_) {
+    throw Error("cannot save " + path + ": the predictor is empty");
+  }
+  detail::ByteWriter body;
+  detail::write_frozen(body, model_->frozen());
+  const std::string bytes = detail::seal(detail::model_kind, inputs(), outputs(), body.bytes);
+  detail::FrozenModel loaded;
+  if (const std::string fault = detail::decode_frozen(bytes, In, Out, loaded); !fault.empty()) {
+    throw Error("cannot save " + path + ", since it would not load: " + fault);
+  }
+  detail::replace_file(path, bytes);
 }
 #endif
 

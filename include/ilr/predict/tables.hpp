@@ -45,9 +45,16 @@ class ComponentArrays {
   void place(const FrozenModel& model, Index k) {
     const RecordLayout layout = model.record();
     const float* source = model.records.data() + k * layout.size;
-    place_gate(k, source + RecordLayout::gate);
-    place_expert(k, source + layout.slopes, source + layout.leverage);
+    const float* next = source + RecordLayout::gate;
+    for_each_entry(*this, k, [&](float& entry) { entry = *next++; });
     place_noise(k, source + layout.noise);
+  }
+
+  /// The reverse of `place`, into one record.
+  void fetch(Index k, const RecordLayout& layout, float* record) const {
+    float* next = record + RecordLayout::gate;
+    for_each_entry(*this, k, [&](float entry) { *next++ = entry; });
+    std::copy_n(noise(k), noise_size_, record + layout.noise);
   }
 
   [[nodiscard]] const float* gate_rows(int stage) const noexcept { return rows_[stage].data(); }
@@ -63,27 +70,29 @@ class ComponentArrays {
  private:
   static constexpr Index block = GateLayout::block;
 
-  void place_gate(Index k, const float* source) {
+  /// Visits the gate's rows, the slopes and the leverage of component `k`, in the order of its
+  /// record.
+  template <class Arrays, class Visit>
+  static void for_each_entry(Arrays& arrays, Index k, const Visit& visit) {
+    constexpr int group = ExpertLayout::group;
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
-      const Index stride = GateLayout::stride(stage, inputs_);
+      const Index stride = GateLayout::stride(stage, arrays.inputs_);
       for (Index at = 0; at < stride; at += block) {
-        rows_[stage][k / block * stride + at + k % block] = *source++;
+        visit(arrays.rows_[stage][k / block * stride + at + k % block]);
       }
     }
-  }
-
-  void place_expert(Index k, const float* slopes, const float* leverage) {
-    constexpr int group = ExpertLayout::group;
-    for (Index term = 0; term < terms_; ++term) {
-      std::copy_n(slopes + term * outputs_, outputs_, &slopes_[(k * terms_ + term) * width_]);
+    for (Index term = 0; term < arrays.terms_; ++term) {
+      for (Index i = 0; i < arrays.outputs_; ++i) {
+        visit(arrays.slopes_[(k * arrays.terms_ + term) * arrays.width_ + i]);
+      }
     }
-    float* target = leverages_.data() + k * leverage_size_;
-    for (int row = 0; row < terms_; ++row) {
+    auto* rows = arrays.leverages_.data() + k * arrays.leverage_size_;
+    for (int row = 0; row < arrays.terms_; ++row) {
       for (Index column = 0; column <= row; ++column) {
-        target[column * group + row % group] = *leverage++;
+        visit(rows[column * group + row % group]);
       }
       if (row % group == group - 1) {
-        target += static_cast<Index>(row + 1) * group;
+        rows += static_cast<Index>(row + 1) * group;
       }
     }
   }
@@ -142,6 +151,20 @@ class Tables : public SharedParts {
     }
     part.close_spare_lanes();
     return part;
+  }
+
+  /// What these tables were made from.
+  [[nodiscard]] FrozenModel frozen() const {
+    const RecordLayout layout = record();
+    FrozenModel model{*this, std::vector<float>(components * layout.size)};
+    for (Index k = 0; k < components; ++k) {
+      float* target = &model.records[k * layout.size];
+      // A place that online learning has closed stays far below any query's window.
+      target[RecordLayout::peak] = std::max(shapes_[peak_at(k)], -9e29F);
+      target[RecordLayout::exponent] = shapes_[peak_at(k) + block];
+      arrays_->fetch(k, layout, target);
+    }
+    return model;
   }
 
   [[nodiscard]] GateLayout gates() const noexcept {

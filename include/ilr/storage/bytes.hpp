@@ -4,9 +4,11 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "ilr/core/types.hpp"
@@ -32,8 +34,8 @@ Number load_little_endian(const char* bytes) noexcept {
   return number;
 }
 
-/// The CRC-32 of zip and PNG, four bytes at a time.
-inline std::uint32_t crc32(std::string_view bytes) noexcept {
+/// The CRC-32 of zip and PNG, four bytes at a time. `before` is that of any earlier bytes.
+inline std::uint32_t crc32(std::string_view bytes, std::uint32_t before = 0) noexcept {
   std::array<std::array<std::uint32_t, 256>, 4> tables{};
   for (std::uint32_t value = 0; value < 256; ++value) {
     std::uint32_t crc = value;
@@ -44,7 +46,7 @@ inline std::uint32_t crc32(std::string_view bytes) noexcept {
       table[value] = crc;
     }
   }
-  std::uint32_t crc = 0xffffffffU;
+  std::uint32_t crc = ~before;
   for (; bytes.size() >= 4; bytes.remove_prefix(4)) {
     crc ^= load_little_endian<std::uint32_t>(bytes.data());
     crc = tables[3][crc & 255U] ^ tables[2][(crc >> 8U) & 255U] ^ tables[1][(crc >> 16U) & 255U] ^
@@ -93,10 +95,15 @@ class ByteReader {
  public:
   explicit ByteReader(std::string_view bytes) : rest_(bytes) {}
 
+  /// Reads `size` bytes that `source` hands over in pieces, as they are needed. An empty piece is
+  /// the end.
+  ByteReader(std::function<std::string()> source, std::uint64_t size)
+      : source_(std::move(source)), unread_(size) {}
+
   /// What was wrong first, or null.
   [[nodiscard]] const char* fault() const { return fault_; }
   [[nodiscard]] bool ok() const { return fault_ == nullptr; }
-  [[nodiscard]] bool at_end() const { return rest_.empty(); }
+  [[nodiscard]] bool at_end() const { return rest_.empty() && unread_ == 0; }
 
   bool check(bool condition, const char* fault) {
     fault_ = ok() && !condition ? fault : fault_;
@@ -105,13 +112,13 @@ class ByteReader {
 
   /// Whether `count` more items of `size` bytes are there.
   bool has(Index count, std::size_t size) {
-    return check(static_cast<std::uint64_t>(count) <= rest_.size() / size,
+    return check(static_cast<std::uint64_t>(count) <= (rest_.size() + unread_) / size,
                  "it claims more data than it holds");
   }
 
   template <class Number>
   Number number() {
-    if (!has(1, sizeof(Number))) {
+    if (!holds(sizeof(Number))) {
       return 0;
     }
     const auto value = load_little_endian<Number>(rest_.data());
@@ -146,7 +153,7 @@ class ByteReader {
 
   std::string text() {
     const int size = integer(0, 1 << 30);
-    if (!has(size, 1)) {
+    if (!holds(size)) {
       return {};
     }
     std::string value(rest_.substr(0, size));
@@ -155,6 +162,20 @@ class ByteReader {
   }
 
  private:
+  /// Whether `rest_` has so many bytes, once more pieces have been fetched.
+  bool holds(std::size_t size) {
+    while (rest_.size() < size && has(static_cast<Index>(size), 1)) {
+      const std::string piece = source_();
+      unread_ = piece.empty() ? 0 : unread_ - piece.size();
+      window_.erase(0, window_.size() - rest_.size()) += piece;
+      rest_ = window_;
+    }
+    return ok();
+  }
+
+  std::function<std::string()> source_;
+  std::uint64_t unread_ = 0;
+  std::string window_;
   std::string_view rest_;
   const char* fault_ = nullptr;
 };

@@ -80,39 +80,86 @@ inline Envelope open_header(const FileKind& kind, std::string_view bytes) {
   return envelope;
 }
 
-/// Checks a whole file. `inputs` and `outputs` are the sizes wanted, or `Dynamic` for any.
-inline Envelope open_envelope(const FileKind& kind, std::string_view bytes, int inputs,
-                              int outputs) {
-  Envelope envelope = open_header(kind, bytes);
-  if (!envelope.fault.empty()) {
-    return envelope;
-  }
-  const std::uint64_t size = header_size + envelope.body_size + 4;
+/// What is wrong with a file of `size` bytes whose header is sound, or nothing. `inputs` and
+/// `outputs` are the sizes wanted, or `Dynamic` for any. `is_whole` compares the body with its
+/// checksum.
+template <class IsWhole>
+std::string fault_after_header(const Envelope& envelope, std::uint64_t size, int inputs,
+                               int outputs, const IsWhole& is_whole) {
+  const std::uint64_t claimed = header_size + envelope.body_size + 4;
   const auto arrow = [](int from, int to) {
     const auto name = [](int n) { return n == Dynamic ? "any" : std::to_string(n); };
     return name(from) + " inputs and " + name(to) + " outputs";
   };
-  envelope.body = bytes.substr(header_size, envelope.body_size);
-  if (bytes.size() < size) {
-    envelope.fault =
-        "it is cut short: " + std::to_string(bytes.size()) + " bytes of " + std::to_string(size);
-  } else if (bytes.size() > size) {
-    envelope.fault = "it is damaged: there are bytes after its end";
-  } else if (crc32(envelope.body) != load_little_endian<std::uint32_t>(&bytes[size - 4])) {
-    envelope.fault = "it is damaged: the checksum does not match";
-  } else if ((inputs != Dynamic && inputs != envelope.inputs) ||
-             (outputs != Dynamic && outputs != envelope.outputs)) {
-    envelope.fault =
-        "it has " + arrow(envelope.inputs, envelope.outputs) + ", not " + arrow(inputs, outputs);
+  if (size < claimed) {
+    return "it is cut short: " + std::to_string(size) + " bytes of " + std::to_string(claimed);
+  }
+  if (size > claimed) {
+    return "it is damaged: there are bytes after its end";
+  }
+  if (!is_whole()) {
+    return "it is damaged: the checksum does not match";
+  }
+  if ((inputs != Dynamic && inputs != envelope.inputs) ||
+      (outputs != Dynamic && outputs != envelope.outputs)) {
+    return "it has " + arrow(envelope.inputs, envelope.outputs) + ", not " + arrow(inputs, outputs);
+  }
+  return {};
+}
+
+/// Checks a whole file.
+inline Envelope open_envelope(const FileKind& kind, std::string_view bytes, int inputs,
+                              int outputs) {
+  Envelope envelope = open_header(kind, bytes);
+  if (envelope.fault.empty()) {
+    envelope.body = bytes.substr(header_size, envelope.body_size);
+    envelope.fault = fault_after_header(envelope, bytes.size(), inputs, outputs, [&] {
+      return crc32(envelope.body) == load_little_endian<std::uint32_t>(&bytes[bytes.size() - 4]);
+    });
   }
   return envelope;
 }
 
+/// Checks a whole file, but holds only a piece of it at a time. `read(in, envelope)` takes what it
+/// needs from the start of the body. Its result means nothing unless this returns no fault.
+template <class Read>
+std::string read_start_of_body(const FileKind& kind, std::FILE* file, std::uint64_t size,
+                               int inputs, int outputs, const Read& read) {
+  const auto take = [&](std::uint64_t count) {
+    std::string bytes(count, '\0');
+    bytes.resize(std::fread(bytes.data(), 1, count, file));
+    return bytes;
+  };
+  const Envelope envelope = open_header(kind, take(header_size));
+  std::uint64_t left = envelope.body_size;
+  std::uint32_t checksum = 0;
+  const auto next_piece = [&] {
+    std::string piece = take(std::min<std::uint64_t>(left, 1U << 18U));
+    left = piece.empty() ? 0 : left - piece.size();
+    checksum = crc32(piece, checksum);
+    return piece;
+  };
+  ByteReader in(next_piece, left);
+  const std::string fault =
+      !envelope.fault.empty()
+          ? envelope.fault
+          : fault_after_header(envelope, size, inputs, outputs, [&] {
+              read(in, envelope);
+              while (left > 0) {
+                next_piece();
+              }
+              const std::string end = take(4);
+              return end.size() == 4 && checksum == load_little_endian<std::uint32_t>(end.data());
+            });
+  if (std::ferror(file) != 0) {
+    return last_system_error();
+  }
+  return !fault.empty() || in.ok() ? fault : std::string("it is invalid: ") + in.fault();
+}
+
 /// Reads as much of a file as `open_envelope` needs: only its header if that is wrong, and never
 /// more than is really there. Returns the system's reason if it cannot, or else nothing.
-inline std::string read_sealed_file(const FileKind& kind, const std::string& path,
-                                    std::string& bytes) {
-  const File file(std::fopen(path.c_str(), "rb"));
+inline std::string read_sealed(const FileKind& kind, const File& file, std::string& bytes) {
   if (!file) {
     return last_system_error();
   }

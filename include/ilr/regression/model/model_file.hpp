@@ -137,6 +137,8 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
   require(envelope.fault.empty(), envelope.fault.c_str());
   ByteReader in(envelope.body);
   const FrozenModel frozen = read_frozen(in, envelope);
+  require(!in.ok() || !in.at_end(),
+          "it holds only a predictor, which cannot learn; load_predictor reads it");
   const RegressorOptions options = read_options(in, envelope.version);
   require_valid(in);
   SavedModel<In, Out> saved{{read_knowledge(in, frozen), {}}, options, frozen.names};
@@ -184,7 +186,7 @@ template <class Decode>
 auto load_file(const FileKind& kind, const std::string& path, const Decode& decode) {
   try {
     std::string bytes;
-    const std::string fault = read_sealed_file(kind, path, bytes);
+    const std::string fault = read_sealed(kind, File(std::fopen(path.c_str(), "rb")), bytes);
     require(fault.empty(), fault.c_str());
     return decode(bytes);
   } catch (const std::runtime_error& error) {
