@@ -9,6 +9,13 @@ if(TARGET ilr_wam_experiments)
 else()
   target_compile_definitions(ilr_benchmarks PRIVATE WITHOUT_WAM)
 endif()
+find_package(KDL MODULE QUIET)
+if(KDL_FOUND)
+  target_sources(ilr_benchmarks PRIVATE against_kdl.cpp)
+  target_link_libraries(ilr_benchmarks PRIVATE KDL::KDL)
+else()
+  ilr_skip("the benchmarks against Orocos KDL" "Orocos KDL")
+endif()
 set_target_properties(ilr_benchmarks PROPERTIES UNITY_BUILD ON)
 
 # It links to no code of other flags, so it leaves the simulator out.

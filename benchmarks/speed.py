@@ -77,6 +77,17 @@ def report_prediction(results: Results, arm: str) -> None:
     show(f"{arm}: online rows a second / the arm's 500", 1 / online / 500, f"{1 / online:.0f}")
 
 
+def report_against_kdl(results: Results) -> None:
+    for name in sorted(name for name in results if name.startswith("real/")):
+        _, task, what, *cold = name.split("/")
+        if what != "kdl":
+            compare(f"{task}: {' '.join(cold + [what])} / KDL", results[name]["seconds"],
+                    results["/".join(["real", task, "kdl", *cold])]["seconds"])
+        elif not cold:
+            show(f"{task}: the exported file", results[name]["megabytes"],
+                 f"MB, {results[name]['components']:.0f} components")
+
+
 def report_fitting(results: Results, data: Path) -> None:
     fit = results["fit/one_thread"]
     compare("fit: one thread / two", fit["seconds"], results["fit/two_threads"]["seconds"])
@@ -132,6 +143,7 @@ def main() -> None:
     if "online/wam" in results:
         report_prediction(results, "wam")
     if data:
+        report_against_kdl(results)
         report_prediction(results, "sarcos")
         names = ["predict/sarcos/mean", "fit/one_thread"]
         native = run_benchmarks(folder / "ilr_benchmarks_native", "|".join(names))

@@ -28,12 +28,14 @@ inline Workload shuffled(Workload workload) {
   return workload;
 }
 
-/// The task sarcos-blocks. It needs ILR_DATA_DIR.
+/// It needs ILR_DATA_DIR.
+inline Workload workload_of(const std::string& name) {
+  const test::Task task = test::load_task(name);
+  return shuffled({task.x(task.train), task.y(task.train), task.x(task.test), task.y(task.test)});
+}
+
 inline const Workload& sarcos() {
-  static const Workload workload = [] {
-    const test::Task task = test::load_task("sarcos-blocks");
-    return shuffled({task.x(task.train), task.y(task.train), task.x(task.test), task.y(task.test)});
-  }();
+  static const Workload workload = workload_of("sarcos-blocks");
   return workload;
 }
 
