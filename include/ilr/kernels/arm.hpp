@@ -46,9 +46,9 @@ struct ArmJob {
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
-    LinkState<double> states[most_links];
+    LinkState<double> states[longest_chain];
     read_joints<Register<double, Bytes>>(states);
-    double terms[most_links][ArmLayout::most_terms];
+    double terms[longest_chain][ArmLayout::most_terms];
     for (int j = 0; j < arm.count; ++j) {
       torques[j] = add_terms<Register<double, Bytes>>(arm.joints[j], terms[j]);
     }
@@ -65,9 +65,9 @@ struct ArmJob {
  private:
   template <class Doubles>
   ILR_KERNEL void read_joints(LinkState<double>* states) const noexcept {
-    double angles[most_links] = {};
-    double sines[most_links];
-    double cosines[most_links];
+    double angles[longest_chain] = {};
+    double sines[longest_chain];
+    double cosines[longest_chain];
     for (int j = 0; j < arm.count; ++j) {
       const ArmLayout::Joint& joint = arm.joints[j];
       states[j].position = joint.unit * (x[j] - joint.zero);
@@ -132,15 +132,15 @@ struct ArmJob {
     using Floats = Register<float, Bytes>;
     using Doubles = Register<double, Bytes>;
     const int count = arm.count;
-    LinkState<float> states[most_links];
+    LinkState<float> states[longest_chain];
     narrow<Doubles>(wide, states, count * sizeof *wide / sizeof(double));
-    float regressors[10 * most_links][most_links];
-    float slopes[most_links][4 * most_links];
+    float regressors[10 * longest_chain][longest_chain];
+    float slopes[longest_chain][4 * longest_chain];
     write_regressors<Register<float, Bytes == 16 ? 16 : 32>>(arm.narrow_links, states, count,
                                                              regressors);
     write_frame_slopes<Floats>(arm.narrow_links, states, count, slopes);
     for (int j = 0; j < count; ++j) {
-      float columns[ArmLayout::most_terms + 14 * most_links + 16];
+      float columns[ArmLayout::most_terms + 14 * longest_chain + 16];
       int size = arm.joints[j].terms;
       narrow<Doubles>(terms[j], columns,
                       (size + Doubles::size - 1) / Doubles::size * Doubles::size);

@@ -7,12 +7,12 @@
 /// The columns of `ArmColumns`, in `float`.
 namespace ilr::detail {
 
-inline constexpr int most_links = 16;
+inline constexpr int longest_chain = 16;
 
 /// 1 in the lane of the number `wanted`, where the first lane has the number `first`.
 template <class Floats>
 ILR_KERNEL Floats one_at(int wanted, int first) noexcept {
-  constexpr int middle = 4 * most_links;
+  constexpr int middle = 4 * longest_chain;
   struct Row {
     float values[2 * middle + 16];
   };
@@ -28,7 +28,7 @@ ILR_KERNEL Floats one_at(int wanted, int first) noexcept {
 /// joint a lane. The entries of links before a joint are not written, or are zero.
 template <class Floats>
 ILR_KERNEL void write_regressors(const LinkNumbers<float>* links, const LinkState<float>* states,
-                                 int count, float (*columns)[most_links]) noexcept {
+                                 int count, float (*columns)[longest_chain]) noexcept {
   using Vector = Triple<Floats>;
   const Floats zero = Floats::all(0);
   for (int first = 0; first < count; first += Floats::size) {
@@ -95,14 +95,14 @@ struct FrameMove {
 /// the derivative of each step of `newton_euler`, with one correction a lane.
 template <class Floats>
 ILR_KERNEL void write_frame_slopes(const LinkNumbers<float>* links, const LinkState<float>* states,
-                                   int count, float (*columns)[4 * most_links]) noexcept {
+                                   int count, float (*columns)[4 * longest_chain]) noexcept {
   using Vector = Triple<Floats>;
   const Vector zero{Floats::all(0), Floats::all(0), Floats::all(0)};
   for (int first = 0; first < 4 * count; first += Floats::size) {
     const int first_link = first / 4;
     const auto moves = [&](int j) { return j >= first_link && 4 * j < first + Floats::size; };
-    Vector forces[most_links];
-    Vector torques[most_links];
+    Vector forces[longest_chain];
+    Vector torques[longest_chain];
     Vector spin = zero;
     Vector spin_rate = zero;
     Vector acceleration = zero;

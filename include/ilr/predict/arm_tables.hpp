@@ -14,7 +14,7 @@
 
 namespace ilr::detail {
 
-static_assert(most_links == most_joints && ArmLayout::most_terms == most_joint_terms);
+static_assert(longest_chain == most_joints && ArmLayout::most_terms == most_joint_terms);
 
 /// An arm, laid out for the kernels.
 class ArmTables {
