@@ -28,6 +28,12 @@ ilr::detail::ArmModel random_arm(int joints, Random& random) {
     const Index terms = detail::size_of(joint.terms);
     joint.weights = numbers(terms);
     joint.doubt = numbers(detail::triangle(detail::column_count(j, joints, terms, true)));
+    joint.friction = {1, 0.3, {0.5, 20, 3}, {}};
+    for (int left = 7 * (j + joints) % 20; left > 0; --left) {
+      joint.friction.components.push_back({random.uniform(), random.normal(3, 1),
+                                           random.normal(3, 3), numbers(1)[0],
+                                           random.normal(3, 1)});
+    }
     joint.spread = random.uniform(0.1, 10);
   }
   return arm;

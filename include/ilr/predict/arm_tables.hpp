@@ -11,6 +11,7 @@
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/dispatch.hpp"
+#include "ilr/kernels/friction.hpp"
 
 namespace ilr::detail {
 
@@ -31,6 +32,7 @@ class ArmTables {
       narrow_links_.push_back(link_numbers<float>(j));
       add_terms(joint);
       add_doubt(j);
+      add_friction(joint.friction);
     }
   }
 
@@ -53,7 +55,7 @@ class ArmTables {
     }
     for (int j = 0; sound && j < count; ++j) {
       const ArmModel::Joint& joint = model_->joints[j];
-      torques[j] += joint.friction.at(model_->own_state(x, j));
+      torques[j] += friction_of(kernel, j, x);
       sound = is_finite(torques[j] + doubts[j]);
       if (variances != nullptr) {
         variances[j] = doubts[j] * joint.spread * joint.spread;
@@ -69,6 +71,19 @@ class ArmTables {
 
  private:
   static constexpr int term_block = ArmLayout::term_block;
+
+  [[nodiscard]] double friction_of(Kernel kernel, int j, const double* x) const noexcept {
+    const StaticFriction& friction = model_->joints[j].friction;
+    const Vector3 state = model_->own_state(x, j);
+    if (friction.components.empty() || std::abs(state[1]) >= friction.top_speed) {
+      return 0;
+    }
+    const Vector3 point = friction.features(state);
+    return friction.share(state[1]) *
+           dispatch(kernel, FrictionJob{frictions_[j].data(),
+                                        size_of(friction.components),
+                                        {point.x(), point.y(), point.z()}});
+  }
 
   /// Beyond any arm's speeds, `float` could overflow.
   [[nodiscard]] bool is_within_reach(const double* x) const noexcept {
@@ -130,6 +145,26 @@ class ArmTables {
     }
   }
 
+  void add_friction(const StaticFriction& friction) {
+    constexpr int block = FrictionJob::block;
+    const Index count = size_of(friction.components);
+    AlignedVector<double>& numbers =
+        frictions_.emplace_back(round_up(count, block) * FrictionJob::rows);
+    for (Index k = 0; k < count; ++k) {
+      const StaticFriction::Component& component = friction.components[k];
+      const auto place = [&](Index row, const double* values, Index size) {
+        for (Index i = 0; i < size; ++i) {
+          numbers[(k / block * FrictionJob::rows + row + i) * block + k % block] = values[i];
+        }
+      };
+      place(FrictionJob::weight, &component.weight, 1);
+      place(FrictionJob::centre, component.centre.data(), 3);
+      place(FrictionJob::whitening, component.whitening.data(), 9);
+      place(FrictionJob::level, &component.level, 1);
+      place(FrictionJob::slopes, component.slopes.data(), 3);
+    }
+  }
+
   void add_doubt(int j) {
     constexpr int group = ArmLayout::doubt_group;
     const ArmModel::Joint& joint = model_->joints[j];
@@ -157,6 +192,7 @@ class ArmTables {
   AlignedVector<double> terms_;
   std::vector<int> term_inputs_;
   AlignedVector<float> doubts_;
+  std::vector<AlignedVector<double>> frictions_;
 };
 
 }  // namespace ilr::detail
