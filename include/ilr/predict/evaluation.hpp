@@ -51,17 +51,25 @@ inline void keep_only_prior(GateQuery& gate) noexcept {
   std::fill_n(gate.log_weights + 1, GateLayout::block - 1, GateLayout::no_gate);
 }
 
-/// Finds the parts of the mean that need no gate.
-inline void prepare_blend(const Tables& model, const QueryMemory& query,
+/// Whether no gate but the prior's lies within `window` bits of the heaviest, as far from the data.
+inline bool has_only_prior(const GateQuery& gate, float window) noexcept {
+  // The first block is never ruled out.
+  return gate.finished > 0 &&
+         std::all_of(gate.log_weights + 1, gate.log_weights + gate.finished * GateLayout::block,
+                     [&](float log_weight) { return log_weight < gate.top - window; });
+}
+
+/// Finds the parts of the mean that need no gate. With `only_prior`, the experts' are left out.
+inline void prepare_blend(const Tables& model, const QueryMemory& query, bool only_prior,
                           BlendMemory& memory) noexcept {
   std::fill(memory.base.begin(), memory.base.end(), 0.0);
   std::fill(memory.trend.begin(), memory.trend.end(), 0.0);
   std::fill(memory.fallback.begin(), memory.fallback.end(), 0.0);
-  add_affine(model.linear, query.z.data(), 1, memory.base.data(), model.outputs);
   add_affine(model.fallback, query.z.data(), 1, memory.fallback.data(), model.outputs);
-  if (query.excess > 1) {
+  if (only_prior) {
     std::copy(memory.fallback.begin(), memory.fallback.end(), memory.base.begin());
   } else {
+    add_affine(model.linear, query.z.data(), 1, memory.base.data(), model.outputs);
     model.trend.add_to(query.z.data(), 1, memory.trend.data());
     // The fine experts have learned an arm's false steps, and give them back.
     for (int i = 0; model.arm && i < model.outputs; ++i) {

@@ -223,7 +223,7 @@ detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail
   if (query.excess > 1) {
     detail::keep_only_prior(gate);
   }
-  detail::prepare_blend(*model_, query, memory);
+  detail::prepare_blend(*model_, query, detail::has_only_prior(gate, window_), memory);
   detail::Blend result = memory.view();
   const auto cutoff = static_cast<float>(model_->cutoff);
   detail::dispatch(kernel_,
