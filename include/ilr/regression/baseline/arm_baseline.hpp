@@ -67,6 +67,7 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& ti
 struct ArmHints {
   std::optional<LogTiming> timing;   ///< Needed unless the rows are consecutive.
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
+  bool may_prune = true;             ///< Whether a mixture that does not pay is cut down.
 };
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.

@@ -157,7 +157,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   FitReport report = pooled_report(fitted);
   if (folds > 0) {
     fitted.resize(cross_validate<In, Out>(
-        state, rows, partitions, baselines, arms, options.threads,
+        state, rows, partitions, baselines, arms, hints.may_prune, options.threads,
         [&] { meter.advance(share_of_folds / folds, report.bound, report.components); }));
     report = pooled_report(fitted);
   }

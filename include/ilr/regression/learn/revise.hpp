@@ -92,9 +92,11 @@ std::optional<ModelState<In, Out>> refitted(const ModelState<In, Out>& state,
                                             const Reservoir& reservoir, const RowMatrix& rows,
                                             bool search, RegressorOptions options) {
   options.progress = nullptr;
+  // Later updates build on the fine scales, and would take long to grow them again.
+  constexpr bool may_prune = false;
   ModelState<In, Out> fitted;
   fit_model(fitted, rows, state.frame.inputs, options,
-            {reservoir.timing, search ? nullptr : &state.arm->mechanism});
+            {reservoir.timing, search ? nullptr : &state.arm->mechanism, may_prune});
   if (!fitted.arm ||
       (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
                      (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {

@@ -188,7 +188,8 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
 /// Chooses among the candidates, and calibrates the model for that one. Returns its number of
 /// scales.
 inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& candidates,
-                                const std::vector<Answers>& answers, const HeldOut& held_out) {
+                                const std::vector<Answers>& answers, const HeldOut& held_out,
+                                bool may_prune) {
   const Index outputs = state.frame.outputs;
   const Vector<Dynamic> spreads = Spreads(state.frame, state.totals.targets).columns.tail(outputs);
   const Vector<Dynamic> units = state.frame.unit.tail(outputs).cwiseProduct(spreads);
@@ -205,7 +206,7 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   std::vector<bool> novel(stretches.size());
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
   int chosen = simplest_adequate(trials, novel);
-  if (state.arm && candidates[chosen].scales > recipe::most_lean_scales) {
+  if (may_prune && state.arm && candidates[chosen].scales > recipe::most_lean_scales) {
     std::vector<int> lean;
     std::vector<HeldOutErrors> errors;
     for (int c = 0; c < size_of(candidates); ++c) {
@@ -236,7 +237,7 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
 template <int In, int Out>
 int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
                    const std::vector<Baseline>& baselines, const std::vector<ArmModel>& arms,
-                   int threads, const std::function<void()>& after_fold) {
+                   bool may_prune, int threads, const std::function<void()>& after_fold) {
   const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
   std::vector<Answers> answers(candidates.size());
   HeldOut held_out;
@@ -255,7 +256,7 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
     });
     after_fold();
   }
-  return choose_and_calibrate(state, candidates, answers, held_out);
+  return choose_and_calibrate(state, candidates, answers, held_out, may_prune);
 }
 
 }  // namespace ilr::detail
