@@ -145,8 +145,7 @@ std::string read_start_of_body(const FileKind& kind, std::FILE* file, std::uint6
           ? envelope.fault
           : fault_after_header(envelope, size, inputs, outputs, [&] {
               read(in, envelope);
-              while (left > 0) {
-                next_piece();
+              while (!next_piece().empty()) {
               }
               const std::string end = take(4);
               return end.size() == 4 && checksum == load_little_endian<std::uint32_t>(end.data());
