@@ -180,6 +180,7 @@ TEST_F(RawProgram, WithThePositionsGivenTheOtherColumnsAreTorquesInTheirOrder) {
        {Case{"clean.csv --joints 1", "q1_acceleration,q2,tau1,tau2\n"},
         Case{"clean.csv --positions q2,q1", "q1_acceleration,tau1,tau2\n"},
         Case{"split_position.csv split_effort.csv --joints 2", "q2_acceleration,tau1,tau2\n"},
+        Case{"no_time_ramp.csv --joints 2 --rate 100", "q2_acceleration,tau1,tau2\n"},
         Case{"table.npy --joints 2", "q2_acceleration,tau1,tau2\n"}}) {
     EXPECT_EQ(run(std::string("ilr prepare ") + one.arguments + " | head -1"), 0) << err;
     EXPECT_THAT(out, testing::EndsWith(one.says)) << err;

@@ -82,7 +82,11 @@ class LayoutFinder {
     const int joints = options_->joints;
     const bool expected = time.empty() && !only_torques && options_->prepare.rate == 0 &&
                           (layout_.chosen || (joints > 1 && size_of(free_) % joints == 1));
-    if (time.empty()) {
+    // With a rate, columns that add up without a clock have none, however steadily the first rises.
+    const bool lacks_a_clock = names_.empty() && options_->prepare.rate > 0 && joints > 1 &&
+                               size_of(free_) % joints == 0 && size_of(free_) <= 3 * joints &&
+                               layout_.joint_names.empty();
+    if (time.empty() && !lacks_a_clock) {
       layout_.clocks = take_clocks(*table_, layout_.meanings, free_, expected);
     } else {
       free_.erase(std::remove_if(free_.begin(), free_.end(),

@@ -57,6 +57,7 @@ def write_clocks():
     write("time_after_index.csv", "," + PLAIN, TICK, T, Q, TAU)
     write("no_time.csv", "q1,q2,tau1,tau2", Q, TAU)
     write("no_time_rising.csv", "", (T / 10) ** 3, Q[:, 1], TAU)
+    write("no_time_ramp.csv", "", T / 10, Q[:, 1], TAU)
     write("only_index.csv", "seq,q1,q2,tau1,tau2", TICK, Q, TAU)
     write("time_jitter.csv", PLAIN, T + np.random.default_rng(1).uniform(0, 0.004, 1000), Q, TAU)
     write("time_bursts.csv", PLAIN, (TICK // 4 * 4 + 3) / 100 + TICK % 4 * 5e-5, Q, TAU)
