@@ -31,6 +31,7 @@ INSTANTIATE_TEST_SUITE_P(
         Case{"time_iso.csv", "sampled at 100 Hz"}, Case{"no_time.csv --rate 100", "clock: --rate"},
         Case{"time_jitter.csv", "stamps with jitter"}, Case{"time_bursts.csv", "stamps in bursts"},
         Case{"time_6_digits.csv", "repeated stamps"}, Case{"held_30hz.csv", "sampled at 30 Hz"},
+        Case{"held_30hz.csv --cutoff 20", "too slow for --cutoff"},
         Case{"garbage_row.csv",
              "garbage_row.csv: repaired: garbage rows left out: 1, the first at line 402"},
         Case{"holes.csv", "garbage rows left out: 3, the first at line 302"},

@@ -160,9 +160,10 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
     warn(lead.source + ": a speed reaches " + rounded(speed) +
          " a second, which is too fast for an arm; check --time-unit or --rate");
   }
-  const char* why = options.cutoff == 0           ? ", as its signal and noise suggest"
-                    : log.cutoff < options.cutoff ? ", the most that its true sampling allows"
-                                                  : "";
+  const char* why = options.cutoff == 0 ? ", as its signal and noise suggest"
+                    : log.cutoff < options.cutoff
+                        ? ", since its true sampling is too slow for --cutoff"
+                        : "";
   tell(lead.source,
        std::to_string(log.inputs.rows()) + " of " + std::to_string(lead.rows.size()) + " rows" +
            (result.keep_every > 1 ? " (one in " + std::to_string(result.keep_every) + ")" : "") +

@@ -95,10 +95,9 @@ inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions
   const bool own_gap = options.gap * lead.unit >= lead.logged_step;
   RowSampler sampler(tracks, options.gap * (own_gap ? lead.unit : 1));
   const auto cutoff = [&] {
-    if (options.cutoff > 0) {
-      // Held values or a second clock can make the true sampling slower than the rows.
-      return options.cutoff * sampler.slowest_step() > 0.2501 ? 0.25 / sampler.slowest_step()
-                                                              : options.cutoff;
+    // Held values or a second clock can make the true sampling too slow for a given cutoff.
+    if (options.cutoff > 0 && options.cutoff * sampler.slowest_step() <= 0.2501) {
+      return options.cutoff;
     }
     return lead.size() < fewest_rows_to_judge ? plain_cutoff(sampler.slowest_step())
                                               : choose_cutoff(sampler);
