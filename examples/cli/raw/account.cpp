@@ -12,14 +12,6 @@ namespace {
 using ilr::detail::rounded;
 using ilr::detail::size_of;
 
-Names labels_of(const std::vector<Stream>& streams, const std::vector<SeriesPlace>& places) {
-  Names labels;
-  for (const SeriesPlace& place : places) {
-    labels.push_back(place.stream < 0 ? "" : streams[place.stream].series[place.series].label);
-  }
-  return labels;
-}
-
 /// Beyond two turns, a position is no angle in radians.
 bool looks_like_degrees(const ilr::RowMatrix& inputs) {
   const Index joints = inputs.cols() / 3;

@@ -29,14 +29,6 @@ class JointChooser {
     return (*streams_)[place.stream].series[place.series];
   }
 
-  [[nodiscard]] Names labels(const Places& places) const {
-    Names names;
-    for (const SeriesPlace& place : places) {
-      names.push_back(at(place).label);
-    }
-    return names;
-  }
-
   [[nodiscard]] Names keys(const Places& places, int form) const {
     Names names;
     for (const SeriesPlace& place : places) {
@@ -116,14 +108,14 @@ class JointChooser {
       const std::string& other = (*streams_)[candidates[1][0].stream].topic;
       if (long_enough && driven && moves && topic != other) {
         throw ilr::Error("several topics have positions and efforts; choose one with --topic: " +
-                         topic + " (" + listed(labels(candidates[0])) + ") or " + other + " (" +
-                         listed(labels(candidates[1])) + ")");
+                         topic + " (" + listed(labels_of(*streams_, candidates[0])) + ") or " +
+                         other + " (" + listed(labels_of(*streams_, candidates[1])) + ")");
       }
       if (long_enough && driven && moves && joints == candidates[0].size() &&
           20 * rows > at(candidates[0][0]).values.size()) {
         throw ilr::Error("it has two sets of joints; choose one with --positions: " +
-                         listed(labels(candidates[0])) + ", or else " +
-                         listed(labels(candidates[1])));
+                         listed(labels_of(*streams_, candidates[0])) + ", or else " +
+                         listed(labels_of(*streams_, candidates[1])));
       }
     }
     return candidates.empty() ? all(Role::position) : candidates[0];
@@ -219,6 +211,14 @@ Places ordered_positions(const JointChooser& chooser, const std::vector<Stream>&
 
 }  // namespace
 
+Names labels_of(const std::vector<Stream>& streams, const std::vector<SeriesPlace>& places) {
+  Names labels;
+  for (const SeriesPlace& place : places) {
+    labels.push_back(place.stream < 0 ? "" : streams[place.stream].series[place.series].label);
+  }
+  return labels;
+}
+
 bool has_changing(const std::vector<Stream>& streams, Role role) {
   return std::any_of(streams.begin(), streams.end(), [&](const Stream& stream) {
     return std::any_of(stream.series.begin(), stream.series.end(), [&](const Series& series) {
@@ -267,9 +267,9 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
   }
   if (torques.size() != positions.size()) {
     const std::string counts = "it has " + std::to_string(positions.size()) + " positions (" +
-                               listed(chooser.labels(positions)) + ") but " +
+                               listed(labels_of(streams, positions)) + ") but " +
                                std::to_string(torques.size()) + " torques (" +
-                               listed(chooser.labels(torques)) + ")";
+                               listed(labels_of(streams, torques)) + ")";
     if (options.needs_an_arm && options.torques.empty()) {
       throw ilr::Error(counts + "; choose them with --positions and --torques");
     }

@@ -16,6 +16,9 @@ struct SeriesPlace {
 /// For each `Role`, the series of the arm's joints from its base to its tip.
 using ArmSeries = std::array<std::vector<SeriesPlace>, 3>;
 
+/// For messages. That of a missing velocity is empty.
+Names labels_of(const std::vector<Stream>& streams, const std::vector<SeriesPlace>& places);
+
 /// Whether some series with this role is not constant.
 bool has_changing(const std::vector<Stream>& streams, Role role);
 
