@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ilr/signal/pace.hpp>
 #include <tuple>
+#include <utility>
 
 namespace cli {
 namespace {
@@ -11,10 +12,10 @@ namespace {
 using ilr::detail::rough_quantile;
 using ilr::detail::size_of;
 
-Samples present_values(const RawColumn& column) {
-  Samples values;
-  std::copy_if(column.values.begin(), column.values.end(), std::back_inserter(values),
-               [](double value) { return !std::isnan(value); });
+Samples present_values(Samples values) {
+  values.erase(
+      std::remove_if(values.begin(), values.end(), [](double value) { return std::isnan(value); }),
+      values.end());
   return values;
 }
 
@@ -128,7 +129,7 @@ std::vector<ClockColumns> take_clocks(const RawTable& table, const std::vector<M
   });
   if (!has_time && !free.empty() && meanings[free[0]].kind == Kind::unknown &&
       !take_pair(free[0], free[0] + 1)) {
-    const Samples values = present_values(table.columns[free[0]]);
+    const Samples values = present_values(table.columns[free[0]].values);
     if (ilr::detail::runs_forwards(values) &&
         ((expected && clocks.empty()) || rises_steadily(values))) {
       clocks.push_back({free[0], -1, {}});
@@ -143,19 +144,20 @@ const ClockColumns* clock_for(const RawTable& table, const std::vector<ClockColu
   const ClockColumns* best = nullptr;
   std::tuple<bool, int, bool, int, bool, int> best_flaws;
   for (const ClockColumns& clock : clocks) {
-    RawColumn own{"", table.columns[clock.whole].values};
-    const Index everywhere = size_of(present_values(own));
-    ilr::detail::pick(own.values, rows);
-    const Samples values = present_values(own);
+    Samples values = table.columns[clock.whole].values;
+    const bool has_holes =
+        std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); });
+    ilr::detail::pick(values, rows);
+    values = present_values(std::move(values));
     if (10 * values.size() < 9 * rows.size()) {
       continue;
     }
     const bool runs = clock.fraction >= 0 || ilr::detail::runs_forwards(values);
     const int owner = clock.meaning.role ? (clock.meaning.role == role ? 0 : 2) : 1;
     // Among equals, columns follow their own clock.
-    const std::tuple flaws(
-        !runs, owner, shared && everywhere<table.rows(), clock.meaning.rank, clock.whole> column,
-        std::abs(column - clock.whole));
+    const bool comes_later = clock.whole > column;
+    const std::tuple flaws(!runs, owner, shared && has_holes, clock.meaning.rank, comes_later,
+                           std::abs(column - clock.whole));
     if (best == nullptr || flaws < best_flaws) {
       best = &clock;
       best_flaws = flaws;
