@@ -22,6 +22,9 @@ struct Refusal {
   const char* advice;
 };
 
+constexpr const char* pickle_advice =
+    "a Python pickle. Load it in Python, and write its arrays with numpy.savez";
+
 constexpr std::array<Refusal, 17> refusals{{
     {0, "#ROSBAG V",
      "a ROS 1 bag. Convert it with `rosbags-convert`, or export a table with "
@@ -32,10 +35,10 @@ constexpr std::array<Refusal, 17> refusals{{
     {0, "ARROW1",
      "an Arrow or Feather file. Convert it with pandas: read_feather(FILE).to_csv(OUT, "
      "index=False)"},
-    {0, "\x80\x02", "a Python pickle. Load it in Python, and write its arrays with numpy.savez"},
-    {0, "\x80\x03", "a Python pickle. Load it in Python, and write its arrays with numpy.savez"},
-    {0, "\x80\x04", "a Python pickle. Load it in Python, and write its arrays with numpy.savez"},
-    {0, "\x80\x05", "a Python pickle. Load it in Python, and write its arrays with numpy.savez"},
+    {0, "\x80\x02", pickle_advice},
+    {0, "\x80\x03", pickle_advice},
+    {0, "\x80\x04", pickle_advice},
+    {0, "\x80\x05", pickle_advice},
     {0, "\xd0\xcf\x11\xe0", "an Excel workbook or another Office file. Save the table as CSV"},
     {4, "1AY&SY", "a bzip2 file. Unpack it with bunzip2"},
     {0,
