@@ -30,9 +30,11 @@ TEST_F(RealLogs, PaperPresetRepeatsThePublishedSplits) {
 
 /// The MSE on barrett-published: of all rows, and without row 0, a start-up transient that could
 /// hide a loss on all the others.
-std::pair<double, double> barrett_errors(ilr::Structure structure) {
+std::pair<double, double> barrett_errors(ilr::Structure structure, std::uint64_t seed = 1) {
   const Task task = load_task("barrett-published");
-  const Model model = fitted(RealLogs::training(task), with_structure(structure));
+  ilr::RegressorOptions options = with_structure(structure);
+  options.seed = seed;
+  const Model model = fitted(RealLogs::training(task), options);
   const RowMatrix rest = task.test.bottomRows(task.test.rows() - 1);
   return {mse(model, RealLogs::testing(task)), mse(model, {task.x(rest), task.y(rest)})};
 }
@@ -59,6 +61,8 @@ TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
   const auto [all, rest] = barrett_errors(ilr::Structure::automatic);
   EXPECT_LT(all, 0.0107);
   EXPECT_LT(rest, 0.0015);
+  // With this seed, a mixture of a hundred components passes for nearly as good as the large one.
+  EXPECT_LT(barrett_errors(ilr::Structure::automatic, 3).first, 0.0107);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnHeldOutBlocksAndAChangingLog) {

@@ -111,12 +111,13 @@ inline constexpr double most_unexplained = 0.3;    ///< Of the variance of held-
 /// data.
 inline constexpr double arm_ratio = 0.8;
 inline constexpr double motion_arm_ratio = 2.5;
-/// A larger mixture than these scales, which hold 264 components, must pay: it must remove the
-/// first share of the squared error on new motion, or the second share of as much from motion that
-/// the log holds. Of eight real arms, the Barrett has 0.9 for the latter, and the others under
-/// 0.35.
+/// A larger mixture than these scales, which hold so many components, must pay (docs/arm.md, "The
+/// mixture's size").
 inline constexpr int most_lean_scales = 10;
-inline constexpr double paying_novel_gain = 0.02;
+inline constexpr int most_lean_components = 264;
+inline constexpr double paying_novel_gain = 0.02;  ///< Of the squared error on new motion.
+/// Of as much, on motion that the log holds. Of eight real arms, the Barrett has 0.93, and the
+/// others under 0.55.
 inline constexpr double paying_known_gain = 0.65;
 /// A fade starts and ends at these quantiles of the held-out supports, or beyond them by these
 /// shares of their range.

@@ -42,11 +42,15 @@ struct HeldOutErrors {
 };
 
 /// The candidate to keep in place of `chosen`. `lean` are those that may stand in, simplest first.
+/// Precondition: there is one.
 inline int pruned(int chosen, const std::vector<int>& lean,
                   const std::vector<HeldOutErrors>& errors) {
+  // A middling mixture would keep only a part of what the large one remembers.
+  if (errors[lean.front()].known_gain(errors[chosen]) > recipe::paying_known_gain) {
+    return chosen;
+  }
   const auto kept = std::find_if(lean.begin(), lean.end(), [&](int c) {
-    return errors[c].novel_gain(errors[chosen]) <= recipe::paying_novel_gain &&
-           errors[c].known_gain(errors[chosen]) <= recipe::paying_known_gain;
+    return errors[c].novel_gain(errors[chosen]) <= recipe::paying_novel_gain;
   });
   return kept == lean.end() ? chosen : *kept;
 }
