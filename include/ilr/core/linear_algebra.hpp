@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -104,9 +105,13 @@ inline void add_outer_product(MutableMatrix result, const MatrixView& a) {
 }
 
 inline void mirror_lower_triangle(MutableMatrix a) {
-  for (Index j = 1; j < a.cols(); ++j) {
-    for (Index i = 0; i < j; ++i) {
-      a(i, j) = a(j, i);
+  // A band of rows at a time, so that what is read stays in the cache.
+  constexpr Index band = 32;
+  for (Index top = 0; top < a.cols(); top += band) {
+    for (Index j = top + 1; j < a.cols(); ++j) {
+      for (Index i = top; i < std::min(j, top + band); ++i) {
+        a(i, j) = a(j, i);
+      }
     }
   }
 }
@@ -172,5 +177,7 @@ inline AnyMatrix checked_cholesky(const MatrixView& matrix, const char* name) {
 
 /// Selects constructors that take a Cholesky factor, and check nothing.
 struct FromFactor {};
+/// Likewise for other parts.
+struct Unchecked {};
 
 }  // namespace ilr::detail

@@ -25,6 +25,10 @@ class Moments {
     scatter_ = scatter;
   }
 
+  /// Takes over the memory, and checks nothing.
+  Moments(detail::Unchecked /*tag*/, double weight, Vector<Dim> mean, Matrix<Dim, Dim> scatter)
+      : weight_(weight), mean_(std::move(mean)), scatter_(std::move(scatter)) {}
+
   [[nodiscard]] Index dim() const { return mean_.size(); }
   /// N = Σ r.
   [[nodiscard]] double weight() const { return weight_; }

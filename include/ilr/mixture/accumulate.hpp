@@ -39,13 +39,13 @@ inline Moments<Dynamic> moments_of(const RowsView& rows, const WeightedRows& cho
                          padded, mean, scatter, scatter + padded * padded});
   auto corner = Eigen::Map<AnyMatrix>(scatter, padded, padded).topLeftCorner(dim, dim);
   mirror_lower_triangle(corner);
-  return {weight, Eigen::Map<const Vector<Dynamic>>(mean, dim), corner};
+  return {Unchecked(), weight, Eigen::Map<const Vector<Dynamic>>(mean, dim), corner};
 }
 
 /// The moments of a whole table.
 inline Moments<Dynamic> moments_of(const Data& data) {
   constexpr Index piece = 4096;
-  Moments<Dynamic> total(data.rows.cols());
+  Moments<Dynamic> total(data.rows.rows() == 0 ? data.rows.cols() : 0);
   WeightedRows chosen;
   for (Index first = 0; first < data.rows.rows(); first += piece) {
     chosen.clear();
@@ -54,7 +54,11 @@ inline Moments<Dynamic> moments_of(const Data& data) {
         chosen.push_back({i, data.weight(i)});
       }
     }
-    total += moments_of(data.rows, chosen);
+    if (first == 0) {
+      total = moments_of(data.rows, chosen);
+    } else {
+      total += moments_of(data.rows, chosen);
+    }
   }
   return total;
 }
@@ -80,10 +84,18 @@ void accumulate(Moments<Dim>& statistics, const RowsView& rows, const WeightedRo
 
 /// The rows with each label. Rows with a negative label or no weight are left out.
 inline std::vector<WeightedRows> group_by_label(const Data& data, const std::vector<int>& labels) {
-  std::vector<WeightedRows> groups;
+  const auto counts = [&](Index i) { return labels[i] >= 0 && data.weight(i) > 0; };
+  std::vector<Index> sizes;
   for (Index i = 0; i < data.rows.rows(); ++i) {
-    if (labels[i] >= 0 && data.weight(i) > 0) {
-      groups.resize(std::max(size_of(groups), labels[i] + 1));
+    if (counts(i)) {
+      sizes.resize(std::max(size_of(sizes), labels[i] + 1));
+      ++sizes[labels[i]];
+    }
+  }
+  std::vector<WeightedRows> groups(sizes.size());
+  for (Index i = 0; i < data.rows.rows(); ++i) {
+    if (counts(i)) {
+      groups[labels[i]].reserve(sizes[labels[i]]);
       groups[labels[i]].push_back({i, data.weight(i)});
     }
   }

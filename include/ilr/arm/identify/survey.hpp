@@ -7,8 +7,8 @@
 #include "ilr/arm/identify/recipe.hpp"
 #include "ilr/core/quantile.hpp"
 #include "ilr/core/random.hpp"
-#include "ilr/core/ridge.hpp"
 #include "ilr/core/stretches.hpp"
+#include "ilr/distributions/ridge.hpp"
 #include "ilr/mixture/accumulate.hpp"
 
 /// What can be seen of an arm's rows (q, qd, qdd, torque) without a model.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "ilr/core/ridge.hpp"
+#include "ilr/distributions/ridge.hpp"
 #include "ilr/mixture/accumulate.hpp"
 #include "ilr/mixture/kmeans.hpp"
 #include "ilr/regression/model/baseline.hpp"
@@ -102,8 +102,8 @@ inline AnyMatrix beyond_linear(const Moments<Dynamic>& moments, Index inputs) {
   const Index rest = moments.dim() - inputs;
   const Ridge ridge(moments.scatter().topLeftCorner(inputs, inputs),
                     Vector<Dynamic>::Constant(inputs, recipe::trend_ridge * moments.weight()));
-  return moments.scatter().bottomRightCorner(rest, rest) -
-         ridge.explained(moments.scatter().topRightCorner(inputs, rest));
+  return ridge.unexplained(moments.scatter().topRightCorner(inputs, rest),
+                           moments.scatter().bottomRightCorner(rest, rest));
 }
 
 /// All that a trend's fit needs of some rows.

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ilr/core/ridge.hpp"
 #include "ilr/distributions/moments.hpp"
+#include "ilr/distributions/ridge.hpp"
 #include "ilr/regression/model/recipe.hpp"
 
 namespace ilr::detail {
@@ -30,7 +30,7 @@ inline RidgeFit ridge_fit(const Moments<Dynamic>& moments, const VectorView& pen
   for (Index j = 0; j < n; ++j) {
     penalised.col(j) *= std::sqrt(penalties[j]);
   }
-  fit.errors -= ridge.explained(cross) + outer_product(penalised);
+  fit.errors = ridge.unexplained(cross, fit.errors) - outer_product(penalised);
   return fit;
 }
 
