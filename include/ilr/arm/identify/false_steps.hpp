@@ -5,7 +5,7 @@
 
 #include "ilr/arm/arm_model.hpp"
 #include "ilr/arm/identify/survey.hpp"
-#include "ilr/mixture/point_set.hpp"
+#include "ilr/mixture/path_index.hpp"
 
 namespace ilr::detail {
 
@@ -17,11 +17,11 @@ inline void find_false_steps(ArmModel& arm, const RowsView& errors, const LogSur
   const std::vector<Index> asked =
       even_sample(errors.rows(), std::min(errors.rows() / 4, arm_recipe::neighbour_pairs));
   std::vector<Index> others;
-  PointSet points(metric.dim());
+  PathIndex points(metric.dim());
   for (Index row = 0; row < errors.rows(); ++row) {
     if (!std::binary_search(asked.begin(), asked.end(), row)) {
       metric.project(row_of(errors, row).data(), point.data());
-      points.set(points.size(), point.data());
+      points.add(point.data());
       others.push_back(row);
     }
   }
