@@ -109,6 +109,22 @@ inline FrictionFit fit_friction_shape(const SlowRows& slow, const StaticFriction
   return fit;
 }
 
+/// Joint `j`'s columns of at most `most` of the `chosen` rows.
+inline SlowRows slow_rows(const RowsView& rows, const LogSurvey& log, int j,
+                          const std::vector<Index>& chosen, Index most, int folds) {
+  std::vector<std::vector<double>> values(folds);
+  for (const Index k : even_sample(size_of(chosen), most)) {
+    for (const int column : {j, log.velocity(j), log.acceleration(j), log.torque(j)}) {
+      values[stretch_of(chosen[k], rows.rows(), folds)].push_back(rows(chosen[k], column));
+    }
+  }
+  SlowRows slow;
+  for (const std::vector<double>& own : values) {
+    slow.emplace_back(Eigen::Map<const RowMatrix>(own.data(), size_of(own) / 4, 4));
+  }
+  return slow;
+}
+
 /// The static friction of joint `j`, from rows (q, qd, qdd, error) in time order. It is as coarse
 /// as `folds` held-out stretches allow, and empty unless all but one of them gain. They are
 /// stretches of time: an arm often rests in one pose only, which stretches of motion would hold out
@@ -127,23 +143,24 @@ inline StaticFriction fit_static_friction(const RowsView& rows, const LogSurvey&
   if (size_of(chosen) < 4 * arm_recipe::rows_per_friction_component) {
     return best.friction;
   }
-  const std::vector<Index> sample = even_sample(size_of(chosen), arm_recipe::friction_rows);
-  std::vector<std::vector<double>> values(folds);
-  for (const Index k : sample) {
-    for (const int column : {j, log.velocity(j), log.acceleration(j), log.torque(j)}) {
-      values[stretch_of(chosen[k], rows.rows(), folds)].push_back(rows(chosen[k], column));
-    }
-  }
-  SlowRows slow;
-  for (const std::vector<double>& own : values) {
-    slow.emplace_back(Eigen::Map<const RowMatrix>(own.data(), size_of(own) / 4, 4));
-  }
-  const double worthwhile = arm_recipe::friction_gain * rows.col(log.torque(j)).squaredNorm() *
-                            size_of(sample) / size_of(chosen);
+  const SlowRows slow = slow_rows(rows, log, j, chosen, arm_recipe::friction_rows, folds);
+  const SlowRows few = slow_rows(rows, log, j, chosen, arm_recipe::friction_trial_rows, folds);
+  const double for_each_row =
+      arm_recipe::friction_gain * rows.col(log.torque(j)).squaredNorm() / size_of(chosen);
+  const double worthwhile =
+      for_each_row * std::min<double>(size_of(chosen), arm_recipe::friction_rows);
+  const auto is_hopeless = [&] {
+    return size_of(chosen) > 3 * arm_recipe::friction_trial_rows &&
+           fit_friction_shape(few, shape, seed).gains.sum() <
+               arm_recipe::friction_hope * for_each_row * arm_recipe::friction_trial_rows;
+  };
   for (const double resolution : arm_recipe::friction_resolutions) {
     for (const double by_position : {0.0, 1.0}) {
       shape.gains = {by_position / log.spread[j], 1 / (resolution * log.spread[log.velocity(j)]),
                      1 / (resolution * log.spread[log.acceleration(j)])};
+      if (best.friction.components.empty() && is_hopeless()) {
+        continue;
+      }
       FrictionFit fit = fit_friction_shape(slow, shape, seed);
       if (fit.gains.sum() > best.gains.sum() + worthwhile &&
           (fit.gains.array() > 0).count() >= folds - 1) {

@@ -106,6 +106,9 @@ inline constexpr double friction_gate_floor = 0.002;
 inline constexpr double friction_expert_floor = 0.01;
 /// The share of a joint's squared error that a mixture must remove, and a finer one again.
 inline constexpr double friction_gain = 0.05;
+/// On a long log, it must first show this part of that on so many rows.
+inline constexpr double friction_hope = 0.3;
+inline constexpr Index friction_trial_rows = 1024;
 
 inline constexpr Index neighbour_pairs = 2000;  ///< From which false steps are found.
 /// Steps are false if the error undoes this share of them. Without the test, a log whose test rows
