@@ -39,28 +39,40 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& ti
   const RowMatrix rows = rows_at(raw, sample);
   const int joints = size_of(fit.folds[0].joints);
   const Frame frame(rows, 3 * joints, 1);
+  // Each joint's mean squared error on each stretch, in standard units.
+  const auto errors_of = [&](const auto& write_errors) {
+    AnyMatrix sums = AnyMatrix::Constant(joints, recipe::folds, 1e-12);
+    Vector<Dynamic> errors(joints);
+    for (Index i = 0; i < rows.rows(); ++i) {
+      const int fold = stretch_of(i, rows.rows(), recipe::folds);
+      write_errors(i, fold, errors);
+      sums.col(fold) += errors.cwiseAbs2();
+    }
+    return AnyMatrix(sums * recipe::folds / static_cast<double>(rows.rows()));
+  };
+  const auto geometric_mean = [](const auto& values) {
+    return std::exp(values.array().log().mean());
+  };
+  const AnyMatrix of_arm = errors_of([&](Index i, int fold, Vector<Dynamic>& errors) {
+    fit.folds[fold].write_torques(&rows(i, 0), errors.data());
+    errors = (row_of(rows, i).tail(joints) - errors).cwiseQuotient(frame.unit.tail(joints));
+  });
+  if (!(geometric_mean(of_arm.cwiseMax(recipe::slight_error)) < recipe::most_unexplained)) {
+    return false;
+  }
+  if (timing.is_motion && geometric_mean(of_arm) < recipe::slight_error) {
+    return true;
+  }
   const RowMatrix standard = frame.standardized(rows);
   const std::vector<Baseline> baselines =
       fit_baselines(standard, frame.inputs, joints, recipe::folds, options.seed, options.threads);
-  AnyMatrix of_arm = AnyMatrix::Constant(joints, recipe::folds, 1e-12);
-  AnyMatrix of_trend = of_arm;
-  for (Index i = 0; i < rows.rows(); ++i) {
-    const int fold = stretch_of(i, rows.rows(), recipe::folds);
-    Vector<Dynamic> errors(joints);
-    fit.folds[fold].write_torques(&rows(i, 0), errors.data());
-    of_arm.col(fold) +=
-        (row_of(rows, i).tail(joints) - errors).cwiseQuotient(frame.unit.tail(joints)).cwiseAbs2();
+  const AnyMatrix of_trend = errors_of([&](Index i, int fold, Vector<Dynamic>& errors) {
     errors = row_of(standard, i).tail(joints);
     add_affine(baselines[fold].linear, &standard(i, 0), -1, errors.data(), joints);
     baselines[fold].trend.add_to(&standard(i, 0), -1, errors.data());
-    of_trend.col(fold) += errors.cwiseAbs2();
-  }
-  // Geometric means over the joints, and over the stretches.
-  const double per_row = recipe::folds / static_cast<double>(rows.rows());
-  const double unexplained = std::exp((per_row * of_arm).array().max(0.01).log().mean());
-  const double ratio = std::exp(of_arm.cwiseQuotient(of_trend).array().log().mean());
-  return unexplained < recipe::most_unexplained &&
-         ratio < (timing.is_motion ? recipe::motion_arm_ratio : recipe::arm_ratio);
+  });
+  return geometric_mean(of_arm.cwiseQuotient(of_trend)) <
+         (timing.is_motion ? recipe::motion_arm_ratio : recipe::arm_ratio);
 }
 
 /// What is known of a sample of a log beforehand.

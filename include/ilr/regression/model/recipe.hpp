@@ -106,6 +106,7 @@ inline constexpr double floor_gain = 0.01;
 inline constexpr Index fewest_rows_for_arm = 100;  ///< For trying one unasked.
 inline constexpr Index arm_trial_rows = 4096;      ///< On which it is compared with the trend.
 inline constexpr double most_unexplained = 0.3;    ///< Of the variance of held-out torques.
+inline constexpr double slight_error = 0.01;       ///< Of that too. The trend is then not asked.
 /// The most that an arm's held-out error may be, against the trend's. Where the inputs are seen to
 /// be a motion it may lose: the mixture makes that up, and physics holds much further from the
 /// data.
