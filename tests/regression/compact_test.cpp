@@ -5,7 +5,7 @@
 namespace test {
 
 TEST(Compact, LabelsOfAnySizeComeBack) {
-  for (const int largest : {65535, 65536, 1000000}) {
+  for (const int largest : {255, 256, 65535, 65536, 1000000}) {
     ilr::detail::CompactLabels labels;
     labels.assign({3, largest});
     EXPECT_EQ(labels[0], 3);
@@ -15,8 +15,8 @@ TEST(Compact, LabelsOfAnySizeComeBack) {
 
 TEST(Compact, MomentsComeBack) {
   const Mat scatter = ilr::detail::outer_product(Random(1).normal(3, 3));
-  ilr::detail::PackedMoments packed(3, 2);
-  packed.append({ilr::Moments<Dynamic>(3), {2.5, vec({1, 2, 3}), scatter}});
+  const ilr::detail::PackedMoments packed(
+      {ilr::Moments<Dynamic>(3), {2.5, vec({1, 2, 3}), scatter}});
   const auto list = packed.unpacked();
   ASSERT_EQ(list.size(), 2U);
   EXPECT_EQ(list[1].weight(), 2.5);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "ilr/core/types.hpp"
@@ -27,6 +28,18 @@ inline RowMatrix rows_at(const RowsView& rows, const std::vector<Index>& chosen)
     result.row(i) = rows.row(chosen[i]);
   }
   return result;
+}
+
+/// Moves item `order[i]` to place `i`, by calls of `swap(a, b)`, so that nothing is held twice.
+template <class Integer, class Swap>
+void permute(std::vector<Integer> order, const Swap& swap) {
+  for (Integer start = 0; start < size_of(order); ++start) {
+    Integer at = start;
+    for (; order[at] != start; at = std::exchange(order[at], at)) {
+      swap(at, order[at]);
+    }
+    order[at] = at;
+  }
 }
 
 }  // namespace ilr::detail

@@ -27,7 +27,7 @@ struct Expectation {
 ///
 /// Only components that hold rows are stored. The others equal the prior, so they add nothing to
 /// the bound, which is therefore the same for every truncation that is large enough.
-/// Invariant: `components[k]` is `prior.updated(statistics[k])`.
+/// Invariant: `components[k]` is `prior.updated(statistics[k])`, unless there are no components.
 template <class Component, class Weights>
 struct Posterior {
   using Statistics = typename Component::Statistics;
@@ -54,8 +54,10 @@ struct Posterior {
   [[nodiscard]] Weights weights() const { return weight_prior().updated(counts_of(statistics)); }
 
   /// The M step. It drops empty components, and with `sort` puts the heaviest first, which is the
-  /// order that stick-breaking prefers. Returns the new index of each component, or −1.
-  std::vector<int> maximize(std::vector<Statistics> sums, bool sort, int threads) {
+  /// order that stick-breaking prefers. Returns the new index of each component, or −1. Unless
+  /// `with_components`, it keeps only the statistics.
+  std::vector<int> maximize(std::vector<Statistics> sums, bool sort, int threads,
+                            bool with_components = true) {
     std::vector<int> order(sums.size());
     std::iota(order.begin(), order.end(), 0);
     if (sort) {
@@ -71,16 +73,17 @@ struct Posterior {
         kept.push_back(std::move(sums[k]));
       }
     }
-    std::vector<Component> updated(kept.size(), prior);
-    parallel_for(size_of(kept), threads, [&](Index k) { updated[k] = prior.updated(kept[k]); });
+    std::vector<Component> updated(with_components ? kept.size() : 0, prior);
+    parallel_for(size_of(updated), threads, [&](Index k) { updated[k] = prior.updated(kept[k]); });
     statistics = std::move(kept);
     components = std::move(updated);
     return moved_to;
   }
 
   /// The M step, which also keeps `labels` pointing at the same components.
-  void maximize(std::vector<Statistics> sums, std::vector<int>& labels, bool sort, int threads) {
-    const std::vector<int> moved_to = maximize(std::move(sums), sort, threads);
+  void maximize(std::vector<Statistics> sums, std::vector<int>& labels, bool sort, int threads,
+                bool with_components = true) {
+    const std::vector<int> moved_to = maximize(std::move(sums), sort, threads, with_components);
     for (int& label : labels) {
       label = label >= 0 && label < size_of(moved_to) ? moved_to[label] : -1;
     }
@@ -114,6 +117,21 @@ struct Posterior {
     return scorer_of(chosen, threads);
   }
 
+  /// The same for all, from the statistics alone. It also finds the `divergence`.
+  [[nodiscard]] Scorer<LogLikelihood> scorer_without_components(double& divergence,
+                                                                int threads) const {
+    const Vector<Dynamic> log_weights = weights().expected_log();
+    Scorer<LogLikelihood> scorer(size());
+    std::vector<double> divergences(statistics.size());
+    parallel_for(size(), threads, [&](Index k) {
+      const Component component = prior.updated(statistics[k]);
+      divergences[k] = component.kl_divergence(prior);
+      scorer.set(k, log_weights[k], component.expected_log_likelihood());
+    });
+    divergence = with_weights(divergences);
+    return scorer;
+  }
+
   /// The E step among a scorer's components. Labels, pairs and the result count places in it.
   [[nodiscard]] Expectation<Statistics> expect(const Data& data,
                                                const Scorer<LogLikelihood>& scorer,
@@ -145,6 +163,11 @@ struct Posterior {
     std::vector<double> divergences(components.size());
     parallel_for(size(), threads,
                  [&](Index k) { divergences[k] = components[k].kl_divergence(prior); });
+    return with_weights(divergences);
+  }
+
+  /// The sum of the components' `divergences` and that of the weights.
+  [[nodiscard]] double with_weights(const std::vector<double>& divergences) const {
     return weights().kl_divergence(weight_prior()) +
            std::accumulate(divergences.begin(), divergences.end(), 0.0);
   }

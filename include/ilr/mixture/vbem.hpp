@@ -18,27 +18,25 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
   constexpr bool can_move = supports<EvidenceOf, Component>;
   const bool moves = can_move && options.moves;
   const int threads = options.threads;
-  posterior.maximize(posterior.sum_by_label(data, labels, threads), labels, moves, threads);
+  auto sums = posterior.sum_by_label(data, labels, threads);
+  // The E step needs no components, which are a third of its memory. Where that is much, each is
+  // dropped as soon as it has been made.
+  const bool frugal = !moves && size_of(sums) > 256;
+  posterior.maximize(std::move(sums), labels, moves, threads, !frugal);
   require(posterior.size() > 0, "no row has both a label and a weight");
   const double weight = posterior.counts_of(posterior.statistics).sum();
-
-  // The E step needs no components, which are a third of its memory. Where that is much, they are
-  // dropped.
-  const bool frugal = !moves && posterior.size() > 2048;
 
   FitReport report{false, 0, -1e300, 0};
   bool deletes_failed = !moves;
   while (true) {
     const std::vector<Pair> pairs =
         moves ? neighbouring_pairs(data, metric, labels, posterior.size()) : std::vector<Pair>();
-    const double divergence = posterior.divergence(threads);
-    auto expectation = [&] {
-      const auto scorer = posterior.scorer_of(posterior.size(), threads);
-      if (frugal) {
-        posterior.components = std::vector<Component>();
-      }
-      return posterior.expect(data, scorer, labels, pairs, threads);
-    }();
+    double divergence = frugal ? 0 : posterior.divergence(threads);
+    auto expectation =
+        posterior.expect(data,
+                         frugal ? posterior.scorer_without_components(divergence, threads)
+                                : posterior.scorer_of(posterior.size(), threads),
+                         labels, pairs, threads);
     const double previous = std::exchange(report.bound, expectation.bound(divergence));
     const double gain = (report.bound - previous) / weight;
     report.components = posterior.size();
@@ -71,7 +69,7 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
     // Holding the old posterior through the M step would double the memory.
     posterior.components = std::vector<Component>();
     posterior.statistics.clear();
-    posterior.maximize(std::move(expectation.statistics), labels, moves, threads);
+    posterior.maximize(std::move(expectation.statistics), labels, moves, threads, !frugal);
   }
 }
 

@@ -34,37 +34,20 @@ inline Vector<Dynamic> relevance(const TrendTerms& terms, const VectorView& weig
 class TrendChoice {
  public:
   /// The trend should hold only what local linear models cannot, so it is fitted mostly to the
-  /// scatter within cells.
-  TrendChoice(const TrendTerms& terms, const TrendSums& sums)
+  /// scatter within cells. That is large, and is taken out of `sums`.
+  TrendChoice(const TrendTerms& terms, TrendSums& sums)
       : terms_(terms),
         rows_(sums.moments.weight()),
-        across_(beyond_linear(sums.moments, terms.inputs())),
-        scatter_(sums.within + recipe::trend_across * (across_ - sums.within)) {}
+        scatter_(beyond_linear(sums.moments, terms.inputs())) {
+    const AnyMatrix within = std::exchange(sums.within, {});
+    const AnyMatrix across = scatter_;
+    scatter_ = within + recipe::trend_across * (across - within);
+    curves_ = find_curves(across);
+  }
 
   /// The weights of the ramps alone. They are zero for an output unless they pass the Bayesian
   /// information criterion.
-  [[nodiscard]] AnyMatrix curves() const {
-    const Index ramps = terms_.ramps();
-    const double penalty = recipe::curve_penalty * rows_;
-    const Ridge ridge = ridge_of(ramps);
-    const double parameters =
-        static_cast<double>(ramps) - penalty * ridge.inverse_root().squaredNorm();
-    const double spare = rows_ - terms_.inputs() - 1 - parameters;
-    // The ridge leaves this much of an exactly linear target for the curves to find.
-    const double slack = 10 * recipe::trend_ridge * recipe::trend_ridge * rows_;
-    AnyMatrix weights = first_weights(ridge, ramps);
-    for (Index i = 0; i < terms_.outputs(); ++i) {
-      Vector<Dynamic> residual = Vector<Dynamic>::Unit(across_.rows(), terms_.size() + i);
-      residual.head(terms_.size()) = -weights.col(i);
-      const double before = across_(terms_.size() + i, terms_.size() + i);
-      const double after = residual.dot(product(across_, residual).col(0));
-      if (!(spare > recipe::least_spare_rows &&
-            spare * std::log(before / (after + slack)) > (1 + parameters) * std::log(rows_))) {
-        weights.col(i).setZero();
-      }
-    }
-    return weights;
-  }
+  [[nodiscard]] const AnyMatrix& curves() const { return curves_; }
 
   /// The weights of all terms.
   [[nodiscard]] AnyMatrix curves_and_products() const {
@@ -82,6 +65,30 @@ class TrendChoice {
   }
 
  private:
+  /// `across` is `beyond_linear` of all rows.
+  [[nodiscard]] AnyMatrix find_curves(const AnyMatrix& across) const {
+    const Index ramps = terms_.ramps();
+    const double penalty = recipe::curve_penalty * rows_;
+    const Ridge ridge = ridge_of(ramps);
+    const double parameters =
+        static_cast<double>(ramps) - penalty * ridge.inverse_root().squaredNorm();
+    const double spare = rows_ - terms_.inputs() - 1 - parameters;
+    // The ridge leaves this much of an exactly linear target for the curves to find.
+    const double slack = 10 * recipe::trend_ridge * recipe::trend_ridge * rows_;
+    AnyMatrix weights = first_weights(ridge, ramps);
+    for (Index i = 0; i < terms_.outputs(); ++i) {
+      Vector<Dynamic> residual = Vector<Dynamic>::Unit(across.rows(), terms_.size() + i);
+      residual.head(terms_.size()) = -weights.col(i);
+      const double before = across(terms_.size() + i, terms_.size() + i);
+      const double after = residual.dot(product(across, residual).col(0));
+      if (!(spare > recipe::least_spare_rows &&
+            spare * std::log(before / (after + slack)) > (1 + parameters) * std::log(rows_))) {
+        weights.col(i).setZero();
+      }
+    }
+    return weights;
+  }
+
   [[nodiscard]] Vector<Dynamic> penalties(Index size) const {
     Vector<Dynamic> result = Vector<Dynamic>::Constant(size, recipe::product_penalty * rows_);
     result.head(terms_.ramps()).setConstant(recipe::curve_penalty * rows_);
@@ -100,8 +107,8 @@ class TrendChoice {
 
   const TrendTerms& terms_;
   double rows_;
-  AnyMatrix across_;
   AnyMatrix scatter_;
+  AnyMatrix curves_;
 };
 
 /// Turns moments of (z, terms, t) into those of (z, t − trend).
@@ -193,7 +200,7 @@ inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int
                                            std::uint64_t seed, int threads) {
   const std::vector<Index> sample = even_sample(rows.rows(), recipe::trend_rows);
   const TrendTerms terms(rows, sample, inputs, outputs);
-  const std::vector<TrendSums> stretches =
+  std::vector<TrendSums> stretches =
       sum_stretches(terms, rows, sample, std::max(folds, 1), seed, threads);
 
   // Products carry a rich log's dynamics to new motion, and mislead where the inputs moved
@@ -215,6 +222,8 @@ inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int
           held_out_errors(fit.sums.moments, held_out, fit.rich);
     }
   });
+
+  stretches.clear();
 
   std::vector<Baseline> baselines(folds + 1);
   parallel_for(folds + 1, threads, [&](Index fold) {

@@ -51,11 +51,6 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
   const int count = size_of(sizes);
   std::vector<FittedScale> fitted(count);
   partitions.resize(count);
-  // Results get their memory first, so that they do not pin down what each fit frees.
-  for (int s = 0; s < count; ++s) {
-    fitted[s].statistics = PackedMoments(rows.columns(), std::min<Index>(sizes[s], rows.count()));
-    partitions[s].labels.reserve(rows.count());
-  }
   const auto fit_scale = [&](int s, const RowMatrix& learned, int threads) {
     FitOptions fit = scale_options(options, knowledge, s, sizes[s]);
     fit.threads = threads;
@@ -78,7 +73,7 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
     partitions[s].size = posterior.size();
     partitions[s].concentration = posterior.concentration;
     fitted[s].report = report;
-    fitted[s].statistics.append(posterior.statistics);
+    fitted[s].statistics = PackedMoments(posterior.statistics);
     meter.advance(left, report.bound, report.components);
   };
   for_each_scale(rows, frame.baseline, frame.coarse_scales, count, options.threads,
@@ -121,7 +116,7 @@ inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int 
   }
   state.arm = std::make_shared<const ArmModel>(fit->folds.back());
   state.logged = moments_of(Data{raw});
-  raw = rows_at(raw, fit->order);
+  permute(std::move(fit->order), [&](Index a, Index b) { raw.row(a).swap(raw.row(b)); });
   subtract_arm(state.arm.get(), raw, options.threads);
   return std::move(fit->folds);
 }

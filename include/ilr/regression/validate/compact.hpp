@@ -14,13 +14,9 @@ class PackedMoments {
  public:
   PackedMoments() = default;
 
-  /// An empty list with room for `count` moments of size `dim`.
-  PackedMoments(Index dim, Index count) : dim_(dim) {
-    values_.reserve(count * (dim + 1) * (dim + 2) / 2);
-  }
-
-  /// Precondition: all have this list's size.
-  void append(const std::vector<Moments<Dynamic>>& list) {
+  /// Precondition: there is at least one, and all have one size.
+  explicit PackedMoments(const std::vector<Moments<Dynamic>>& list) : dim_(list.front().dim()) {
+    values_.reserve(list.size() * (dim_ + 1) * (dim_ + 2) / 2);
     for (const Moments<Dynamic>& moments : list) {
       values_.push_back(moments.weight());
       for (Index j = 0; j < dim_; ++j) {
@@ -53,25 +49,32 @@ class PackedMoments {
   std::vector<double> values_;
 };
 
-/// Each row's component. Below 65,536 components it takes two bytes a row.
+/// Each row's component, in as few bytes as the largest needs.
 class CompactLabels {
  public:
-  void reserve(Index rows) { low_.reserve(rows); }
-
-  /// Precondition: no label is negative.
+  /// Precondition: there is a label, and none is negative.
   void assign(const std::vector<int>& labels) {
-    low_.assign(labels.begin(), labels.end());
-    high_.resize(*std::max_element(labels.begin(), labels.end()) > 0xffff ? labels.size() : 0);
-    for (std::size_t row = 0; row < high_.size(); ++row) {
-      high_[row] = labels[row] >> 16;
+    const int largest = *std::max_element(labels.begin(), labels.end());
+    width_ = largest > 0xffff ? 4 : (largest > 0xff ? 2 : 1);
+    bytes_.resize(labels.size() * width_);
+    for (std::size_t at = 0; at < bytes_.size(); at += width_) {
+      for (std::size_t k = 0; k < width_; ++k) {
+        bytes_[at + k] = static_cast<std::uint8_t>(labels[at / width_] >> (8 * k));
+      }
     }
   }
 
-  int operator[](Index row) const { return low_[row] + (high_.empty() ? 0 : high_[row] << 16); }
+  int operator[](Index row) const {
+    int label = 0;
+    for (std::size_t k = 0; k < width_; ++k) {
+      label |= bytes_[row * width_ + k] << (8 * k);
+    }
+    return label;
+  }
 
  private:
-  std::vector<std::uint16_t> low_;
-  std::vector<std::uint16_t> high_;
+  std::size_t width_ = 1;
+  std::vector<std::uint8_t> bytes_;
 };
 
 }  // namespace ilr::detail
