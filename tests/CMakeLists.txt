@@ -29,13 +29,15 @@ function(ilr_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp)
+ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp
+              kernels/predict_kernel_test.cpp)
 ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
               signal/clock_test.cpp signal/repair_test.cpp
               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
 ilr_use_instances(test_parts)
-ilr_add_tests(test_models predict/predictor_test.cpp regression/arm_test.cpp regression/arm_update_test.cpp
+ilr_add_tests(test_models predict/predictor_test.cpp predict/large_arm_test.cpp
+              regression/arm_test.cpp regression/arm_update_test.cpp
               regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
               regression/update_test.cpp regression/watch_test.cpp

@@ -34,9 +34,23 @@ ilr::detail::ArmModel random_arm(int joints, Random& random) {
                                            random.normal(3, 3), numbers(1)[0],
                                            random.normal(3, 1)});
     }
+    // A fit leaves the position out like this.
+    joint.friction.gains.x() *= j % 2;
+    for (auto& component : joint.friction.components) {
+      component.centre.x() *= j % 2;
+      component.whitening.col(0) *= j % 2 == 0 ? 1e30 : 1;
+    }
     joint.spread = random.uniform(0.1, 10);
   }
   return arm;
+}
+
+/// The torques and the steps.
+Mat as_columns(const ilr::detail::ArmValues& values, int joints) {
+  Mat columns(joints, 2);
+  std::copy_n(values.torques, joints, &columns(0, 0));
+  std::copy_n(values.steps, joints, &columns(0, 1));
+  return columns;
 }
 
 TEST_P(EachKernel, AnArmsTorqueAndDoubtAreThoseOfThePlainModel) {
@@ -47,17 +61,51 @@ TEST_P(EachKernel, AnArmsTorqueAndDoubtAreThoseOfThePlainModel) {
     // The largest is beyond what `float` holds.
     for (const double size : {0.0, 1e-20, 0.1, 1.0, 30.0, 1e12}) {
       const Vec x = size * random.normal(Index{3} * joints, 1);
-      Mat plain(joints, 2);
-      Mat fast(joints, 3);
+      Mat plain(joints, 3);
       arm->write_torques(x.data(), &plain(0, 0));
       arm->write_variances(x.data(), &plain(0, 1));
-      tables.write(GetParam(), x.data(), &fast(0, 0), &fast(0, 1));
-      tables.write(GetParam(), x.data(), &fast(0, 2), nullptr);
-      EXPECT_LT(distance(fast.col(0), plain.col(0)), 1e-12 * (1 + plain.col(0).norm()))
+      for (int j = 0; j < joints; ++j) {
+        plain(j, 2) = arm->steps_of(j, x.data());
+      }
+      std::array<ilr::detail::ArmValues, 2> fast{};
+      Mat variances(joints, 2);
+      tables.write(GetParam(), x.data(), &fast[0], &variances(0, 0));
+      tables.write(GetParam(), x.data(), &fast[1], nullptr);
+      tables.write(GetParam(), x.data(), nullptr, &variances(0, 1));
+      const Mat values = as_columns(fast[0], joints);
+      EXPECT_LT(distance(values.col(0), plain.col(0)), 1e-12 * (1 + plain.col(0).norm()))
           << joints << ' ' << size;
-      EXPECT_LT(distance(fast.col(1).cwiseQuotient(plain.col(1)), Vec::Ones(joints)), 1e-4)
+      EXPECT_LT(distance(values.col(1), plain.col(2)), 1e-12 * (1 + plain.col(2).norm()))
           << joints << ' ' << size;
-      EXPECT_EQ(fast.col(2), fast.col(0));
+      EXPECT_LT(distance(variances.col(0).cwiseQuotient(plain.col(1)), Vec::Ones(joints)), 1e-4)
+          << joints << ' ' << size;
+      EXPECT_EQ(as_columns(fast[1], joints), values);
+      EXPECT_EQ(variances.col(1), variances.col(0));
+    }
+  }
+}
+
+TEST_P(EachKernel, AnArmGivesABatchExactlyWhatItGivesSingleQueries) {
+  Random random(2);
+  for (const int joints : {1, 3, 7, 16}) {
+    const ilr::detail::ArmTables tables(
+        std::make_shared<const ilr::detail::ArmModel>(random_arm(joints, random)));
+    constexpr int count = 21;
+    Mat x = random.normal(Index{3} * joints, count);
+    x.col(5) *= 1e12;
+    std::array<ilr::detail::ArmValues, count> values{};
+    std::array<const double*, count> inputs{};
+    std::array<ilr::detail::ArmValues*, count> outputs{};
+    for (int q = 0; q < count; ++q) {
+      inputs[q] = &x(0, q);
+      outputs[q] = &values[q];
+    }
+    tables.write(GetParam(), count, inputs, outputs);
+    for (int q = 0; q < count; ++q) {
+      ilr::detail::ArmValues single{};
+      tables.write(GetParam(), inputs[q], &single, nullptr);
+      EXPECT_EQ(distance(as_columns(values[q], joints), as_columns(single, joints)), 0)
+          << joints << ' ' << q;
     }
   }
 }

@@ -1,9 +1,11 @@
 #include "support/kernels.hpp"
 
+#include <ilr/distributions/ridge.hpp>
+#include <ilr/kernels/functions.hpp>
 #include <ilr/mixture/accumulate.hpp>
 #include <ilr/mixture/kmeans.hpp>
+#include <ilr/mixture/path_index.hpp>
 #include <ilr/mixture/scorer.hpp>
-#include <ilr/predict.hpp>
 #include <map>
 
 namespace test {
@@ -37,6 +39,25 @@ TEST_P(EachKernel, LogarithmsAndExponentialsAreAccurate) {
     ASSERT_NEAR(log - results[1], 0.045, 0.04501) << x;
     ASSERT_NEAR(results[2] / std::exp2(-std::min(double{x}, 60.0)), 1, 5e-7) << x;
   }
+}
+
+struct InverseSinhJob {
+  double x;
+
+  template <int Bytes>
+  [[nodiscard]] ILR_KERNEL double run() const noexcept {
+    return inverse_sinh(ilr::detail::Register<double, Bytes>::all(x)).lane(0);
+  }
+};
+
+TEST_P(EachKernel, TheInverseSinhIsAccurate) {
+  for (int step = -2000; step < 15000; step += 7) {
+    const double x = (step % 2 == 0 ? 1 : -1) * std::pow(10.0, step / 100.0);
+    ASSERT_NEAR(ilr::detail::dispatch(GetParam(), InverseSinhJob{x}), std::asinh(x),
+                1e-15 * (1 + std::abs(std::asinh(x))))
+        << x;
+  }
+  EXPECT_EQ(ilr::detail::dispatch(GetParam(), InverseSinhJob{0}), 0);
 }
 
 TEST_P(EachKernel, ScoresEveryComponentWithinTheMargin) {
@@ -101,103 +122,46 @@ TEST_P(EachKernel, FindsTheNearestPoint) {
   }
 }
 
-/// A frozen model of random gates and experts, with no trend and no change of units.
-ilr::detail::FrozenModel random_frozen_model(int m, int d, int components) {
-  using Numbers = std::vector<double>;
-  const Mat identity = Mat::Identity(m, m);
-  ilr::detail::FrozenModel model{{m,
-                                  d,
-                                  components,
-                                  {m, 1},
-                                  Numbers(m, 0),
-                                  Numbers(m, 1),
-                                  Numbers(d, 0),
-                                  Numbers(d, 1),
-                                  Numbers((m + 1) * d),
-                                  Numbers((m + 1) * d),
-                                  Numbers(identity.data(), identity.data() + m * m),
-                                  {},
-                                  1,
-                                  0.01,
-                                  {{0, 1}, {0.5, 1}, {1, 1}, Numbers(d, 1), Numbers(d, 0)},
-                                  {}},
-                                 {}};
-  const auto layout = model.record();
+TEST_P(EachKernel, RidgeSolvesItsEquations) {
   Random random(5);
-  model.records.resize(components * layout.size);
-  std::generate(model.records.begin(), model.records.end(), [&] { return 0.3 * random.normal(); });
-  for (Index k = 0; k < components; ++k) {
-    float* record = &model.records[k * layout.size];
-    record[0] = k == 0 ? -1000 : 10 * record[0];
-    record[1] = 8;
-    record[layout.noise] = 5;
+  for (const Index size : {1, 8, 43}) {
+    const Mat root = random.normal(size + 11, 60);
+    const Mat scatter = root.lazyProduct(root.transpose());
+    const Vec penalties = random.normal(size, 1).cwiseAbs();
+    const Mat cross = scatter.topRightCorner(size, 11);
+    const ilr::detail::Ridge ridge(scatter.topLeftCorner(size, size), penalties, GetParam());
+    const Mat weights = ridge.weights(cross);
+    EXPECT_LT(distance(scatter.topLeftCorner(size, size).lazyProduct(weights) +
+                           penalties.asDiagonal() * weights,
+                       cross),
+              1e-10);
+    const Mat targets = scatter.bottomRightCorner(11, 11);
+    EXPECT_LT(distance(ridge.unexplained(cross, targets),
+                       targets - cross.transpose().lazyProduct(weights)),
+              1e-10);
   }
-  return model;
 }
 
-/// The mean and then the standard deviation, in double, straight from the records.
-Vec plain_prediction(const ilr::detail::FrozenModel& model, const Vec& x) {
-  const auto layout = model.record();
-  const Index d = model.outputs;
-  Vec terms = Vec::Ones(x.size() + 1);
-  std::copy_n(x.data(), x.size(), terms.data() + 1);
-  const auto squared = [](const float* entry, const Vec& vector, Index rows, Index first_width) {
-    double sum = 0;
-    for (Index row = 0; row < rows; entry += first_width + row++) {
-      sum += std::pow(Eigen::Map<const Eigen::VectorXf>(entry, first_width + row)
-                          .cast<double>()
-                          .dot(vector.head(first_width + row)),
-                      2);
-    }
-    return sum;
-  };
-  Eigen::ArrayXd weights(model.components);
-  Mat moments(2 * d, model.components);
-  for (Index k = 0; k < model.components; ++k) {
-    const float* record = &model.records[k * layout.size];
-    weights[k] = std::exp2(double{record[0]}) *
-                 std::pow(1 + squared(record + 2, terms, x.size(), 2), -record[1]);
-    const double inflation = 1 + squared(record + layout.leverage, terms, terms.size(), 1);
-    for (Index i = 0; i < d; ++i) {
-      moments(i, k) = Eigen::Map<const Eigen::MatrixXf>(record + layout.slopes, d, terms.size())
-                          .row(i)
-                          .cast<double>()
-                          .dot(terms);
-      const Eigen::Map<const Eigen::VectorXf> noise(record + layout.noise + 3 + i * (i + 1) / 2,
-                                                    i + 1);
-      moments(d + i, k) = std::pow(moments(i, k), 2) + inflation * noise.squaredNorm() * 5 / 3;
-    }
-  }
-  weights = (weights / weights.maxCoeff() - model.cutoff).max(0);
-  Vec result = moments.lazyProduct(weights.matrix()) / weights.sum();
-  result.tail(d) = (result.tail(d) - result.head(d).cwiseAbs2()).cwiseSqrt();
-  return result;
+TEST_P(EachKernel, RidgeSurvivesAColumnOfZeros) {
+  const Mat scatter = vec({4, 0, 2}).asDiagonal();
+  EXPECT_LT(distance(ilr::detail::Ridge(scatter, Vec::Zero(3), GetParam()).weights(vec({8, 0, 1})),
+                     vec({2, 0, 0.5})),
+            1e-14);
 }
 
-template <int In, int Out>
-void expect_plain_predictions(int inputs, int outputs, ilr::Kernel kernel) {
-  const auto model = random_frozen_model(inputs, outputs, 700);
-  const auto predictor =
-      ilr::detail::Access::predictor<In, Out>(ilr::detail::Tables(model), {0, kernel});
-  auto out = predictor.make_output(ilr::Want::stddev | ilr::Want::jacobian);
+TEST(PathIndex, FindsTheNearestPointOfAPathThatCrossesItself) {
   Random random(6);
-  for (Index query = 0; query < 10; ++query) {
-    const Vec x = random.normal(inputs, 1);
-    const Vec step = 1e-6 * Vec::Unit(inputs, query % inputs);
-    const Vec plain = plain_prediction(model, x);
-    ASSERT_EQ(predictor.predict(x, out), ilr::Status::ok);
-    EXPECT_LT(distance(out.mean, plain.head(outputs)), 1e-4);
-    EXPECT_LT(distance(out.stddev, plain.tail(outputs)), 1e-4);
-    EXPECT_LT(distance(out.jacobian.col(query % inputs),
-                       (plain_prediction(model, x + step) - plain).head(outputs) / 1e-6),
-              1e-3);
+  Mat points = Mat::Zero(3, 1000);
+  ilr::detail::PathIndex path(3);
+  for (Index k = 0; k < points.cols(); ++k) {
+    points.col(k) = 0.99 * points.col(std::max<Index>(k - 1, 0)) + 0.1 * random.normal(3, 1);
+    path.add(&points(0, k));
   }
-}
-
-TEST_P(EachKernel, PredictsWhatThePlainFormulasGive) {
-  expect_plain_predictions<21, 7>(21, 7, GetParam());
-  expect_plain_predictions<3, 2>(3, 2, GetParam());
-  expect_plain_predictions<Dynamic, Dynamic>(9, 11, GetParam());
+  for (int trial = 0; trial < 200; ++trial) {
+    const Vec query = random.normal(3, 1);
+    const Vec squares = (points.colwise() - query).colwise().squaredNorm();
+    EXPECT_LT(squares[path.nearest(query.data())], 1.00002 * squares.minCoeff());
+  }
 }
 
 }  // namespace test

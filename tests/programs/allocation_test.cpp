@@ -83,9 +83,10 @@ TEST(Allocation, NoneInPredictionsFromTheFirstCallOn) {
   expect_no_allocation<Model>(2);
 }
 
-TEST(Allocation, NoneInPredictionsOfAnArm) {
+void expect_no_allocation_by_arm(const std::string& name) {
   using ilr::Want;
-  const auto predictor = ilr::load_predictor(fixture("format_2.ilr"));
+  const auto predictor = ilr::load_predictor(fixture(name));
+  auto means = predictor.make_batch_output(100, Want::mean);
   auto out = predictor.make_output(Want::stddev | Want::covariance | Want::mode | Want::jacobian);
   auto batch = predictor.make_batch_output(100, Want::stddev | Want::jacobian);
   const RowMatrix rows = Random(1).normal(100, 8);
@@ -96,10 +97,16 @@ TEST(Allocation, NoneInPredictionsOfAnArm) {
           fine && predictor.gravity(rows.row(n).head(2), out) == ilr::Status::ok &&
           predictor.log_density(rows.row(n).head(6), rows.row(n).tail(2), out) == ilr::Status::ok;
     }
-    fine = fine && predictor.predict_batch(rows.leftCols(6), batch) == ilr::Status::ok;
+    fine = fine && predictor.predict_batch(rows.leftCols(6), batch) == ilr::Status::ok &&
+           predictor.predict_batch(10 * rows.leftCols(6), means) == ilr::Status::ok;
   };
   EXPECT_EQ(heap_calls_of(std::ref(calls)), 0);
   EXPECT_TRUE(fine);
+}
+
+TEST(Allocation, NoneInPredictionsOfAnArm) {
+  expect_no_allocation_by_arm("format_2.ilr");
+  expect_no_allocation_by_arm("format_4.ilr");
 }
 
 TEST(Allocation, NoneInTheTicksOfALearningController) {

@@ -45,9 +45,9 @@ TEST_P(SavedModel, LearnsOn) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
-                         testing::Values("format_1", "format_2", "format_3", "release_0_1/standard",
-                                         "release_0_1/paper", "release_0_1/single",
-                                         "release_0_1/updated"));
+                         testing::Values("format_1", "format_2", "format_3", "format_4",
+                                         "release_0_1/standard", "release_0_1/paper",
+                                         "release_0_1/single", "release_0_1/updated"));
 
 TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const Model standard = Model::load(fixture("release_0_1/standard.ilr"));
@@ -64,6 +64,9 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
               !state.widening.empty());
   EXPECT_TRUE(state.experience.reservoir && state.experience.drift.changed());
   EXPECT_TRUE(state.experience.held.rows() > 0 && !state.experience.watch.suspects.sizes.empty());
+  ilr::detail::FrozenModel large;
+  ASSERT_EQ(ilr::detail::load_frozen(fixture("format_4.ilr"), 6, 2, large), "");
+  EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure_limits.empty());
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
 }

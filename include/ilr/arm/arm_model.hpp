@@ -30,6 +30,18 @@ struct ArmModel {
   Mechanism mechanism;
   std::vector<double> links;  ///< The rigid bodies' parameters.
   std::vector<Joint> joints;
+  /// The lowest and then the highest value of each input, between which the doubt is known to be
+  /// too small to lower trust. It is empty if there are none.
+  std::vector<double> sure_limits{};
+
+  [[nodiscard]] bool is_sure_of(const double* x) const noexcept {
+    const std::size_t inputs = sure_limits.size() / 2;
+    double outside = inputs > 0 ? 0 : 1;
+    for (std::size_t k = 0; k < inputs; ++k) {
+      outside += std::max(std::max(sure_limits[k] - x[k], x[k] - sure_limits[inputs + k]), 0.0);
+    }
+    return outside == 0;
+  }
 
   void write_torques(const double* x, double* torques) const noexcept {
     ChainMotion(mechanism.geometry, mechanism.state_at(x)).write_torques(links.data(), torques);
@@ -52,8 +64,9 @@ struct ArmModel {
     return sum;
   }
 
-  [[nodiscard]] double false_steps_of(int j, const double* x) const noexcept {
-    return joints[j].false_steps ? steps_of(j, x) : 0;
+  [[nodiscard]] bool has_false_steps() const noexcept {
+    return std::any_of(joints.begin(), joints.end(),
+                       [](const Joint& joint) { return joint.false_steps; });
   }
 
   /// The variance of each torque that comes from not knowing the parameters and the geometry.

@@ -4,18 +4,14 @@
 #include <cmath>
 
 #include "ilr/core/types.hpp"
+#include "ilr/kernels/joint_terms.hpp"
 
 namespace ilr::detail {
 
 /// One of the terms whose weighted sum is a joint's own friction, springs and coupling: a simple
 /// function of u = gain · x[input] + shift and v = other_gain · x[other].
 struct JointTerm {
-  enum class Shape {
-    line,  ///< u + v.
-    sign,  ///< A smooth sign of u + v.
-    ramp,  ///< u + v, held between 0 and 1.
-    lag,   ///< A smooth sign of v, where u is near 0.
-  };
+  using Shape = TermShape;
 
   Shape shape = Shape::line;
   int input = 0;

@@ -2,188 +2,183 @@
 
 #include <cstddef>
 
-#include "ilr/kernels/arm_columns.hpp"
+#include "ilr/kernels/doubt.hpp"
+#include "ilr/kernels/friction.hpp"
+#include "ilr/kernels/joint_terms.hpp"
 
 namespace ilr::detail {
 
-/// Where an arm's numbers lie.
-struct ArmLayout {
-  /// Terms lie side by side in blocks of this many, and each joint's start a new block.
-  static constexpr std::ptrdiff_t term_block = 8;
-  /// The rows of a block. With u and v as in `JointTerm`, a term is
-  /// clamp(s, least, most) / √(1 + smooth · s²) / (1 + lag · u²), where s = (1 − lag) · u + v.
-  enum TermRow { gain, shift, other_gain, least, most, smooth, lag, weight, term_rows };
-  /// The rows of a factor of doubt come in groups of this many, of which the last is full.
-  static constexpr int doubt_group = 16;
-  static constexpr int most_terms = 48;
-
-  struct Joint {
-    double zero, unit, acceleration_unit, gain;
-    int terms;
-    int first_block;
-    std::ptrdiff_t first_doubt;
-  };
-
-  int count;
-  Triple<double> gravity;
-  const Joint* joints;
-  const LinkNumbers<double>* links;
-  const LinkNumbers<float>* narrow_links;
-  const double* terms;     ///< [block][row][term].
-  const int* term_inputs;  ///< [block][term][u or v].
-  /// [joint][group][column][row]: the factor of each joint's doubt, in units of its torque's
-  /// spread, for columns without its gain.
-  const float* doubts;
+/// What an arm says at one query.
+struct ArmValues {
+  double torques[longest_chain];
+  double steps[longest_chain];  ///< The part of them that turns over about zero velocity.
 };
 
-/// An arm's torques without static friction, and if asked for their doubt. Its plain twin is
-/// `ArmModel`. Precondition: no position is over 1e5 in radians.
+/// Where an arm's numbers lie. Its plain twin is `ArmModel`.
+struct ArmLayout {
+  /// The rows of `numbers`.
+  enum Row { zero, unit, acceleration_unit, angle_unit, gain, rows };
+
+  int count;
+  std::ptrdiff_t width;  ///< Of every row with one number for each joint: 8 or 16.
+  Triple<double> gravity;
+  const double* numbers;
+  const LinkNumbers<double>* links;
+  int slot_count;
+  const TermSlot* slots;
+  const double* slot_numbers;  ///< [slot][row][joint].
+  FrictionLayout friction;
+  DoubtLayout doubt;
+
+  /// Writes a state's position, velocity, acceleration, sine and cosine.
+  template <class Reader, class Doubles>
+  ILR_KERNEL void read_joint(const Reader& in, LinkState<Doubles>& state) const noexcept {
+    const Doubles offset = in.input(0) - in.number(numbers + zero * width);
+    state.position = rounded(offset * in.number(numbers + unit * width));
+    state.velocity = rounded(in.input(count) * in.number(numbers + unit * width));
+    state.joint_acceleration =
+        rounded(in.input(2 * count) * in.number(numbers + acceleration_unit * width));
+    sine_and_cosine(offset * in.number(numbers + angle_unit * width), state.sine, state.cosine);
+  }
+
+  /// The torque from that of the rigid bodies. `steps` comes with the static friction, and gains
+  /// the terms that are steps. `see.note(slot, value)` is shown every term.
+  template <class Reader, class Doubles, class See>
+  ILR_KERNEL Doubles torque(const Reader& in, const Doubles& rigid, Doubles& steps,
+                            const See& see) const noexcept {
+    Doubles smooth = Doubles::all(0);
+    for (std::ptrdiff_t s = 0; s < slot_count; ++s) {
+      if (in.is_among(slots[s].joints)) {
+        const double* own = slot_numbers + s * TermSlot::rows * width;
+        const Doubles value = slots[s].at(in, own, width);
+        see.note(slots[s], value);
+        const Doubles part = rounded(value * in.number(own + TermSlot::weight * width));
+        if (slots[s].is_step()) {
+          steps = steps + part;
+        } else {
+          smooth = smooth + part;
+        }
+      }
+    }
+    smooth.add_product(rigid, in.number(numbers + gain * width));
+    return smooth + steps;
+  }
+};
+
+/// An arm at one query, with one joint a lane. Precondition: no angle is over 1e5 in radians.
 struct ArmJob {
-  ArmLayout arm;
+  const ArmLayout& arm;
   const double* x;
-  double* torques;
-  float* doubts;  ///< Variances, in units of each torque's spread. May be null.
+  ArmValues* values;  ///< Either of these two may be null.
+  float* doubts;      ///< As `DoubtLayout` says.
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
-    LinkState<double> states[longest_chain];
-    read_joints<Register<double, Bytes>>(states);
-    double terms[longest_chain][ArmLayout::most_terms];
-    for (int j = 0; j < arm.count; ++j) {
-      torques[j] = add_terms<Register<double, Bytes>>(arm.joints[j], terms[j]);
+    using Doubles = Register<double, Bytes>;
+    double padded[5 * longest_chain];
+    ILR_UNROLL
+    for (int k = 0; k < 5 * longest_chain; k += Doubles::size) {
+      Doubles::all(0).store(padded + k);
+    }
+    std::memcpy(padded + longest_chain, x, 3 * sizeof(double) * arm.count);
+    LinkState<Lanes<double, 1>> states[longest_chain];
+    for (int first = 0; first < arm.count; first += Doubles::size) {
+      LinkState<Doubles> read;
+      arm.read_joint(JointLanes<Doubles>{padded + longest_chain, first}, read);
+      for (int j = first; j < first + Doubles::size && j < arm.count; ++j) {
+        states[j].position.v = read.position.lane(j - first);
+        states[j].velocity.v = read.velocity.lane(j - first);
+        states[j].joint_acceleration.v = read.joint_acceleration.lane(j - first);
+        states[j].sine.v = read.sine.lane(j - first);
+        states[j].cosine.v = read.cosine.lane(j - first);
+      }
     }
     newton_euler(arm.links, arm.count, arm.gravity, states);
+    double rigid[longest_chain] = {};
     for (int j = 0; j < arm.count; ++j) {
-      torques[j] +=
-          arm.joints[j].gain * (arm.links[j].prismatic ? states[j].force.z : states[j].torque.z);
+      rigid[j] = effort_of(states[j], arm.links[j].prismatic).v;
+    }
+    double terms[longest_chain][DoubtLayout::most_terms];
+    for (int j = 0; doubts != nullptr && j < arm.count; ++j) {
+      // The last register of a joint's terms is read whole.
+      Doubles::all(0).store(terms[j] + arm.doubt.joints[j].terms % DoubtLayout::most_terms /
+                                           Doubles::size * Doubles::size);
+    }
+    for (int first = 0; first < arm.count; first += Doubles::size) {
+      const JointLanes<Doubles> in{padded + longest_chain, first};
+      Doubles steps =
+          values != nullptr ? arm.friction.at(in, arm.count, arm.width) : Doubles::all(0);
+      const Doubles torque = arm.torque(in, Doubles::load(rigid + first), steps,
+                                        TermNotes{doubts != nullptr ? terms : nullptr, first});
+      if (values != nullptr) {
+        torque.store(values->torques + first);
+        steps.store(values->steps + first);
+      }
     }
     if (doubts != nullptr) {
-      write_doubts<Bytes>(states, terms);
+      arm.doubt.write<Bytes>(states, arm.count, terms, doubts);
     }
   }
 
  private:
-  template <class Doubles>
-  ILR_KERNEL void read_joints(LinkState<double>* states) const noexcept {
-    double angles[longest_chain] = {};
-    double sines[longest_chain];
-    double cosines[longest_chain];
-    for (int j = 0; j < arm.count; ++j) {
-      const ArmLayout::Joint& joint = arm.joints[j];
-      states[j].position = joint.unit * (x[j] - joint.zero);
-      states[j].velocity = joint.unit * x[arm.count + j];
-      states[j].joint_acceleration = joint.acceleration_unit * x[2 * arm.count + j];
-      angles[j] = arm.links[j].prismatic ? 0 : states[j].position;
-    }
-    for (int first = 0; first < arm.count; first += Doubles::size) {
-      Doubles sine;
-      Doubles cosine;
-      sine_and_cosine(Doubles::load(angles + first), sine, cosine);
-      sine.store(sines + first);
-      cosine.store(cosines + first);
-    }
-    for (int j = 0; j < arm.count; ++j) {
-      states[j].sine = sines[j];
-      states[j].cosine = cosines[j];
-    }
-  }
+  struct TermNotes {
+    double (*terms)[DoubtLayout::most_terms];
+    int first;
 
-  /// Returns their weighted sum.
-  template <class Doubles>
-  ILR_KERNEL double add_terms(const ArmLayout::Joint& joint, double* values) const noexcept {
-    constexpr std::ptrdiff_t block = ArmLayout::term_block;
-    Doubles sum = Doubles::all(0);
-    for (std::ptrdiff_t first = 0; first < joint.terms; first += Doubles::size) {
-      const std::ptrdiff_t index = joint.first_block + first / block;
-      const double* rows = arm.terms + index * block * ArmLayout::term_rows + first % block;
-      const int* inputs = arm.term_inputs + 2 * (index * block + first % block);
-      const Doubles u =
-          Doubles::gather(x, inputs, 2) * Doubles::load(rows + ArmLayout::gain * block) +
-          Doubles::load(rows + ArmLayout::shift * block);
-      const Doubles lagged = u * Doubles::load(rows + ArmLayout::lag * block);
-      const Doubles s =
-          u - lagged +
-          Doubles::gather(x, inputs + 1, 2) * Doubles::load(rows + ArmLayout::other_gain * block);
-      const Doubles smoothed = s * Doubles::load(rows + ArmLayout::smooth * block);
-      const Doubles near = lagged.times_plus(lagged, 1);
-      const Doubles value = smaller(larger(s, Doubles::load(rows + ArmLayout::least * block)),
-                                    Doubles::load(rows + ArmLayout::most * block)) *
-                            inverse_root(smoothed.times_plus(smoothed, 1) * (near * near));
-      value.store(values + first);
-      sum.add_product(value, Doubles::load(rows + ArmLayout::weight * block));
+    template <class Doubles>
+    ILR_KERNEL void note(const TermSlot& slot, const Doubles& value) const noexcept {
+      for (unsigned left = terms != nullptr ? slot.joints >> first & ((1U << Doubles::size) - 1)
+                                            : 0;
+           left != 0; left &= left - 1) {
+        const int lane = lowest_bit(left);
+        terms[first + lane][slot.places[first + lane]] = value.lane(lane);
+      }
     }
-    return fold<Fold::sum>(sum);
-  }
+  };
+};
 
-  /// Tiny numbers become zero, since products of them would be subnormal, and so slow.
-  template <class Doubles>
-  ILR_KERNEL static void narrow(const void* from, void* to, std::size_t count) noexcept {
-    for (std::size_t i = 0; i < count; i += Doubles::size) {
-      const std::size_t at = i + Doubles::size <= count ? i : count - Doubles::size;
-      Doubles wide = Doubles::load(static_cast<const double*>(from) + at);
-      wide.v = wide.v * wide.v > 1e-16 ? wide.v : 0;
-      converted<float>(wide).store(static_cast<float*>(to) + at);
-    }
-  }
+/// The same without the doubt for several queries, with one a lane.
+struct ArmBatchJob {
+  const ArmLayout& arm;
+  int queries;
+  const double* const* x;
+  ArmValues* const* values;
 
   template <int Bytes>
-  ILR_KERNEL void write_doubts(const LinkState<double>* wide,
-                               const double (*terms)[ArmLayout::most_terms]) const noexcept {
-    using Floats = Register<float, Bytes>;
+  ILR_KERNEL void run() const noexcept {
     using Doubles = Register<double, Bytes>;
-    const int count = arm.count;
-    LinkState<float> states[longest_chain];
-    narrow<Doubles>(wide, states, count * sizeof *wide / sizeof(double));
-    float regressors[10 * longest_chain][longest_chain];
-    float slopes[longest_chain][4 * longest_chain];
-    write_regressors<Register<float, Bytes == 16 ? 16 : 32>>(arm.narrow_links, states, count,
-                                                             regressors);
-    write_frame_slopes<Floats>(arm.narrow_links, states, count, slopes);
-    for (int j = 0; j < count; ++j) {
-      float columns[ArmLayout::most_terms + 14 * longest_chain + 16];
-      int size = arm.joints[j].terms;
-      narrow<Doubles>(terms[j], columns,
-                      (size + Doubles::size - 1) / Doubles::size * Doubles::size);
-      for (int k = 10 * j; k < 10 * count; ++k) {
-        columns[size++] = regressors[k][j];
+    for (int first = 0; first < queries; first += Doubles::size) {
+      const int used = queries - first < Doubles::size ? queries - first : Doubles::size;
+      Doubles inputs[3 * longest_chain];
+      for (int lane = 0; lane < Doubles::size; ++lane) {
+        const double* own = x[first + (lane < used ? lane : 0)];
+        for (int k = 0; k < 3 * arm.count; ++k) {
+          inputs[k].set_lane(lane, own[k]);
+        }
       }
-      for (int k = 0; k < 4 * count; k += Floats::size) {
-        Floats::load(slopes[j] + k).store(columns + size + k);
+      LinkState<Doubles> states[longest_chain];
+      for (int j = 0; j < arm.count; ++j) {
+        arm.read_joint(QueryLanes<Doubles>{inputs, j}, states[j]);
       }
-      size += 4 * count;
-      columns[size++] = arm.links[j].prismatic ? states[j].force.z : states[j].torque.z;
-      doubts[j] = squared_product<Floats>(arm.doubts + arm.joints[j].first_doubt, columns, size);
+      newton_euler(arm.links, arm.count, arm.gravity, states);
+      for (int j = 0; j < arm.count; ++j) {
+        const QueryLanes<Doubles> in{inputs, j};
+        Doubles steps = arm.friction.at(in, arm.count, arm.width);
+        const Doubles torque =
+            arm.torque(in, effort_of(states[j], arm.links[j].prismatic), steps, NoNotes());
+        for (int lane = 0; lane < used; ++lane) {
+          values[first + lane]->torques[j] = torque.lane(lane);
+          values[first + lane]->steps[j] = steps.lane(lane);
+        }
+      }
     }
   }
 
-  template <class Floats>
-  ILR_KERNEL static float squared_product(const float* factor, const float* columns,
-                                          int size) noexcept {
-    constexpr std::ptrdiff_t group = ArmLayout::doubt_group;
-    Floats squares = Floats::all(0);
-    for (int width = (size - 1) % ArmLayout::doubt_group + 1; width <= size;
-         width += ArmLayout::doubt_group) {
-      for (int lane = 0; lane < group; lane += Floats::size) {
-        // Four chains, since one would wait on itself.
-        Floats sums[4] = {Floats::all(0), Floats::all(0), Floats::all(0), Floats::all(0)};
-        int k = 0;
-        for (; k + 4 <= width; k += 4) {
-          ILR_UNROLL
-          for (int chain = 0; chain < 4; ++chain) {
-            sums[chain].add_product(Floats::load(factor + (k + chain) * group + lane),
-                                    columns[k + chain]);
-          }
-        }
-        for (; k < width; ++k) {
-          sums[0].add_product(Floats::load(factor + k * group + lane), columns[k]);
-        }
-        const Floats sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        squares.add_product(sum, sum);
-      }
-      factor += width * group;
-    }
-    return fold<Fold::sum>(squares);
-  }
+ private:
+  struct NoNotes {
+    template <class Doubles>
+    ILR_KERNEL void note(const TermSlot& /*slot*/, const Doubles& /*value*/) const noexcept {}
+  };
 };
 
 }  // namespace ilr::detail

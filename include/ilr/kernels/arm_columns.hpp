@@ -7,8 +7,6 @@
 /// The columns of `ArmColumns`, in `float`.
 namespace ilr::detail {
 
-inline constexpr int longest_chain = 16;
-
 /// 1 in the lane of the number `wanted`, where the first lane has the number `first`.
 template <class Floats>
 ILR_KERNEL Floats one_at(int wanted, int first) noexcept {
@@ -29,37 +27,15 @@ ILR_KERNEL Floats one_at(int wanted, int first) noexcept {
 template <class Floats>
 ILR_KERNEL void write_regressors(const LinkNumbers<float>* links, const LinkState<float>* states,
                                  int count, float (*columns)[longest_chain]) noexcept {
-  using Vector = Triple<Floats>;
-  const Floats zero = Floats::all(0);
   for (int first = 0; first < count; first += Floats::size) {
-    // Each joint's unit motion, as each link in turn sees it.
-    Vector turn{zero, zero, zero};
-    Vector shift = turn;
+    UnitMotion<Floats> motion;
     for (std::ptrdiff_t j = first; j < count; ++j) {
-      const LinkState<float>& link = states[j];
-      shift = (shift + turn.cross(link.origin)).dots(link.axes);
-      turn = turn.dots(link.axes);
+      motion.enter(states[j]);
       const auto own = one_at<Floats>(static_cast<int>(j), first);
-      shift.z.add_product(own, links[j].prismatic ? 1.0F : 0.0F);
-      turn.z.add_product(own, links[j].prismatic ? 0.0F : 1.0F);
-      const Triple<float>& w = link.spin;
-      const Triple<float>& a = link.spin_rate;
-      const Vector moment =
-          shift.cross(a) + shift.cross(w).cross(w) - turn.cross(link.acceleration);
-      const Vector swept = turn.cross(w);
-      const Vector by_x = turn.times(a.x) + swept.times(w.x);
-      const Vector by_y = turn.times(a.y) + swept.times(w.y);
-      const Vector by_z = turn.times(a.z) + swept.times(w.z);
-      const Floats gains[10] = {shift.dot(link.acceleration),
-                                moment.x,
-                                moment.y,
-                                moment.z,
-                                by_x.x,
-                                by_x.y + by_y.x,
-                                by_x.z + by_z.x,
-                                by_y.y,
-                                by_y.z + by_z.y,
-                                by_z.z};
+      motion.shift.z.add_product(own, links[j].prismatic ? 1.0F : 0.0F);
+      motion.turn.z.add_product(own, links[j].prismatic ? 0.0F : 1.0F);
+      Floats gains[10];
+      motion.write_gains(states[j], gains);
       ILR_UNROLL
       for (int k = 0; k < 10; ++k) {
         gains[k].store(columns[10 * j + k] + first);
@@ -97,7 +73,7 @@ template <class Floats>
 ILR_KERNEL void write_frame_slopes(const LinkNumbers<float>* links, const LinkState<float>* states,
                                    int count, float (*columns)[4 * longest_chain]) noexcept {
   using Vector = Triple<Floats>;
-  const Vector zero{Floats::all(0), Floats::all(0), Floats::all(0)};
+  const Vector zero = Vector::zero();
   for (int first = 0; first < 4 * count; first += Floats::size) {
     const int first_link = first / 4;
     const auto moves = [&](int j) { return j >= first_link && 4 * j < first + Floats::size; };

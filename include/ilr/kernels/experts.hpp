@@ -3,8 +3,8 @@
 #include <cstddef>
 
 #include "ilr/core/aligned_vector.hpp"
+#include "ilr/kernels/functions.hpp"
 #include "ilr/kernels/gate_layout.hpp"
-#include "ilr/kernels/lanes.hpp"
 
 namespace ilr::detail {
 
@@ -35,6 +35,11 @@ struct ExpertLayout {
   const float* slopes;     ///< [expert][term][output].
   const float* leverages;  ///< [expert][group][column][row]: G, where c = 1 + ‖G φ‖².
   const float* variances;  ///< [expert][output]: the predictive variance at c = 1.
+  /// The slopes of a narrow model again, as [expert][word][output], or null. The first word is the
+  /// constant, and each later one holds the upper halves of two slopes.
+  const float* paired_slopes;
+
+  [[nodiscard]] constexpr std::ptrdiff_t paired_size() const { return width * (1 + terms / 2); }
 };
 
 /// The experts that a query uses, and what they say. Arrays over experts run over the active ones.
@@ -59,7 +64,7 @@ using OutputLanes = Register<float, Bytes == 16 ? 16 : 32>;
 struct BlendJob {
   ExpertLayout experts;
   const GateQuery* query;
-  const float* features;    ///< φ.
+  const float* features;    ///< φ, and a zero if its size is even.
   const float* prior_mean;  ///< The prior's prediction, which is not linear in φ.
   const float* trend_mean;  ///< Added to the experts below `trend_end`.
   int trend_end;
@@ -119,8 +124,11 @@ struct BlendJob {
     float most = 0;
     int winner = 0;
     for (int i = 0; i < count; ++i) {
-      prefetch(experts.slopes + components[i] * experts.width * experts.terms,
-               experts.width * experts.terms);
+      const std::ptrdiff_t size =
+          experts.paired_slopes != nullptr ? experts.paired_size() : experts.width * experts.terms;
+      prefetch((experts.paired_slopes != nullptr ? experts.paired_slopes : experts.slopes) +
+                   components[i] * size,
+               size);
       weights[i] = weights[i] > 0 ? weights[i] : 0;
       total += weights[i];
       winner = weights[i] > most ? i : winner;
@@ -152,6 +160,24 @@ struct BlendJob {
   }
 
   template <class Outputs>
+  ILR_KERNEL Outputs mean_of(std::ptrdiff_t expert, std::ptrdiff_t first) const noexcept {
+    const std::ptrdiff_t width = experts.width;
+    if (experts.paired_slopes == nullptr) {
+      return apply<Outputs>(experts.slopes + expert * width * experts.terms + first, width,
+                            experts.terms);
+    }
+    const float* words = experts.paired_slopes + expert * experts.paired_size() + first;
+    Outputs even = Outputs::load(words);
+    Outputs odd = Outputs::all(0);
+    for (int j = 1; j < experts.terms; j += 2) {
+      words += width;
+      odd.add_product(lower_halves(Outputs::load(words)), features[j]);
+      even.add_product(upper_halves(Outputs::load(words)), features[j + 1]);
+    }
+    return even + odd;
+  }
+
+  template <class Outputs>
   ILR_KERNEL void add_means(std::ptrdiff_t first) const noexcept {
     const std::ptrdiff_t width = experts.width;
     const int count = blend->count;
@@ -159,8 +185,7 @@ struct BlendJob {
     const Outputs trend = Outputs::load(trend_mean + first);
     Outputs sum = Outputs::all(0);
     for (int i = with_prior ? 1 : 0; i < count; ++i) {
-      const float* slopes = experts.slopes + blend->components[i] * width * experts.terms;
-      auto mean = apply<Outputs>(slopes + first, width, experts.terms);
+      auto mean = mean_of<Outputs>(blend->components[i], first);
       mean.add_product(trend, blend->components[i] < trend_end ? 1.0F : 0.0F);
       mean.store(blend->means + i * width + first);
       sum.add_product(mean, blend->weights[i]);

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <utility>
 
 // Kernels are written once, on compiler vector types, and inlined into one wrapper for each
 // instruction set (see dispatch.hpp). A compiler without vector types gets one lane.
@@ -18,16 +17,24 @@
 
 namespace ilr::detail {
 
+template <class T, int N>
+struct NativeLanes {
+#ifdef ILR_VECTOR_KERNELS
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops this attribute from an alias.
+  typedef T Type __attribute__((vector_size(N * sizeof(T))));
+#endif
+};
+
+template <class T>
+struct NativeLanes<T, 1> {
+  using Type = T;
+};
+
 /// `N` numbers side by side. The struct keeps bare vector types out of function signatures, where
 /// their calling convention would depend on the build flags.
 template <class T, int N>
 struct Lanes {
-#ifdef ILR_VECTOR_KERNELS
-  // NOLINTNEXTLINE(modernize-use-using): GCC drops this attribute from an alias.
-  typedef T Native __attribute__((vector_size(N * sizeof(T))));
-#else
-  using Native = T;
-#endif
+  using Native = typename NativeLanes<T, N>::Type;
   static constexpr int size = N;
   Native v;
 
@@ -36,21 +43,20 @@ struct Lanes {
     std::memcpy(&result.v, source, sizeof(Native));
     return result;
   }
-  /// Lane i is `source[places[i * stride]]`.
-  ILR_KERNEL static Lanes gather(const T* source, const int* places,
-                                 std::ptrdiff_t stride) noexcept {
-    return gather(source, places, stride, std::make_index_sequence<N>());
-  }
-  template <std::size_t... I>
-  ILR_KERNEL static Lanes gather(const T* source, const int* places, std::ptrdiff_t stride,
-                                 std::index_sequence<I...> /*lanes*/) noexcept {
-    return {Native{source[places[I * stride]]...}};
-  }
   /// The addition makes GCC broadcast. Without it, GCC inserts one lane at a time.
   ILR_KERNEL static Lanes all(T value) noexcept { return {Native{} + value}; }
   ILR_KERNEL void store(T* target) const noexcept {
     const Native copy = v;
     std::memcpy(target, &copy, sizeof(Native));
+  }
+
+  [[nodiscard]] ILR_KERNEL T lane(int index) const noexcept {
+    T value;
+    std::memcpy(&value, reinterpret_cast<const char*>(&v) + index * sizeof(T), sizeof value);
+    return value;
+  }
+  ILR_KERNEL void set_lane(int index, T value) noexcept {
+    std::memcpy(reinterpret_cast<char*>(&v) + index * sizeof(T), &value, sizeof value);
   }
 
   ILR_KERNEL Lanes operator+(const Lanes& other) const noexcept { return {v + other.v}; }
@@ -60,6 +66,8 @@ struct Lanes {
   ILR_KERNEL Lanes operator+(T other) const noexcept { return {v + other}; }
   ILR_KERNEL Lanes operator-(T other) const noexcept { return {v - other}; }
   ILR_KERNEL Lanes operator*(T other) const noexcept { return {v * other}; }
+  ILR_KERNEL friend Lanes operator*(T a, const Lanes& b) noexcept { return {a * b.v}; }
+  ILR_KERNEL friend Lanes operator/(T a, const Lanes& b) noexcept { return {a / b.v}; }
 
   /// One expression, so that every compiler may fuse it.
   ILR_KERNEL void add_product(const Lanes& a, const Lanes& b) noexcept { v = a.v * b.v + v; }
@@ -74,6 +82,27 @@ using Register = Lanes<T, Bytes / static_cast<int>(sizeof(T))>;
 #else
 using Register = Lanes<T, 1>;
 #endif
+
+/// A product that is rounded before it is added. GCC may fuse either product of a·b + c·d with the
+/// sum, and chooses anew in each place, so the same formula would give other last digits for a
+/// batch than for one query.
+template <class T, int N>
+ILR_KERNEL Lanes<T, N> rounded(const Lanes<T, N>& value) noexcept {
+  Lanes<T, N> product = value;
+#if defined(ILR_VECTOR_KERNELS) && !defined(__clang__) && defined(__x86_64__)
+  if constexpr (sizeof(T) == sizeof(double)) {
+    asm("" : "+v"(product.v));
+  }
+#elif defined(ILR_VECTOR_KERNELS) && !defined(__clang__) && defined(__aarch64__)
+  asm("" : "+w"(product.v));
+#endif
+  return product;
+}
+
+template <class T>
+ILR_KERNEL T rounded(const T& product) noexcept {
+  return product;
+}
 
 template <class T, int N>
 ILR_KERNEL Lanes<T, N> larger(const Lanes<T, N>& a, const Lanes<T, N>& b) noexcept {
@@ -101,27 +130,47 @@ ILR_KERNEL Lanes<To, N> same_bits(const Lanes<From, N>& a) noexcept {
   return result;
 }
 
-/// Asks for `count` floats to be brought into the cache.
-ILR_KERNEL void prefetch([[maybe_unused]] const float* first,
+/// Asks for `count` numbers to be brought into the cache.
+template <class T>
+ILR_KERNEL void prefetch([[maybe_unused]] const T* first,
                          [[maybe_unused]] std::ptrdiff_t count) noexcept {
 #ifdef ILR_VECTOR_KERNELS
-  for (std::ptrdiff_t i = 0; i < count; i += 16) {
+  for (std::ptrdiff_t i = 0; i < count; i += 64 / sizeof(T)) {
     __builtin_prefetch(first + i);
   }
 #endif
 }
 
-/// Sets `bit` in the lanes of `marks` where a ≥ b.
+/// The floats whose upper halves are the lower halves of these.
 template <int N>
+ILR_KERNEL Lanes<float, N> lower_halves(const Lanes<float, N>& words) noexcept {
+  return same_bits<float>(Lanes<std::uint32_t, N>{same_bits<std::uint32_t>(words).v << 16U});
+}
+
+template <int N>
+ILR_KERNEL Lanes<float, N> upper_halves(const Lanes<float, N>& words) noexcept {
+  return same_bits<float>(Lanes<std::uint32_t, N>{same_bits<std::uint32_t>(words).v & 0xffff0000U});
+}
+
+/// Bit `first` in the first lane, the next bit in the next, and so on, up to bit 15.
+template <int N>
+ILR_KERNEL Lanes<std::uint32_t, N> lane_bits(int first) noexcept {
+  static constexpr std::uint32_t bits[] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                           256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+  return Lanes<std::uint32_t, N>::load(bits + first);
+}
+
+/// Sets `bits` in the lanes of `marks` where a ≥ b.
+template <int N, class Bits>
 ILR_KERNEL void mark_at_least(Lanes<std::uint32_t, N>& marks, const Lanes<float, N>& a, float b,
-                              std::uint32_t bit) noexcept {
-  marks.v = a.v >= b ? marks.v | bit : marks.v;
+                              const Bits& bits) noexcept {
+  marks.v = a.v >= b ? marks.v | bits : marks.v;
 }
 
 /// Precondition: `bits != 0`.
-ILR_KERNEL int lowest_bit(std::uint32_t bits) noexcept {
+ILR_KERNEL int lowest_bit(std::uint64_t bits) noexcept {
 #ifdef ILR_VECTOR_KERNELS
-  return __builtin_ctz(bits);
+  return __builtin_ctzll(bits);
 #else
   int index = 0;
   for (; (bits & 1U) == 0; bits >>= 1U) {
@@ -153,88 +202,6 @@ ILR_KERNEL T fold(const Lanes<T, N>& a) noexcept {
                                         : larger(halves.low, halves.high));
     }
   }
-}
-
-/// At most log₂ x, and within 0.09 of it: the bits of a float, read as a number. For x ≥ 1.
-template <int N>
-ILR_KERNEL Lanes<float, N> log2_from_below(const Lanes<float, N>& x) noexcept {
-  return converted<float>(same_bits<std::int32_t>(x) - 0x3f800000) * 0x1p-23F;
-}
-
-/// log₂(1 + x), to a few units in the last place even where x is tiny. For finite x ≥ 0.
-template <int N>
-ILR_KERNEL Lanes<float, N> log2_one_plus(const Lanes<float, N>& x) noexcept {
-  using Floats = Lanes<float, N>;
-  using Integers = Lanes<std::int32_t, N>;
-  constexpr std::int32_t bits_of_root_half = 0x3f3504f3;
-  // 1 + x = p (1 + s)/(1 − s), where p is the nearest power of two, so that |s| < 0.172.
-  const Integers exponent{(same_bits<std::int32_t>(x + 1.0F) - bits_of_root_half).v >> 23};
-  const Floats power = same_bits<float>(Integers{(exponent.v + 127) << 23});
-  const Floats s = (x + (Floats::all(1) - power)) / (x + (power + 1.0F));
-  const Floats square = s * s;
-  constexpr float two_over_ln2 = 2.885390081777927F;
-  const Floats series = square.times_plus(Floats::all(two_over_ln2 / 9), two_over_ln2 / 7)
-                            .times_plus(square, two_over_ln2 / 5)
-                            .times_plus(square, two_over_ln2 / 3)
-                            .times_plus(square, two_over_ln2);
-  Floats result = converted<float>(exponent);
-  result.add_product(series, s);
-  return result;
-}
-
-/// 2^x for x ≤ 0. It stops at 2^−60, so that no later product is subnormal.
-template <int N>
-ILR_KERNEL Lanes<float, N> exp2_negative(const Lanes<float, N>& x) noexcept {
-  using Floats = Lanes<float, N>;
-  const Floats clamped = larger(x, Floats::all(-60));
-  const Lanes<std::int32_t, N> nearest = converted<std::int32_t>(clamped - 0.5F);
-  const Floats t = (clamped - converted<float>(nearest)) * 0.6931471805599453F;
-  const Floats series = t.times_plus(Floats::all(1.0F / 720), 1.0F / 120)
-                            .times_plus(t, 1.0F / 24)
-                            .times_plus(t, 1.0F / 6)
-                            .times_plus(t, 0.5F)
-                            .times_plus(t, 1.0F)
-                            .times_plus(t, 1.0F);
-  return series * same_bits<float>(Lanes<std::int32_t, N>{(nearest.v + 127) << 23});
-}
-
-/// The sine and cosine of angles up to 1e5 in size, to 1e-15 and a rounding of the angle.
-template <int N>
-ILR_KERNEL void sine_and_cosine(const Lanes<double, N>& angle, Lanes<double, N>& sine,
-                                Lanes<double, N>& cosine) noexcept {
-  using Doubles = Lanes<double, N>;
-  // Whole turns go. Then a series gives a quarter of the angle, which is doubled twice.
-  constexpr int offset = 1 << 15;
-  const Doubles turns = converted<double>(
-      converted<std::int32_t>(angle * 0.15915494309189535 + (offset + 0.5)) - offset);
-  const Doubles x = (angle - turns * 6.283185307179586) * 0.25;
-  const Doubles square = x * x;
-  sine = cosine = Doubles::all(1);
-  ILR_UNROLL
-  for (int power = 16; power > 0; power -= 2) {
-    sine = sine.times_plus(square * (-1.0 / (power * (power + 1))), 1);
-    cosine = cosine.times_plus(square * (-1.0 / (power * (power - 1))), 1);
-  }
-  sine = sine * x;
-  for (int doubling = 0; doubling < 2; ++doubling) {
-    const Doubles doubled = sine * cosine * 2.0;
-    cosine = (cosine - sine) * (cosine + sine);
-    sine = doubled;
-  }
-}
-
-/// 1/√x, for x from 1 to 1e300. The bits of a double give a first guess, and Newton's method the
-/// rest.
-template <int N>
-ILR_KERNEL Lanes<double, N> inverse_root(const Lanes<double, N>& x) noexcept {
-  using Bits = Lanes<std::uint64_t, N>;
-  auto guess =
-      same_bits<double>(Bits::all(0x5fe6ec0000000000) - Bits{same_bits<std::uint64_t>(x).v >> 1U});
-  ILR_UNROLL
-  for (int step = 0; step < 4; ++step) {
-    guess = guess * (x * guess).times_plus(guess * -0.5, 1.5);
-  }
-  return guess;
 }
 
 }  // namespace ilr::detail

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "ilr/kernels/functions.hpp"
 #include "ilr/kernels/triple.hpp"
 
 namespace ilr::detail {
+
+inline constexpr int longest_chain = 16;
 
 /// One joint, and the link that it carries.
 template <class T>
@@ -28,32 +31,38 @@ struct LinkState {
   T position, velocity, joint_acceleration, sine, cosine;  ///< Of its joint.
 };
 
-/// The recursive Newton-Euler method, as `ChainMotion` has it. `states` come with their joints' own
-/// numbers.
+/// The recursive Newton-Euler method, as `ChainMotion` has it, for one state of the arm a lane.
+/// `states` come with their joints' own numbers.
+template <class Doubles>
 ILR_KERNEL void newton_euler(const LinkNumbers<double>* links, int count,
-                             const Triple<double>& gravity, LinkState<double>* states) noexcept {
-  using Vector = Triple<double>;
-  Vector spin{};
-  Vector spin_rate{};
-  Vector acceleration = gravity.times(-1.0);
+                             const Triple<double>& gravity, LinkState<Doubles>* states) noexcept {
+  using Vector = Triple<Doubles>;
+  Vector spin = Vector::zero();
+  Vector spin_rate = spin;
+  Vector acceleration = Vector::all(gravity.times(-1.0));
   for (int j = 0; j < count; ++j) {
     const LinkNumbers<double>& link = links[j];
-    LinkState<double>& state = states[j];
-    state.axes = {link.frame.x.times(state.cosine) + link.frame.y.times(state.sine),
-                  link.frame.y.times(state.cosine) - link.frame.x.times(state.sine), link.frame.z};
-    state.origin = link.prismatic ? link.origin + link.frame.z.times(state.position) : link.origin;
+    LinkState<Doubles>& state = states[j];
+    state.axes = {link.frame.x.times(state.cosine) + rounded(link.frame.y.times(state.sine)),
+                  link.frame.y.times(state.cosine) - rounded(link.frame.x.times(state.sine)),
+                  Vector::all(link.frame.z)};
+    state.origin = Vector::all(link.origin);
+    if (link.prismatic) {
+      state.origin = state.origin + link.frame.z.times(state.position);
+    }
     acceleration =
         (acceleration + spin_rate.cross(state.origin) + spin.cross(spin.cross(state.origin)))
             .dots(state.axes);
     spin = spin.dots(state.axes);
     spin_rate = spin_rate.dots(state.axes);
     if (link.prismatic) {
-      acceleration = acceleration + Vector{2 * state.velocity * spin.y,
-                                           -2 * state.velocity * spin.x, state.joint_acceleration};
+      acceleration =
+          acceleration + Vector{2.0 * state.velocity * spin.y, -2.0 * state.velocity * spin.x,
+                                state.joint_acceleration};
     } else {
-      spin_rate = spin_rate + Vector{state.velocity * spin.y, -state.velocity * spin.x,
-                                     state.joint_acceleration};
-      spin.z += state.velocity;
+      spin_rate = {spin_rate.x + state.velocity * spin.y, spin_rate.y - state.velocity * spin.x,
+                   spin_rate.z + state.joint_acceleration};
+      spin.z = spin.z + state.velocity;
     }
     state.spin = spin;
     state.spin_rate = spin_rate;
@@ -70,5 +79,47 @@ ILR_KERNEL void newton_euler(const LinkNumbers<double>* links, int count,
                            states[j].origin.cross(force);
   }
 }
+
+/// The torque or force on a link's joint, after `newton_euler`.
+template <class T>
+ILR_KERNEL T effort_of(const LinkState<T>& state, bool prismatic) noexcept {
+  return prismatic ? state.force.z : state.torque.z;
+}
+
+/// A joint's unit motion, as each link from its own on sees it in turn.
+template <class Numbers>
+struct UnitMotion {
+  Triple<Numbers> turn = Triple<Numbers>::zero();
+  Triple<Numbers> shift = Triple<Numbers>::zero();
+
+  template <class T>
+  ILR_KERNEL void enter(const LinkState<T>& link) noexcept {
+    shift = (shift + turn.cross(link.origin)).dots(link.axes);
+    turn = turn.dots(link.axes);
+  }
+
+  /// What the joint's torque gains from each of the ten parameters of the link.
+  template <class T>
+  ILR_KERNEL void write_gains(const LinkState<T>& link, Numbers* gains) const noexcept {
+    using Vector = Triple<Numbers>;
+    const Triple<T>& w = link.spin;
+    const Triple<T>& a = link.spin_rate;
+    const Vector moment = shift.cross(a) + shift.cross(w).cross(w) - turn.cross(link.acceleration);
+    const Vector swept = turn.cross(w);
+    const Vector by_x = turn.times(a.x) + swept.times(w.x);
+    const Vector by_y = turn.times(a.y) + swept.times(w.y);
+    const Vector by_z = turn.times(a.z) + swept.times(w.z);
+    gains[0] = shift.dot(link.acceleration);
+    gains[1] = moment.x;
+    gains[2] = moment.y;
+    gains[3] = moment.z;
+    gains[4] = by_x.x;
+    gains[5] = by_x.y + by_y.x;
+    gains[6] = by_x.z + by_z.x;
+    gains[7] = by_y.y;
+    gains[8] = by_y.z + by_z.y;
+    gains[9] = by_z.z;
+  }
+};
 
 }  // namespace ilr::detail

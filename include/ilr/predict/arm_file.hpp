@@ -158,6 +158,9 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
   out.numbers(model.far_mean);
   write_fade(out, model.near_share);
   write_errors(out, model.calibration.arm_errors);
+  out.integer(model.arm->sure_limits.empty() ? 0 : 1);
+  out.numbers(model.arm->sure_limits);
+  write_fade(out, model.edge);
 }
 
 /// Gives a model that has been read its arm and its fades, if it has any.
@@ -175,6 +178,11 @@ inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) 
   model.near_share = read_fade(in);
   if (version >= 3) {
     model.calibration.arm_errors = read_errors(in, joints);
+  }
+  if (version >= 4) {
+    arm.sure_limits = in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);
+    model.edge = read_fade(in);
+    in.check(std::abs(model.edge.start) <= 2e30, "a fade is out of order");
   }
   model.arm = std::make_shared<const ArmModel>(std::move(arm));
 }

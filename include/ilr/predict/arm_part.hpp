@@ -4,12 +4,16 @@
 #include <cmath>
 
 #include "ilr/predict/tables.hpp"
+#include "ilr/predict/workspace.hpp"
 
 namespace ilr::detail {
 
 /// 1 from a familiarity of 1e-3, and 0 below 1e-4.
 inline double trust_from_familiarity(double familiarity) noexcept {
-  return familiarity >= 1e-3 ? 1 : std::max(4 + std::log10(std::max(familiarity, 1e-9)), 0.0);
+  if (familiarity <= 1e-4) {
+    return 0;
+  }
+  return familiarity >= 1e-3 ? 1 : 4 + std::log10(familiarity);
 }
 
 /// 1 while no torque's standard deviation is over a quarter of its spread in the log, and 0 once
@@ -21,40 +25,46 @@ inline double trust_from_doubt(double relative_doubt) noexcept {
 /// What a model's arm says at one query. Without one, it changes nothing.
 class ArmPart {
  public:
-  ArmPart(const Tables& model, Kernel kernel, const double* x, double support, double familiarity,
-          bool with_variance) noexcept
+  ArmPart(const Tables& model, Kernel kernel, const QueryMemory& query, double support,
+          double broadest, double familiarity, bool with_variance) noexcept
       : model_(model),
-        x_(x),
+        x_(query.x.data()),
+        torques_(query.arm.torques),
+        variances_(query.arm_variances.data()),
         support_(support),
+        within_edge_(model.edge.at(broadest)),
         familiarity_(familiarity),
         trust_(trust_from_familiarity(familiarity)) {
-    if (!adds_arm()) {
+    if (!model_.adds_arm()) {
       return;
     }
-    const bool with_doubt = with_variance || trust_ < 1;
-    model.arm_tables().write(kernel, x, torques_.data(), with_doubt ? variances_.data() : nullptr);
     if (!model.far_mean.empty()) {
       near_ = model.near_share.at(support);
-      add_affine(model.far_mean, x, 1, far_.data(), model.outputs);
+      add_affine(model.far_mean, x_, 1, far_.data(), model.outputs);
     }
-    if (with_doubt) {
-      relative_doubt_ = model.arm->relative_doubt(variances_.data());
-      trust_ = std::max(trust_, near_ * trust_from_doubt(relative_doubt_));
+    if (with_variance) {
+      relative_doubt_ = model.arm->relative_doubt(variances_);
+    }
+    if (trust_ < near_) {
+      const double doubt = model.arm->is_sure_of(x_)
+                               ? 0
+                               : (with_variance ? relative_doubt_ : find_doubt(model, kernel));
+      trust_ = std::max(trust_, near_ * trust_from_doubt(doubt));
     }
     for (Index i = 0; with_variance && familiarity < 1e-2 && i < model.outputs; ++i) {
       heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
     }
   }
 
-  /// Cross-validation takes the fades away, to see the mixture alone.
-  [[nodiscard]] bool adds_arm() const noexcept { return !model_.calibration.fades.empty(); }
   [[nodiscard]] double trust() const noexcept { return trust_; }
-  [[nodiscard]] double variance(Index i) const noexcept { return adds_arm() ? variances_[i] : 0; }
+  [[nodiscard]] double variance(Index i) const noexcept {
+    return model_.adds_arm() ? variances_[i] : 0;
+  }
 
   /// The variance of output `i`, from the one that was calibrated on held-out rows.
   [[nodiscard]] double whole_variance(Index i, double calibrated) const noexcept {
     const ArmErrors& errors = model_.calibration.arm_errors;
-    if (!adds_arm() || !errors.known()) {
+    if (!model_.adds_arm() || !errors.known()) {
       return calibrated + unproven_variance(i);
     }
     // Held-out stretches share their geometry and their terms, so they hide much of the doubt.
@@ -74,19 +84,25 @@ class ArmPart {
 
   /// Output `i` of the whole model, from that of the mixture.
   [[nodiscard]] double added_to(Index i, double mixture) const noexcept {
-    if (!adds_arm()) {
+    if (!model_.adds_arm()) {
       return mixture;
     }
     return near_ > 0 ? near_ * near_mean(i, mixture) + (1 - near_) * far_[i] : far_[i];
   }
 
-  /// The same without any fallback that the user chose. Precondition: `adds_arm()`.
+  /// The same without any fallback that the user chose. Precondition: the model adds its arm.
   [[nodiscard]] double near_mean(Index i, double mixture) const noexcept {
-    return torques_[i] + model_.calibration.fades[i].at(support_) * mixture;
+    return torques_[i] + within_edge_ * model_.calibration.fades[i].at(support_) * mixture;
   }
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
+  [[nodiscard]] double find_doubt(const Tables& model, Kernel kernel) const noexcept {
+    JointValues variances{};
+    model.arm_tables()->write(kernel, x_, nullptr, variances.data());
+    return model.arm->relative_doubt(variances.data());
+  }
+
   [[nodiscard]] double gain(Index i) const noexcept {
     return std::abs(model_.arm->mechanism.gains[i]);
   }
@@ -108,15 +124,16 @@ class ArmPart {
 
   const SharedParts& model_;
   const double* x_;
+  const double* torques_;
+  const double* variances_;  ///< Only if a variance is asked for.
   double support_;
+  double within_edge_;
   double familiarity_;
   double heaviest_load_ = 0;
   double trust_;
   double relative_doubt_ = 0;
   double near_ = 1;
   JointValues far_{};
-  JointValues torques_{};
-  JointValues variances_{};
 };
 
 }  // namespace ilr::detail

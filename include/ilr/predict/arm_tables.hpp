@@ -8,169 +8,178 @@
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
+#include "ilr/arm/link_numbers.hpp"
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/dispatch.hpp"
-#include "ilr/kernels/friction.hpp"
 
 namespace ilr::detail {
 
-static_assert(longest_chain == most_joints && ArmLayout::most_terms == most_joint_terms);
+static_assert(DoubtLayout::most_terms == most_joint_terms);
+
+inline void write_plain_values(const ArmModel& arm, const double* x, ArmValues& values) noexcept {
+  arm.write_torques(x, values.torques);
+  for (int j = 0; j < size_of(arm.joints); ++j) {
+    values.steps[j] = arm.steps_of(j, x);
+  }
+}
 
 /// An arm, laid out for the kernels.
 class ArmTables {
  public:
-  explicit ArmTables(std::shared_ptr<const ArmModel> model) : model_(std::move(model)) {
+  explicit ArmTables(std::shared_ptr<const ArmModel> model)
+      : model_(std::move(model)),
+        count_(model_->mechanism.joints()),
+        width_(round_up(count_, 8)),
+        links_(link_numbers<double>(model_->mechanism.geometry, model_->links.data())),
+        narrow_links_(link_numbers<float>(model_->mechanism.geometry, model_->links.data())),
+        numbers_(ArmLayout::rows * width_),
+        friction_counts_(width_) {
     const Mechanism& mechanism = model_->mechanism;
-    for (int j = 0; j < mechanism.joints(); ++j) {
-      const ArmModel::Joint& joint = model_->joints[j];
-      joints_.push_back({mechanism.zeros[j], mechanism.units[j],
-                         mechanism.units[j] * mechanism.acceleration_unit, mechanism.gains[j],
-                         size_of(joint.terms), size_of(term_inputs_) / (2 * term_block),
-                         size_of(doubts_)});
-      links_.push_back(link_numbers<double>(j));
-      narrow_links_.push_back(link_numbers<float>(j));
-      add_terms(joint);
+    for (int j = 0; j < count_; ++j) {
+      const double unit = mechanism.units[j];
+      place(numbers_, 0, j,
+            std::array{mechanism.zeros[j], unit, unit * mechanism.acceleration_unit,
+                       links_[j].prismatic ? 0 : unit, mechanism.gains[j]});
+      add_terms(j);
+      add_friction(j);
       add_doubt(j);
-      add_friction(joint.friction);
     }
+    layout_ = {count_,
+               width_,
+               triple_of(mechanism.geometry.gravity),
+               numbers_.data(),
+               links_.data(),
+               size_of(slots_),
+               slots_.data(),
+               slot_numbers_.data(),
+               {friction_.data(), friction_counts_.data()},
+               {doubt_joints_.data(), narrow_links_.data(), doubts_.data()}};
   }
+  ArmTables(const ArmTables&) = delete;
+  ArmTables& operator=(const ArmTables&) = delete;
 
-  /// As `ArmModel::write_torques`, and as `write_variances` unless `variances` is null.
-  void write(Kernel kernel, const double* x, double* torques, double* variances) const noexcept {
-    const int count = size_of(joints_);
+  [[nodiscard]] const ArmModel& model() const noexcept { return *model_; }
+
+  /// As `write_plain_values`, and as `ArmModel::write_variances` for those of `values` and
+  /// `variances` that are not null.
+  void write(Kernel kernel, const double* x, ArmValues* values, double* variances) const noexcept {
     std::array<float, most_joints> doubts{};
     bool sound = is_within_reach(x);
     if (sound) {
-      const Vector3& gravity = model_->mechanism.geometry.gravity;
-      const ArmLayout layout{count,
-                             {gravity.x(), gravity.y(), gravity.z()},
-                             joints_.data(),
-                             links_.data(),
-                             narrow_links_.data(),
-                             terms_.data(),
-                             term_inputs_.data(),
-                             doubts_.data()};
-      dispatch(kernel, ArmJob{layout, x, torques, variances != nullptr ? doubts.data() : nullptr});
+      dispatch(kernel, ArmJob{layout_, x, values, variances != nullptr ? doubts.data() : nullptr});
     }
-    for (int j = 0; sound && j < count; ++j) {
-      const ArmModel::Joint& joint = model_->joints[j];
-      torques[j] += friction_of(kernel, j, x);
-      sound = is_finite(torques[j] + doubts[j]);
-      if (variances != nullptr) {
-        variances[j] = doubts[j] * joint.spread * joint.spread;
+    if (values != nullptr) {
+      mend(sound, x, *values);
+    }
+    for (int j = 0; variances != nullptr && j < count_; ++j) {
+      variances[j] = doubts[j] * model_->joints[j].spread * model_->joints[j].spread;
+      sound = sound && is_finite(variances[j]);
+    }
+    if (!sound && variances != nullptr) {
+      model_->write_variances(x, variances);
+    }
+  }
+
+  /// The same numbers for `count` queries, up to `Most`, without the variances.
+  template <std::size_t Most>
+  void write(Kernel kernel, int count, std::array<const double*, Most> x,
+             std::array<ArmValues*, Most> values) const noexcept {
+    int within = 0;
+    for (int q = 0; q < count; ++q) {
+      if (is_within_reach(x[q])) {
+        x[within] = x[q];
+        values[within++] = values[q];
+      } else {
+        mend(false, x[q], *values[q]);
       }
     }
-    if (!sound) {
-      model_->write_torques(x, torques);
-      if (variances != nullptr) {
-        model_->write_variances(x, variances);
-      }
+    dispatch(kernel, ArmBatchJob{layout_, within, x.data(), values.data()});
+    for (int q = 0; q < within; ++q) {
+      mend(true, x[q], *values[q]);
     }
   }
 
  private:
-  static constexpr int term_block = ArmLayout::term_block;
-
-  [[nodiscard]] double friction_of(Kernel kernel, int j, const double* x) const noexcept {
-    const StaticFriction& friction = model_->joints[j].friction;
-    const Vector3 state = model_->own_state(x, j);
-    if (friction.components.empty() || std::abs(state[1]) >= friction.top_speed) {
-      return 0;
-    }
-    const Vector3 point = friction.features(state);
-    return friction.share(state[1]) *
-           dispatch(kernel, FrictionJob{frictions_[j].data(),
-                                        size_of(friction.components),
-                                        {point.x(), point.y(), point.z()}});
-  }
-
   /// Beyond any arm's speeds, `float` could overflow.
   [[nodiscard]] bool is_within_reach(const double* x) const noexcept {
-    const int count = size_of(joints_);
-    bool within = true;
-    for (int j = 0; j < count; ++j) {
-      const ArmLayout::Joint& joint = joints_[j];
-      within = within && std::abs(joint.unit * (x[j] - joint.zero)) +
-                                 std::abs(joint.unit * x[count + j]) +
-                                 std::abs(joint.acceleration_unit * x[2 * count + j]) <
-                             1e5;
+    const auto number = [&](Index row, Index j) { return numbers_[row * width_ + j]; };
+    double sum = 0;
+    for (int j = 0; j < count_; ++j) {
+      sum += std::abs(number(ArmLayout::unit, j)) *
+                 (std::abs(x[j] - number(ArmLayout::zero, j)) + std::abs(x[count_ + j])) +
+             std::abs(number(ArmLayout::acceleration_unit, j) * x[2 * count_ + j]);
     }
-    return within;
+    return sum < 1e5;
   }
 
-  /// Tiny numbers become zero in `float`, since products of them would be subnormal, and so slow.
-  template <class T>
-  static T stored(double value) noexcept {
-    return static_cast<T>(sizeof(T) == sizeof value
-                              ? value
-                              : (std::abs(value) < 1e-12 ? 0 : std::clamp(value, -3e38, 3e38)));
-  }
-
-  template <class T>
-  [[nodiscard]] LinkNumbers<T> link_numbers(int j) const {
-    const auto triple = [](const Vector3& v) {
-      return Triple<T>{stored<T>(v.x()), stored<T>(v.y()), stored<T>(v.z())};
-    };
-    const auto columns = [&](const Matrix3& m) {
-      return Triple<Triple<T>>{triple(m.col(0)), triple(m.col(1)), triple(m.col(2))};
-    };
-    const JointFrame& frame = model_->mechanism.geometry.joints[j];
-    const BodyInertia body = BodyInertia::from(&model_->links[j * link_parameters]);
-    return {columns(frame.rotation), triple(frame.origin),     stored<T>(body.mass),
-            triple(body.moment),     columns(body.rotational), frame.prismatic};
-  }
-
-  void add_terms(const ArmModel::Joint& joint) {
-    using Shape = JointTerm::Shape;
-    for (int k = 0; k < round_up(size_of(joint.terms), term_block); ++k) {
-      if (k % term_block == 0) {
-        terms_.resize(terms_.size() + ArmLayout::term_block * ArmLayout::term_rows);
-      }
-      const bool spare = k >= size_of(joint.terms);
-      const JointTerm term = spare ? JointTerm() : joint.terms[k];
-      const bool ramp = term.shape == Shape::ramp;
-      const std::array<double, ArmLayout::term_rows> rows{term.gain,
-                                                          term.shift,
-                                                          term.other_gain,
-                                                          ramp ? 0 : -1e300,
-                                                          ramp ? 1 : 1e300,
-                                                          term.is_step() ? 1.0 : 0.0,
-                                                          term.shape == Shape::lag ? 1.0 : 0.0,
-                                                          spare ? 0 : joint.weights[k]};
-      for (std::size_t row = 0; row < rows.size(); ++row) {
-        terms_[terms_.size() - (rows.size() - row) * term_block + k % term_block] = rows[row];
-      }
-      term_inputs_.insert(term_inputs_.end(), {term.input, term.other});
+  /// Leaves it to the plain model, unless a kernel has `written` finite torques.
+  void mend(bool written, const double* x, ArmValues& values) const noexcept {
+    double sum = 0;
+    for (int j = 0; written && j < count_; ++j) {
+      sum += values.torques[j];
+    }
+    if (!written || !is_finite(sum)) {
+      write_plain_values(*model_, x, values);
     }
   }
 
-  void add_friction(const StaticFriction& friction) {
-    constexpr int block = FrictionJob::block;
-    const Index count = size_of(friction.components);
-    AlignedVector<double>& numbers =
-        frictions_.emplace_back(round_up(count, block) * FrictionJob::rows);
+  /// Writes joint `j`'s entries of a table that grows as needed, from row `first` on.
+  template <class Values>
+  void place(AlignedVector<double>& table, Index first, int j, const Values& values) const {
+    const auto count = static_cast<Index>(values.size());
+    table.resize(std::max<Index>(size_of(table), (first + count) * width_));
     for (Index k = 0; k < count; ++k) {
-      const StaticFriction::Component& component = friction.components[k];
-      const auto place = [&](Index row, const double* values, Index size) {
-        for (Index i = 0; i < size; ++i) {
-          numbers[(k / block * FrictionJob::rows + row + i) * block + k % block] = values[i];
-        }
+      table[(first + k) * width_ + j] = values.data()[k];
+    }
+  }
+
+  void add_terms(int j) {
+    const ArmModel::Joint& joint = model_->joints[j];
+    for (int k = 0; k < size_of(joint.terms); ++k) {
+      const JointTerm& term = joint.terms[k];
+      const TermSlot wanted{
+          term.shape, term.input - j, (term.other_gain == 0 ? term.input : term.other) - j, 0, {}};
+      const auto fits = [&](const TermSlot& slot) {
+        return slot.shape == wanted.shape && slot.input == wanted.input &&
+               slot.other == wanted.other && (slot.joints >> j & 1U) == 0;
       };
-      place(FrictionJob::weight, &component.weight, 1);
-      place(FrictionJob::centre, component.centre.data(), 3);
-      place(FrictionJob::whitening, component.whitening.data(), 9);
-      place(FrictionJob::level, &component.level, 1);
-      place(FrictionJob::slopes, component.slopes.data(), 3);
+      const Index s = std::find_if(slots_.begin(), slots_.end(), fits) - slots_.begin();
+      slots_.resize(std::max<Index>(size_of(slots_), s + 1), wanted);
+      slots_[s].joints |= 1U << j;
+      slots_[s].places[j] = static_cast<unsigned char>(k);
+      place(slot_numbers_, s * TermSlot::rows, j,
+            std::array{term.gain, term.shift, term.other_gain, joint.weights[k]});
+    }
+  }
+
+  void add_friction(int j) {
+    using Layout = FrictionLayout;
+    const StaticFriction& friction = model_->joints[j].friction;
+    if (friction.components.empty() || friction.top_speed == 0) {
+      return;
+    }
+    friction_counts_[j] = size_of(friction.components);
+    place(friction_, Layout::present, j, std::array{1.0, 1 / friction.top_speed, friction.zero});
+    place(friction_, Layout::gains, j, friction.gains);
+    Index row = Layout::rows;
+    for (const StaticFriction::Component& component : friction.components) {
+      place(friction_, row + Layout::weight, j, std::array{component.weight});
+      place(friction_, row + Layout::centre, j, component.centre);
+      place(friction_, row + Layout::whitening, j, component.whitening);
+      place(friction_, row + Layout::level, j, std::array{component.level});
+      place(friction_, row + Layout::slopes, j, component.slopes);
+      row += Layout::parts;
     }
   }
 
   void add_doubt(int j) {
-    constexpr int group = ArmLayout::doubt_group;
+    constexpr int group = DoubtLayout::group;
     const ArmModel::Joint& joint = model_->joints[j];
     const Index terms = size_of(joint.terms);
     const Index size = column_count(j, size_of(model_->joints), terms, true);
     const double gain = model_->mechanism.gains[j];
+    doubt_joints_.push_back({size_of(joint.terms), size_of(doubts_)});
     for (Index width = (size - 1) % group + 1; width <= size; width += group) {
       const Index start = size_of(doubts_);
       doubts_.resize(start + width * group);
@@ -186,13 +195,18 @@ class ArmTables {
   }
 
   std::shared_ptr<const ArmModel> model_;
-  std::vector<ArmLayout::Joint> joints_;
+  int count_;
+  Index width_;
   std::vector<LinkNumbers<double>> links_;
   std::vector<LinkNumbers<float>> narrow_links_;
-  AlignedVector<double> terms_;
-  std::vector<int> term_inputs_;
+  AlignedVector<double> numbers_;
+  std::vector<TermSlot> slots_;
+  AlignedVector<double> slot_numbers_;
+  AlignedVector<double> friction_;
+  std::vector<int> friction_counts_;
+  std::vector<DoubtLayout::Joint> doubt_joints_;
   AlignedVector<float> doubts_;
-  std::vector<AlignedVector<double>> frictions_;
+  ArmLayout layout_{};  ///< Points into the tables above.
 };
 
 }  // namespace ilr::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "ilr/core/arrays.hpp"
@@ -8,39 +9,63 @@
 #include "ilr/predict/tables.hpp"
 #include "ilr/predict/workspace.hpp"
 
-/// The steps of a prediction that lie before the kernels. They work in `double`.
+/// The steps of a prediction that lie before the blend of its experts.
 namespace ilr::detail {
 
 /// Standardises the raw input in `query.x`, and derives what the kernels read.
 ///
 /// `float` overflows far from the data, where only the prior matters anyway. A query beyond the
 /// gate's reach is therefore pulled back to it for the variance, and its `excess` is noted.
-inline Status prepare_query(const Tables& model, QueryMemory& query) noexcept {
+inline Status prepare_query(const Tables& model, Kernel kernel, QueryMemory& query) noexcept {
   constexpr double reach_by_degree[highest_degree] = {1e4, 1e4, 400, 100, 40};
-  double largest = 0;
-  for (int j = 0; j < model.inputs; ++j) {
-    if (!is_finite(query.x[j])) {
-      return Status::non_finite_input;
-    }
-    query.z[j] = (query.x[j] - model.input_origin[j]) * model.input_gain[j];
-    if (!is_finite(query.z[j])) {
-      return Status::out_of_range;
-    }
-    // Subnormal numbers are slow, and mean nothing at this scale.
-    query.z[j] = std::abs(query.z[j]) < 1e-12 ? 0 : query.z[j];
-    largest = std::max(largest, std::abs(query.z[j]));
+  const double largest = dispatch(kernel, query.job(model.shared()));
+  if (!is_finite(largest)) {
+    return std::all_of(query.x.begin(), query.x.end(), is_finite) ? Status::out_of_range
+                                                                  : Status::non_finite_input;
   }
-  query.excess = std::max(1.0, largest / reach_by_degree[model.monomials.degree() - 1]);
-  std::fill(query.rotated.begin(), query.rotated.end(), 0.0);
+  const double reach = reach_by_degree[model.monomials.degree() - 1];
+  query.excess = largest > reach ? largest / reach : 1;
+  if (query.excess > 1) {
+    for (Index row = 0; row < model.inputs; ++row) {
+      double sum = 0;
+      for (Index j = 0; j < model.inputs; ++j) {
+        sum += model.rotation[j * model.inputs + row] * (query.z[j] / query.excess);
+      }
+      query.point[row] = static_cast<float>(sum);
+      query.features[1 + row] = static_cast<float>(query.z[row] / query.excess);
+    }
+  }
   query.features[0] = 1;
-  for (Index j = 0; j < model.inputs; ++j) {
-    const double z = query.excess > 1 ? query.z[j] / query.excess : query.z[j];
-    query.features[1 + j] = static_cast<float>(z);
-    add_scaled(query.rotated.data(), &model.rotation[j * model.inputs], z, model.inputs);
-  }
-  std::copy(query.rotated.begin(), query.rotated.end(), query.point.begin());
   model.monomials.expand(query.features.data() + 1);
   return Status::ok;
+}
+
+/// Finds what the model's arm says, if it has one.
+inline void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory& query,
+                         bool with_variance) noexcept {
+  if (model.arm) {
+    model.arm_tables()->write(
+        kernel, query.x.data(), &query.arm,
+        with_variance && model.adds_arm() ? query.arm_variances.data() : nullptr);
+  }
+}
+
+/// Likewise for `count` queries, up to `Most`.
+template <int Most>
+void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory* queries, int count,
+                  bool with_variance) noexcept {
+  if (!model.arm || (with_variance && model.adds_arm())) {
+    std::for_each_n(queries, count,
+                    [&](QueryMemory& query) { evaluate_arm(model, kernel, query, true); });
+    return;
+  }
+  std::array<const double*, Most> x{};
+  std::array<ArmValues*, Most> values{};
+  for (int q = 0; q < count; ++q) {
+    x[q] = queries[q].x.data();
+    values[q] = &queries[q].arm;
+  }
+  model.arm_tables()->write(kernel, count, x, values);
 }
 
 /// Leaves the prior as the only component of a query.
@@ -62,25 +87,17 @@ inline bool has_only_prior(const GateQuery& gate, float window) noexcept {
 /// Finds the parts of the mean that need no gate. With `only_prior`, the experts' are left out.
 inline void prepare_blend(const Tables& model, const QueryMemory& query, bool only_prior,
                           BlendMemory& memory) noexcept {
-  std::fill(memory.base.begin(), memory.base.end(), 0.0);
-  std::fill(memory.trend.begin(), memory.trend.end(), 0.0);
-  std::fill(memory.fallback.begin(), memory.fallback.end(), 0.0);
-  add_affine(model.fallback, query.z.data(), 1, memory.fallback.data(), model.outputs);
-  if (only_prior) {
-    std::copy(memory.fallback.begin(), memory.fallback.end(), memory.base.begin());
-  } else {
-    add_affine(model.linear, query.z.data(), 1, memory.base.data(), model.outputs);
-    model.trend.add_to(query.z.data(), 1, memory.trend.data());
-    // The fine experts have learned an arm's false steps, and give them back.
-    for (int i = 0; model.arm && i < model.outputs; ++i) {
-      const double steps = model.arm->false_steps_of(i, query.x.data()) / model.output_unit[i];
-      memory.base[i] -= steps;
-      memory.trend[i] += steps;
-    }
-  }
+  const double* linear = query.linear();
+  const double* fallback = query.fallback();
+  const double* trend = query.trend();
   for (int i = 0; i < model.outputs; ++i) {
-    memory.prior_mean()[i] = static_cast<float>(memory.fallback[i] - memory.base[i]);
-    memory.trend_mean()[i] = static_cast<float>(memory.trend[i]);
+    // The fine experts have learned an arm's false steps, and give them back.
+    const double steps = model.arm && model.arm->joints[i].false_steps
+                             ? query.arm.steps[i] / model.output_unit[i]
+                             : 0;
+    memory.base[i] = only_prior ? fallback[i] : linear[i] - steps;
+    memory.prior_mean()[i] = static_cast<float>(fallback[i] - memory.base[i]);
+    memory.trend_mean()[i] = static_cast<float>(only_prior ? 0 : trend[i] + steps);
   }
 }
 

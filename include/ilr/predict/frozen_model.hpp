@@ -72,7 +72,14 @@ struct SharedParts {
   /// [1 + input][output] in the user's units, and gives way to the rest as `near_share` rises.
   std::vector<double> far_mean{};
   Fade near_share{0, 1};
+  /// Whether the records have been through `narrow_records`. Only with an arm, and at degree 1.
+  bool narrow = false;
+  /// A further share of the mixture beside an arm, by the broadest gate's log weight. Where it is
+  /// 0, no other gate is read.
+  Fade edge{-2e30, -1e30};
 
+  /// Cross-validation takes the fades away, to see the mixture alone.
+  [[nodiscard]] bool adds_arm() const noexcept { return !calibration.fades.empty(); }
   [[nodiscard]] int terms() const noexcept { return 1 + monomials.size(); }
   [[nodiscard]] RecordLayout record() const noexcept { return {inputs, terms(), outputs}; }
 };

@@ -184,10 +184,16 @@ class Predictor {
     return status == Status::ok ? detail::read_vector(x, inputs(), out.query_.x.data()) : status;
   }
 
-  static detail::GateQuery start(detail::QueryMemory& query) noexcept {
-    return {query.point.data(), -1e30F, 0, query.blocks.data(), query.log_weights.data()};
+  detail::GateQuery start(detail::QueryMemory& query) const noexcept {
+    return {query.point.data(),
+            -1e30F,
+            0,
+            query.blocks.data(),
+            query.log_weights.data(),
+            query.excess > 1 ? 3e38F : static_cast<float>(model_->edge.start)};
   }
 
+  void weigh_gates(detail::GateQuery* gates, int count) const noexcept;
   detail::Blend blend(const detail::QueryMemory& query, detail::GateQuery& gate,
                       detail::BlendMemory& memory, Want want) const noexcept;
   Status evaluate(Output& out, bool with_density) const noexcept;
@@ -218,9 +224,22 @@ BatchPrediction Predictor<In, Out>::make_batch_output(Index rows, Want want, int
 }
 
 template <int In, int Out>
+void Predictor<In, Out>::weigh_gates(detail::GateQuery* gates, int count) const noexcept {
+  // Only a model with an arm can be narrow.
+  if constexpr (In == Dynamic || Out == Dynamic || In == 3 * Out) {
+    if (model_->narrow) {
+      detail::dispatch(kernel_,
+                       detail::GateJob<unrolled, true>{model_->gates(), window_, gates, count});
+      return;
+    }
+  }
+  detail::dispatch(kernel_, detail::GateJob<unrolled>{model_->gates(), window_, gates, count});
+}
+
+template <int In, int Out>
 detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail::GateQuery& gate,
                                         detail::BlendMemory& memory, Want want) const noexcept {
-  if (query.excess > 1) {
+  if (gate.is_beyond_edge()) {
     detail::keep_only_prior(gate);
   }
   detail::prepare_blend(*model_, query, detail::has_only_prior(gate, window_), memory);
@@ -242,17 +261,19 @@ detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail
 template <int In, int Out>
 Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexcept {
   using detail::wants;
-  if (const Status status = detail::prepare_query(*model_, out.query_); status != Status::ok) {
+  if (const Status status = detail::prepare_query(*model_, kernel_, out.query_);
+      status != Status::ok) {
     return status;
   }
   detail::GateQuery gate = start(out.query_);
-  detail::dispatch(kernel_, detail::GateJob<unrolled>{model_->gates(), window_, &gate, 1});
   const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
+  weigh_gates(&gate, 1);
+  detail::evaluate_arm(*model_, kernel_, out.query_, with_variance);
   const detail::Blend blended =
       blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
   const detail::Readout readout(*model_, kernel_, out.query_, gate, blended, out.blend_,
                                 with_variance);
-  if (!readout.in_range(with_variance) ||
+  if (!readout.in_range(with_variance, wants(out.want_, Want::mode)) ||
       (wants(out.want_, Want::jacobian) && !readout.write_jacobian(out.jacobian.data()))) {
     return Status::out_of_range;
   }
@@ -283,14 +304,14 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   int count = 0;
   for (Index row = first; row < std::min<Index>(rows.count, first + tile); ++row) {
     rows.read(rows.source, row, inputs(), lane.queries[count].x.data());
-    out.status[row] = detail::prepare_query(*model_, lane.queries[count]);
+    out.status[row] = detail::prepare_query(*model_, kernel_, lane.queries[count]);
     gates[count] = start(lane.queries[count]);
     row_of[count] = row;
     count += out.status[row] == Status::ok ? 1 : 0;
   }
   if (count > 0) {
-    detail::dispatch(kernel_,
-                     detail::GateJob<unrolled>{model_->gates(), window_, gates.data(), count});
+    weigh_gates(gates.data(), count);
+    detail::evaluate_arm<tile>(*model_, kernel_, lane.queries.data(), count, out.stddev.cols() > 0);
   }
   const Want want = (out.stddev.cols() > 0 ? Want::stddev : Want::mean) |
                     (out.jacobian.cols() > 0 ? Want::jacobian : Want::mean);
@@ -299,7 +320,7 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
     const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
     const detail::Readout readout(*model_, kernel_, lane.queries[q], gates[q], blended, lane.blend,
                                   out.stddev.cols() > 0);
-    if (!readout.in_range(out.stddev.cols() > 0) ||
+    if (!readout.in_range(out.stddev.cols() > 0, false) ||
         (out.jacobian.cols() > 0 && !readout.write_jacobian(&out.jacobian(row, 0)))) {
       out.status[row] = Status::out_of_range;
       continue;

@@ -9,6 +9,7 @@
 #include "ilr/core/error.hpp"
 #include "ilr/predict/access.hpp"
 #include "ilr/predict/arm_file.hpp"
+#include "ilr/predict/narrow_records.hpp"
 #include "ilr/storage/envelope.hpp"
 #ifdef ILR_HAS_EXCEPTIONS
 #include "ilr/storage/atomic_file.hpp"
@@ -88,7 +89,12 @@ inline void write_frozen(ByteWriter& out, const FrozenModel& model) {
       out.text(name);
     }
   }
-  out.numbers(model.records);
+  out.integer(model.narrow ? 1 : 0);
+  if (model.narrow) {
+    write_narrow_records(out, model);
+  } else {
+    out.numbers(model.records);
+  }
   write_arm(out, model);
   out.integer(model.calibration.widening.empty() ? 0 : 1);
   out.numbers(model.calibration.widening);
@@ -136,7 +142,11 @@ inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
       (j < inputs ? model.names.inputs : model.names.outputs).push_back(in.text());
     }
   }
-  model.records = in.reals<float>(model.components * model.record().size, -1e30, 1e30);
+  model.narrow =
+      envelope.version >= 4 && in.integer(0, inputs == 3 * outputs && degree == 1 ? 1 : 0) == 1;
+  model.records = model.narrow
+                      ? read_narrow_records(in, model)
+                      : in.reals<float>(model.components * model.record().size, -1e30, 1e30);
   check_records(in, model);
   if (envelope.version >= 2) {
     read_arm(in, model, envelope.version);

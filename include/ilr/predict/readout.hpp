@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "ilr/predict/arm_part.hpp"
@@ -22,8 +23,12 @@ class Readout {
         prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
         support_(gate.top + std::log2(static_cast<double>(blend.total))),
         // The first block is never ruled out, and component 1 is the broadest.
-        calibrated_(model.calibration.at(support_, gate.log_weights[1])),
-        arm_(model, kernel, query.x.data(), support_, familiarity(), with_variance) {
+        broadest_(gate.log_weights[1]),
+        calibrated_(model.calibration.at(support_, broadest_)),
+        arm_(model, kernel, query, support_, broadest_, familiarity(), with_variance) {
+    for (Index i = 0; i < outputs_; ++i) {
+      memory.results[i] = arm_.added_to(i, mixture_mean(i));
+    }
     const double excess = std::min(query.excess, 1e30);
     for (Index i = 0; with_variance && i < outputs_; ++i) {
       const double unit = model.output_unit[i] * excess;
@@ -43,17 +48,17 @@ class Readout {
   }
   [[nodiscard]] double trust() const noexcept { return arm_.trust(); }
 
-  /// Whether the mean and its spread can be represented.
-  [[nodiscard]] bool in_range(bool with_variance) const noexcept {
+  /// Whether the mean, and those of its spread and the mode that are asked for, can be represented.
+  [[nodiscard]] bool in_range(bool with_variance, bool with_mode) const noexcept {
     bool finite = blend_.count > 0 && is_finite(support_);
     for (Index i = 0; i < outputs_; ++i) {
-      finite = finite && is_finite(mean(i)) && is_finite(mode(i)) &&
+      finite = finite && is_finite(mean(i)) && (!with_mode || is_finite(mode(i))) &&
                (!with_variance || is_finite(stddev(i) * stddev(i)));
     }
     return finite;
   }
 
-  [[nodiscard]] double mean(Index i) const noexcept { return arm_.added_to(i, mixture_mean(i)); }
+  [[nodiscard]] double mean(Index i) const noexcept { return memory_.results[i]; }
 
   [[nodiscard]] double stddev(Index i) const noexcept {
     return memory_.widths[i] * std::sqrt(static_cast<double>(blend_.variance[i]));
@@ -63,7 +68,7 @@ class Readout {
     const bool prior = blend_.components[blend_.heaviest] == 0;
     return arm_.added_to(
         i, in_user_units(
-               i, prior ? memory_.fallback[i]
+               i, prior ? query_.fallback()[i]
                         : memory_.base[i] + blend_.means[blend_.heaviest * memory_.width + i]));
   }
 
@@ -124,7 +129,7 @@ class Readout {
         jacobian[j * outputs_ + i] *= model_.output_unit[i] * model_.input_gain[j];
       }
     }
-    if (arm_.adds_arm()) {
+    if (model_.adds_arm()) {
       add_arm_to(jacobian, 1 - prior_weight_ - trend_weight);
     }
     const bool finite = std::all_of(jacobian, jacobian + inputs * outputs_, is_finite);
@@ -205,22 +210,26 @@ class Readout {
 
   [[nodiscard]] double mixture_mean(Index i) const noexcept {
     return in_user_units(i, (1 - prior_weight_) * memory_.base[i] +
-                                prior_weight_ * memory_.fallback[i] + blend_.mean[i]);
+                                prior_weight_ * query_.fallback()[i] + blend_.mean[i]);
   }
 
   /// Turns the mixture's Jacobian into the whole model's. `fine_weight` is that of the fine
   /// experts.
   void add_arm_to(double* jacobian, double fine_weight) const noexcept {
+    const double within = model_.edge.at(broadest_);
+    const auto by_input = edge_slopes();
     JointValues relief{};
     for (Index i = 0; i < outputs_; ++i) {
-      relief[i] = fine_weight * model_.calibration.fades[i].at(support_);
+      relief[i] = within * fine_weight * model_.calibration.fades[i].at(support_);
     }
     for (Index j = 0; j < model_.inputs; ++j) {
       const double slope = support_slope(j);
       for (Index i = 0; i < outputs_; ++i) {
         const Fade& fade = model_.calibration.fades[i];
         double& entry = jacobian[j * outputs_ + i];
-        entry = fade.at(support_) * entry + fade.slope_at(support_) * slope * mixture_mean(i);
+        entry = within * (fade.at(support_) * entry +
+                          fade.slope_at(support_) * slope * mixture_mean(i)) +
+                by_input[j] * fade.at(support_) * mixture_mean(i);
       }
     }
     model_.arm->add_jacobian(query_.x.data(), relief, jacobian);
@@ -233,6 +242,21 @@ class Readout {
                 slope * (arm_.near_mean(i, mixture_mean(i)) - arm_.far_mean(i));
       }
     }
+  }
+
+  /// The gradient of the share that `SharedParts::edge` leaves.
+  [[nodiscard]] std::array<double, std::size_t{3} * most_joints> edge_slopes() const noexcept {
+    std::array<double, std::size_t{3} * most_joints> slopes{};
+    const double rate = model_.edge.slope_at(broadest_);
+    if (rate != 0) {
+      std::array<double, std::size_t{3} * most_joints> by_point{};
+      model_.write_gate_slopes(1, query_.point.data(), by_point.data());
+      for (Index j = 0; j < model_.inputs; ++j) {
+        slopes[j] = rate * model_.input_gain[j] *
+                    dot(&model_.rotation[j * model_.inputs], by_point.data(), model_.inputs);
+      }
+    }
+    return slopes;
   }
 
   /// ∂ support / ∂ input `j`.
@@ -272,6 +296,7 @@ class Readout {
   Index outputs_;
   double prior_weight_;
   double support_;
+  double broadest_;
   Calibration::Value calibrated_;
   ArmPart arm_;
 };

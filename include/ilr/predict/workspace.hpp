@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
+#include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/experts.hpp"
+#include "ilr/kernels/query.hpp"
 #include "ilr/predict/frozen_model.hpp"
 
 namespace ilr::detail {
@@ -24,27 +27,45 @@ inline Shape shape_of(const SharedParts& model) noexcept {
   return {model.inputs, model.outputs, model.terms(), model.components};
 }
 
-/// The memory of one query, from the input to the end of the gate.
+/// The memory of one query, from the input to the end of the gate. Lists of inputs and outputs are
+/// padded as `SharedLayout` says.
 struct QueryMemory {
   QueryMemory() = default;
-  explicit QueryMemory(const Shape& shape)
-      : x(shape.inputs),
-        z(shape.inputs),
-        rotated(shape.inputs),
-        point(shape.inputs),
-        features(shape.terms),
+  explicit QueryMemory(const Shape& own)
+      : shape(own),
+        x(round_up(shape.inputs, 8)),
+        z(x.size()),
+        results(SharedLayout::results(size_of(x), round_up(shape.outputs, 8))),
+        point(std::max(size_of(x), GateMap::directions)),
+        features(std::max(shape.terms, 1 + size_of(x))),
         blocks(shape.lanes() / GateLayout::block),
         log_weights(shape.lanes()) {}
 
-  std::vector<double> x;  ///< As it was given.
-  std::vector<double> z;
-  std::vector<double> rotated;
-  std::vector<float> point;
+  [[nodiscard]] QueryJob job(const SharedLayout& model) noexcept {
+    return {model, x.data(), z.data(), results.data(), point.data(), features.data() + 1};
+  }
+
+  // Its results, in the model's standard units.
+  [[nodiscard]] const double* linear() const noexcept { return results.data() + x.size(); }
+  [[nodiscard]] const double* fallback() const noexcept {
+    return linear() + round_up(shape.outputs, 8);
+  }
+  [[nodiscard]] const double* trend() const noexcept {
+    return fallback() + round_up(shape.outputs, 8);
+  }
+
+  Shape shape;
+  AlignedVector<double> x;  ///< As it was given.
+  AlignedVector<double> z;
+  AlignedVector<double> results;  ///< Of `QueryJob`.
+  AlignedVector<float> point;
   std::vector<float> features;
   std::vector<int> blocks;
   AlignedVector<float> log_weights;
   /// How many times beyond the gate's reach the query lies, or 1 within it.
   double excess = 1;
+  ArmValues arm{};
+  JointValues arm_variances{};  ///< Only if a variance is asked for.
 };
 
 /// The memory for blending one query's experts. Means are in the model's standard units.
@@ -62,8 +83,7 @@ struct BlendMemory {
         by_point(shape.inputs * width),
         support_by_point(shape.inputs),
         base(shape.outputs),
-        trend(shape.outputs),
-        fallback(shape.outputs),
+        results(shape.outputs),
         widths(shape.outputs),
         scratch(2 * static_cast<Index>(shape.outputs)) {}
 
@@ -94,18 +114,18 @@ struct BlendMemory {
   AlignedVector<float> by_feature;
   AlignedVector<float> by_point;
   std::vector<float> support_by_point;
-  std::vector<double> base;  ///< What the experts' means are added to.
-  std::vector<double> trend;
-  std::vector<double> fallback;  ///< The prior's mean.
-  std::vector<double> widths;    ///< From standard units to calibrated output units.
+  std::vector<double> base;     ///< What the experts' means are added to.
+  std::vector<double> results;  ///< The whole model's mean, in the user's units.
+  std::vector<double> widths;   ///< From standard units to calibrated output units.
   std::vector<double> scratch;
 };
 
 /// Whether this memory is enough for a model of this shape.
 inline bool can_hold(const QueryMemory& query, const BlendMemory& blend,
                      const Shape& shape) noexcept {
-  return size_of(query.z) == shape.inputs && size_of(query.features) == shape.terms &&
-         size_of(blend.base) == shape.outputs && size_of(query.log_weights) >= shape.lanes();
+  return size_of(query.x) >= shape.inputs && query.shape.inputs == shape.inputs &&
+         query.shape.terms == shape.terms && size_of(blend.base) == shape.outputs &&
+         size_of(query.log_weights) >= shape.lanes();
 }
 
 }  // namespace ilr::detail

@@ -20,6 +20,19 @@ template <class Number>
 using BitsOf = std::conditional_t<sizeof(Number) == 8, std::uint64_t, std::uint32_t>;
 
 template <class Number>
+BitsOf<Number> bits_of(Number value) noexcept {
+  BitsOf<Number> bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+inline float float_of(std::uint32_t bits) {
+  float value = 0;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+template <class Number>
 Number load_little_endian(const char* bytes) noexcept {
   BitsOf<Number> bits = 0;
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
@@ -63,14 +76,16 @@ class ByteWriter {
   /// Precondition: `Number` has 4 or 8 bytes.
   template <class Number>
   void number(Number value) {
-    BitsOf<Number> bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
+    const BitsOf<Number> bits = bits_of(value);
     std::array<char, sizeof bits> ordered{};
     for (std::size_t i = 0; i < sizeof bits; ++i) {
       ordered[i] = static_cast<char>(bits >> (8 * i));
     }
     bytes.append(ordered.data(), ordered.size());
   }
+
+  /// The lowest eight bits.
+  void byte(std::uint32_t value) { bytes += static_cast<char>(value); }
 
   void integer(Index value) { number(static_cast<std::uint32_t>(value)); }
 
@@ -123,6 +138,15 @@ class ByteReader {
     }
     const auto value = load_little_endian<Number>(rest_.data());
     rest_.remove_prefix(sizeof(Number));
+    return value;
+  }
+
+  std::uint32_t byte() {
+    if (!holds(1)) {
+      return 0;
+    }
+    const auto value = static_cast<unsigned char>(rest_.front());
+    rest_.remove_prefix(1);
     return value;
   }
 

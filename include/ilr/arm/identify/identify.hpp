@@ -14,6 +14,7 @@
 #include "ilr/arm/identify/friction_fit.hpp"
 #include "ilr/arm/identify/motion.hpp"
 #include "ilr/arm/identify/search.hpp"
+#include "ilr/arm/identify/sure_limits.hpp"
 #include "ilr/arm/identify/to_model.hpp"
 
 /// From a log to an arm (docs/arm.md, "The method").
@@ -64,6 +65,7 @@ class Identification {
       add_doubt(fit.folds[fold], without, sums.kept[fold]);
     });
     add_static_friction(fit.folds);
+    fit.folds.back().sure_limits = find_sure_limits(fit.folds.back(), log_);
     return fit;
   }
 

@@ -115,6 +115,14 @@ inline constexpr Index neighbour_pairs = 2000;  ///< From which false steps are 
 /// lie between its training rows had seven times the error.
 inline constexpr double least_false_steps = 0.2;
 
+// Where trust needs no doubt computed.
+
+/// The multiples of the log's top speeds that are tried, and the random states for each.
+inline constexpr std::array<double, 7> sure_paces{2.8, 2, 1.4, 1, 0.7, 0.5, 0.35};
+inline constexpr int sure_trials = 1000;
+/// Trust begins to fall at 0.25. The rest is room for the states that were not tried.
+inline constexpr double sure_doubt = 0.2;
+
 // Following a change, such as a new payload.
 
 inline constexpr Index drift_piece = 32;  ///< Rows between estimates.

@@ -1,13 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
 #include <vector>
 
 #include "ilr/core/linear_algebra.hpp"
-#include "ilr/kernels/gate_layout.hpp"
+#include "ilr/core/stretches.hpp"
+#include "ilr/predict/frozen_model.hpp"
 
 /// The order of directions and of components in a predictor. Neither changes a prediction; both let
 /// the gate rule blocks of components out sooner.
@@ -47,6 +49,20 @@ inline AnyMatrix principal_axes(AnyMatrix a) {
   return axes;
 }
 
+/// Directions, as rows, in which the covariance `within` is round, and `total` is largest first.
+/// No entry is over 1 in size.
+inline AnyMatrix telling_axes(const AnyMatrix& total, AnyMatrix within) {
+  // The floor keeps `float` accurate in these directions.
+  within.diagonal().array() += 1e-2 * within.diagonal().mean() + 1e-300;
+  cholesky_in_place(within);
+  AnyMatrix whitening = lower_inverse(within);
+  whitening /= whitening.cwiseAbs().maxCoeff();
+  const AnyMatrix axes =
+      product(principal_axes(product(product(whitening, total), AnyMatrix(whitening.transpose()))),
+              whitening);
+  return axes / axes.cwiseAbs().maxCoeff();
+}
+
 /// An order of the columns of `centres` that puts neighbours in the same block, if the first takes
 /// place `offset`. It halves them again and again across their widest direction.
 inline std::vector<int> neighbourly_order(const AnyMatrix& centres, Index offset) {
@@ -84,6 +100,91 @@ inline std::vector<int> neighbourly_order(const AnyMatrix& centres, Index offset
     ranges.emplace_back(middle, end);
   }
   return order;
+}
+
+/// Tightens the whole blocks of a `neighbourly_order`: each shares its columns out again with the
+/// blocks nearest to it, across the line between their means.
+inline void tighten_blocks(const AnyMatrix& centres, Index offset, std::vector<int>& order) {
+  constexpr Index block = GateLayout::block;
+  constexpr Index sweeps = 3;
+  constexpr Index neighbours = 6;
+  constexpr Index reach = 256;  // Blocks further apart in the order are seldom near.
+  const Index skipped = round_up(offset, block) - offset;
+  const Index blocks = std::max<Index>(size_of(order) - skipped, 0) / block;
+  const auto members = [&](Index b) { return order.begin() + skipped + b * block; };
+  AnyMatrix sums(centres.rows(), blocks);
+  const auto sum_up = [&](Index b) {
+    sums.col(b).setZero();
+    std::for_each_n(members(b), block, [&](int k) { sums.col(b) += centres.col(k); });
+  };
+  for (Index b = 0; b < blocks; ++b) {
+    sum_up(b);
+  }
+  std::vector<std::pair<double, Index>> ranked;
+  for (Index turn = 0; blocks > neighbours && turn < sweeps * blocks; ++turn) {
+    const Index own = turn % blocks;
+    ranked.clear();
+    for (Index b = std::max<Index>(own - reach, 0); b < std::min(own + reach, blocks); ++b) {
+      ranked.emplace_back(b == own ? 1e300 : (sums.col(b) - sums.col(own)).squaredNorm(), b);
+    }
+    std::partial_sort(ranked.begin(), ranked.begin() + neighbours, ranked.end());
+    for (Index rank = 0; rank < neighbours; ++rank) {
+      const Index other = ranked[rank].second;
+      const Vector<Dynamic> direction = sums.col(other) - sums.col(own);
+      std::array<std::pair<double, int>, 2 * block> along{};
+      for (Index i = 0; i < 2 * block; ++i) {
+        const int k = members(i < block ? own : other)[i % block];
+        along[i] = {direction.dot(centres.col(k)), k};
+      }
+      std::sort(along.begin(), along.end());
+      for (Index i = 0; i < 2 * block; ++i) {
+        members(i < block ? own : other)[i % block] = along[i].second;
+      }
+      sum_up(own);
+      sum_up(other);
+    }
+  }
+}
+
+/// The centres of a model's gates as the gates see them, one a column.
+inline AnyMatrix gate_centres(const FrozenModel& model) {
+  AnyMatrix centres(model.inputs, model.components);
+  for (Index k = 0; k < model.components; ++k) {
+    const float* entry = &model.records[k * model.record().size + RecordLayout::gate];
+    for (Index row = 0; row < model.inputs; entry += 2 + row++) {
+      double sum = entry[0];
+      for (Index j = 0; j < row; ++j) {
+        sum += entry[1 + j] * centres(j, k);
+      }
+      centres(row, k) = entry[1 + row] == 0 ? 0 : -sum / entry[1 + row];
+    }
+  }
+  return centres;
+}
+
+/// Puts neighbours side by side whatever their scale, so that a query meets fewer blocks. The first
+/// block stays as it is, and those on the trend stay before the others.
+inline void mingle_scales(FrozenModel& model) {
+  // Gates of like peaks have like widths, so the peak counts a little, as one more direction.
+  constexpr double distance_per_bit = 0.04;
+  const Index size = model.record().size;
+  const AnyMatrix centres = gate_centres(model);
+  const double spread = centres.row(0).norm() / std::sqrt(model.components);
+  const int first = std::min<int>(GateLayout::block, model.components);
+  const int middle = std::max(first, model.trend_end);
+  for (const auto& [begin, end] : {std::pair(first, middle), std::pair(middle, model.components)}) {
+    AnyMatrix points(model.inputs + 1, end - begin);
+    for (int k = begin; k < end; ++k) {
+      points.col(k - begin) << centres.col(k),
+          distance_per_bit * spread * model.records[k * size + RecordLayout::peak];
+    }
+    std::vector<int> order = neighbourly_order(points, begin);
+    tighten_blocks(points, begin, order);
+    float* records = model.records.data() + begin * size;
+    permute(std::move(order), [&](int a, int b) {
+      std::swap_ranges(records + a * size, records + (a + 1) * size, records + b * size);
+    });
+  }
 }
 
 }  // namespace ilr::detail

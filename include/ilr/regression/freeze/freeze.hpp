@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/regression/freeze/narrow.hpp"
 #include "ilr/regression/freeze/outskirts.hpp"
 
 /// Turns the posteriors into the numbers that a predictor reads (docs/model.md, "Predictive").
@@ -18,10 +19,11 @@ struct Freezer {
   /// Writes component `k`, which stands for `rows` rows, to place `at` of the model.
   using Write = std::function<void(FrozenWriter&, int k, double rows, Index at)>;
 
-  /// `sizes` are those of the scales.
-  Freezer(const Knowledge& knowledge, const Baseline& baseline, const std::vector<int>& sizes)
+  /// `sizes` are those of the scales. `gate_shape` is as for `FrozenWriter`.
+  Freezer(const Knowledge& knowledge, const Baseline& baseline, const std::vector<int>& sizes,
+          const AnyMatrix& gate_shape = {})
       : starts(starts_of(sizes)),
-        writer(knowledge, baseline, starts.back()),
+        writer(knowledge, baseline, starts.back(), gate_shape),
         places(sizes.size()),
         tilt(knowledge.pooling.tilt) {
     writer.model().trend_end = starts[std::min(knowledge.frame.coarse_scales, size_of(sizes))];
@@ -89,11 +91,27 @@ void write_component(FrozenWriter& writer, const LocalRegression<In, Out, Dynami
                component.expert().noise_precision().degrees_of_freedom());
 }
 
+/// The mean covariance of a sample of a large model's gates, or nothing for a small model.
+template <int In, int Out>
+AnyMatrix typical_gate(const ModelState<In, Out>& state) {
+  if (state.components() <= recipe::most_lean_components) {
+    return {};
+  }
+  AnyMatrix sum = AnyMatrix::Zero(state.frame.inputs, state.frame.inputs);
+  for (const Scale<In, Out>& scale : state.scales) {
+    for (int k = 8; k < scale.size(); k += 16) {
+      sum += outer_product(
+          pooled_gate(scale.components()[k].gate().predictive(), 1, state.pooling).factor);
+    }
+  }
+  return sum;
+}
+
 /// A freezer to which all scales of a model have been added.
 template <int In, int Out>
 Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
   const std::vector<int> sizes = state.sizes();
-  Freezer freezer(state, state.frame.baseline, sizes);
+  Freezer freezer(state, state.frame.baseline, sizes, typical_gate(state));
   for (int s = 0; s < size_of(sizes); ++s) {
     const Scale<In, Out>& scale = state.scales[s];
     freezer.add_scale(s, scale.statistics(), scale.concentration(), threads,
@@ -106,7 +124,18 @@ Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
 
 template <int In, int Out>
 FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kind, int threads) {
-  return std::move(freezer_of(state, threads).finish(state, kind));
+  Freezer freezer = freezer_of(state, threads);
+  FrozenModel& model = freezer.finish(state, kind);
+  if (state.components() > recipe::most_lean_components && state.scales.size() > 1) {
+    if (model.arm && model.far_mean.empty()) {
+      model.edge = edge_of(freezer.writer, freezer.outline);
+    }
+    mingle_scales(model);
+    if (model.arm && model.monomials.degree() == 1) {
+      narrow_records(model);
+    }
+  }
+  return std::move(model);
 }
 
 }  // namespace ilr::detail

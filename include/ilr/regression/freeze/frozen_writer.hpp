@@ -14,7 +14,9 @@ namespace ilr::detail {
 /// spreads, so that `float` stays accurate however the data have grown.
 class FrozenWriter {
  public:
-  FrozenWriter(const Knowledge& knowledge, const Baseline& baseline, int components)
+  /// `gate_shape` is the covariance of a typical gate, or empty if that is not known.
+  FrozenWriter(const Knowledge& knowledge, const Baseline& baseline, int components,
+               const AnyMatrix& gate_shape)
       : spreads_(knowledge.frame, knowledge.totals.targets),
         layout_(knowledge.frame.inputs, 1 + knowledge.frame.features(), knowledge.frame.outputs) {
     const Frame& frame = knowledge.frame;
@@ -36,9 +38,12 @@ class FrozenWriter {
 
     const Vector<Dynamic> gains = spreads_.columns.head(m).cwiseInverse();
     const Moments<Dynamic>& moments = knowledge.totals.targets;
+    const AnyMatrix total = gains.asDiagonal() * moments.scatter().topLeftCorner(m, m) *
+                            gains.asDiagonal() / moments.weight();
     const AnyMatrix axes =
-        principal_axes(gains.asDiagonal() * moments.scatter().topLeftCorner(m, m) *
-                       gains.asDiagonal() / moments.weight());
+        gate_shape.size() == 0
+            ? principal_axes(total)
+            : telling_axes(total, gains.asDiagonal() * gate_shape * gains.asDiagonal());
     model_.rotation.assign(axes.data(), axes.data() + axes.size());
     to_point_ = axes * gains.asDiagonal();
     resize(components);

@@ -33,7 +33,8 @@ class LiveTables {
     }
     const FrozenModel& model = freezer->finish(state, options.fallback);
     places_[0].round = round_;
-    Tables tables(model, arrays_of(model));
+    Tables tables(model, arrays_of(model), arm_tables_);
+    arm_tables_ = tables.arm_tables();
     freezer_ = std::move(freezer);
     return tables;
   }
@@ -164,6 +165,7 @@ class LiveTables {
   std::optional<Freezer> freezer_;
   std::vector<Place> places_;  ///< As many as the arrays have room for.
   std::vector<Buffer> buffers_;
+  std::shared_ptr<const ArmTables> arm_tables_;
   Index round_ = 0;
   double prior_rows_ = 0;
   double rows_at_start_ = 0;

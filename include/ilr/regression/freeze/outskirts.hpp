@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -28,6 +29,21 @@ inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& point
   }
   return std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
                   recipe::fringe_margin * quantile(squares, recipe::fringe_share));
+}
+
+/// For `SharedParts::edge`: from where the fallback outweighs the broadest gate, but well beyond
+/// every one of the finest components. Precondition: the fallback is written.
+inline Fade edge_of(FrozenWriter& writer, const Outline& outline) {
+  const FrozenModel& model = writer.model();
+  const float exponent = model.records[model.record().size + RecordLayout::exponent];
+  double lowest = writer.peak(1);
+  for (Index k = 0; k < outline.finest_points.cols(); ++k) {
+    lowest = std::min(
+        lowest, writer.peak(1) -
+                    exponent * std::log2(1 + writer.broadest_square(outline.finest_points.col(k))));
+  }
+  const double end = std::min<double>(writer.peak(0), lowest - recipe::edge_margin);
+  return {end - recipe::edge_bits, end};
 }
 
 /// The calibration of a model without held-out rows. Familiarity is 0.01 a little way down the

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <utility>
 
 #include "ilr/arm/arm_model.hpp"
 #include "ilr/core/parallel.hpp"
+#include "ilr/regression/model/row_terms.hpp"
 #include "ilr/regression/model/totals.hpp"
 
 namespace ilr::detail {
@@ -12,8 +13,15 @@ namespace ilr::detail {
 /// Turns raw rows (x, y) into rows (x, what `arm` leaves of y). `arm` may be null.
 inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
   if (arm != nullptr) {
-    parallel_pieces(raw.rows(), 1024, threads,
-                    [&](Index begin, Index end) { arm->subtract_from(raw, begin, end); });
+    const Index joints = size_of(arm->joints);
+    const ArmAtRows evaluator(*arm, raw.rows());
+    parallel_pieces(raw.rows(), 1024, threads, [&](Index begin, Index end) {
+      evaluator.visit(
+          begin, end, [&](Index i, double* x) { std::copy_n(&raw(i, 0), 3 * joints, x); },
+          [&](Index i, const ArmValues& values) {
+            add_scaled(&raw(i, raw.cols() - joints), values.torques, -1, joints);
+          });
+    });
   }
 }
 
@@ -76,31 +84,33 @@ class LearningRows {
  private:
   /// Adds multiples of the baseline's two terms to the last columns.
   void add(const Baseline& baseline, double linear, double trend) {
-    const Index outputs = frame_.outputs;
+    const BaselineAtRows evaluator(baseline, frame_.inputs, frame_.outputs,
+                                   trend != 0 ? count() : 0);
     parallel_pieces(count(), 4096, threads_, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        double* target = &rows_(i, columns() - outputs);
-        if (linear != 0) {
-          add_affine(baseline.linear, &rows_(i, 0), linear, target, outputs);
-        }
-        if (trend != 0) {
-          baseline.trend.add_to(&rows_(i, 0), trend, target);
-        }
-        if (arm_ != nullptr && linear != trend) {
-          add_false_steps(&rows_(i, 0), trend - linear, target);
-        }
-      }
+      evaluator.add_to(rows_, begin, end, linear, trend);
     });
+    if (linear != trend && arm_ != nullptr && arm_->has_false_steps()) {
+      add_false_steps(trend - linear);
+    }
   }
 
-  void add_false_steps(const double* z, double multiple, double* target) const {
-    std::array<double, std::size_t{3} * most_joints> x{};
-    for (int j = 0; j < frame_.inputs; ++j) {
-      x[j] = frame_.origin[j] + frame_.unit[j] * z[j];
-    }
-    for (int i = 0; i < frame_.outputs; ++i) {
-      target[i] += multiple * arm_->false_steps_of(i, x.data()) / frame_.unit[frame_.inputs + i];
-    }
+  void add_false_steps(double multiple) {
+    const ArmAtRows evaluator(*arm_, count());
+    const auto read = [&](Index i, double* x) {
+      for (int j = 0; j < frame_.inputs; ++j) {
+        x[j] = frame_.origin[j] + frame_.unit[j] * rows_(i, j);
+      }
+    };
+    const auto use = [&](Index i, const ArmValues& values) {
+      for (int j = 0; j < frame_.outputs; ++j) {
+        if (arm_->joints[j].false_steps) {
+          rows_(i, columns() - frame_.outputs + j) +=
+              multiple * values.steps[j] / frame_.unit[frame_.inputs + j];
+        }
+      }
+    };
+    parallel_pieces(count(), 4096, threads_,
+                    [&](Index begin, Index end) { evaluator.visit(begin, end, read, use); });
   }
 
   const Frame& frame_;

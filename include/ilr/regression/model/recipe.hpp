@@ -120,6 +120,10 @@ inline constexpr double paying_novel_gain = 0.02;  ///< Of the squared error on 
 /// Of as much, on motion that the log holds. Of eight real arms, the Barrett has 0.93, and the
 /// others under 0.55.
 inline constexpr double paying_known_gain = 0.65;
+/// Far from the data, a large mixture fades out over so many bits of the broadest gate, and no
+/// sooner than this far below any component's centre.
+inline constexpr double edge_bits = 2;
+inline constexpr double edge_margin = 3.5;
 /// A fade starts and ends at these quantiles of the held-out supports, or beyond them by these
 /// shares of their range.
 inline constexpr std::array<double, 9> fade_quantiles{0.005, 0.05, 0.15, 0.3,  0.5,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "ilr/core/stretches.hpp"
@@ -157,6 +159,12 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
   const Frame& frame = knowledge.frame;
   RowMatrix x(size_of(split.scored), frame.inputs);
   Vector<Dynamic> raw(frame.inputs + frame.outputs);
+  std::optional<ArmTables> whole;
+  std::optional<ArmTables> without;
+  if (fold_arm != nullptr) {
+    whole.emplace(knowledge.arm);
+    without.emplace(std::make_shared<const ArmModel>(*fold_arm));
+  }
   for (Index row = 0; row < x.rows(); ++row) {
     const auto source = row_of(standard, split.scored[row]);
     raw << source.head(frame.inputs), source.tail(frame.outputs);
@@ -165,16 +173,17 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
     Vector<Dynamic> doubts = Vector<Dynamic>::Zero(frame.outputs);
     if (fold_arm != nullptr) {
       // The mixtures have learned what the whole log's arm leaves, which suits known motion.
-      const ArmModel& arm = split.stretch[row] >= 0 ? *fold_arm : *knowledge.arm;
+      const bool novel = split.stretch[row] >= 0;
       held_out.velocities.insert(held_out.velocities.end(), &raw[frame.outputs],
                                  &raw[2 * Index{frame.outputs}]);
-      JointValues subtracted{};
-      JointValues own{};
-      knowledge.arm->write_torques(raw.data(), subtracted.data());
-      arm.write_torques(raw.data(), own.data());
-      arm.write_variances(raw.data(), doubts.data());
+      ArmValues subtracted{};
+      whole->write(fastest_kernel(), raw.data(), &subtracted, novel ? nullptr : doubts.data());
+      ArmValues own = subtracted;
+      if (novel) {
+        without->write(fastest_kernel(), raw.data(), &own, doubts.data());
+      }
       for (Index i = 0; i < frame.outputs; ++i) {
-        raw[frame.inputs + i] += subtracted[i] - own[i];
+        raw[frame.inputs + i] += subtracted.torques[i] - own.torques[i];
       }
     }
     held_out.stretches.push_back(split.stretch[row]);
@@ -246,7 +255,7 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
     const RowMatrix x = add_scored_rows(state, split, rows.targets(),
                                         arms.empty() ? nullptr : &arms[fold], held_out);
     const std::vector<int> sizes = sizes_without(split, partitions);
-    Tables model(
+    Tables model = Tables::for_few_queries(
         freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads));
     model.calibration.fades.clear();
     parallel_for(size_of(candidates), threads, [&](Index task) {

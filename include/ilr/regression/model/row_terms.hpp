@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <optional>
+
+#include "ilr/predict/arm_tables.hpp"
+#include "ilr/predict/shared_tables.hpp"
+#include "ilr/predict/workspace.hpp"
+#include "ilr/regression/model/baseline.hpp"
+
+namespace ilr::detail {
+
+/// Fewer rows do not repay laying numbers out for the kernels.
+inline constexpr Index fewest_rows_for_tables = 1024;
+
+/// Evaluates an arm at many rows. The arm must outlive it.
+class ArmAtRows {
+ public:
+  ArmAtRows(const ArmModel& arm, Index rows) : arm_(arm) {
+    if (rows >= fewest_rows_for_tables) {
+      tables_.emplace(std::shared_ptr<const ArmModel>(std::shared_ptr<void>(), &arm));
+    }
+  }
+
+  /// `read(i, x)` writes the inputs of row `i`, and `use(i, values)` gets what the arm says there.
+  template <class Read, class Use>
+  void visit(Index begin, Index end, const Read& read, const Use& use) const {
+    constexpr int group = 16;
+    std::array<std::array<double, std::size_t{3} * most_joints>, group> x{};
+    std::array<ArmValues, group> values{};
+    std::array<const double*, group> inputs{};
+    std::array<ArmValues*, group> outputs{};
+    for (Index first = begin; first < end; first += group) {
+      const int count = static_cast<int>(std::min<Index>(group, end - first));
+      for (int q = 0; q < count; ++q) {
+        read(first + q, x[q].data());
+        inputs[q] = x[q].data();
+        outputs[q] = &values[q];
+        if (!tables_) {
+          write_plain_values(arm_, x[q].data(), values[q]);
+        }
+      }
+      if (tables_) {
+        tables_->write(fastest_kernel(), count, inputs, outputs);
+      }
+      for (int q = 0; q < count; ++q) {
+        use(first + q, values[q]);
+      }
+    }
+  }
+
+ private:
+  const ArmModel& arm_;
+  std::optional<ArmTables> tables_;
+};
+
+/// Evaluates a baseline at many standardised rows. The baseline must outlive it.
+class BaselineAtRows {
+ public:
+  BaselineAtRows(const Baseline& baseline, int inputs, int outputs, Index rows)
+      : baseline_(baseline), inputs_(inputs), outputs_(outputs) {
+    if (rows >= fewest_rows_for_tables) {
+      SharedParts parts;
+      parts.inputs = inputs;
+      parts.outputs = outputs;
+      parts.input_origin.assign(inputs, 0);
+      parts.input_gain.assign(inputs, 1);
+      parts.trend = baseline.trend;
+      tables_.emplace(parts);
+    }
+  }
+
+  /// Adds multiples of its two terms to the last columns of some rows.
+  void add_to(RowMatrix& rows, Index begin, Index end, double linear, double trend) const {
+    QueryMemory query(Shape{inputs_, outputs_, 0, 0});
+    for (Index i = begin; i < end; ++i) {
+      double* target = &rows(i, rows.cols() - outputs_);
+      if (linear != 0) {
+        add_affine(baseline_.linear, &rows(i, 0), linear, target, outputs_);
+      }
+      if (trend != 0 && tables_) {
+        std::copy_n(&rows(i, 0), inputs_, query.x.data());
+        dispatch(fastest_kernel(), query.job(tables_->layout()));
+        add_scaled(target, query.trend(), trend, outputs_);
+      } else if (trend != 0) {
+        baseline_.trend.add_to(&rows(i, 0), trend, target);
+      }
+    }
+  }
+
+ private:
+  const Baseline& baseline_;
+  int inputs_;
+  int outputs_;
+  std::optional<SharedTables> tables_;
+};
+
+}  // namespace ilr::detail
