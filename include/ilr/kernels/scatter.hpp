@@ -12,6 +12,7 @@ namespace ilr::detail {
 struct ScatterJob {
   static constexpr int tile = 8;
   static constexpr int batch_rows = 48;
+  static constexpr int ahead = 6;  ///< Rows that are fetched before their turn.
 
   const double* table;
   std::ptrdiff_t stride;
@@ -32,6 +33,9 @@ struct ScatterJob {
     const double* origin = table + chosen[0].row * stride;
     double total = 0;
     for (std::ptrdiff_t i = 0; i < count; ++i) {
+      if (i + ahead < count) {
+        prefetch(table + chosen[i + ahead].row * stride, columns);
+      }
       add_difference<Doubles>(mean, mean, chosen[i].row, origin, chosen[i].value);
       total += chosen[i].value;
     }

@@ -16,7 +16,7 @@ struct RowValue {
 /// The E step's kernel: one quadratic form against a chunk of rows, vectorised across the rows.
 ///
 /// The form's factor comes in panels of four rows. Its score only falls from panel to panel, so a
-/// group of rows leaves as soon as none of them can come within `margin` of its best score so far.
+/// tile of rows leaves as soon as none of them can come within `margin` of its best score so far.
 struct ScoreJob {
   static constexpr int panel_rows = 4;
   static constexpr int tile_rows = 16;
@@ -37,65 +37,72 @@ struct ScoreJob {
   template <int Bytes>
   ILR_KERNEL int run() const noexcept {
     using Doubles = Register<double, Bytes>;
-    int count = 0;
-    for (int tile = 0; tile < chunk_tiles; ++tile) {
-      if (((tiles >> tile) & 1U) == 0) {
-        continue;
+    alignas(64) double squares[chunk_rows];
+    // All tiles take a panel before any takes the next, which keeps unpredictable branches out of
+    // the loops.
+    std::uint32_t live = tiles;
+    const double* entries = panels;
+    for (int panel = 0; live != 0 && panel < panel_count;
+         entries += std::ptrdiff_t{panel_rows} * (1 + widths[panel++])) {
+      Lanes<std::uint64_t, Doubles::size> marks{};
+      for (; live != 0; live &= live - 1) {
+        const std::ptrdiff_t tile = lowest_bit(live);
+        for (std::ptrdiff_t row = tile * tile_rows; row < (tile + 1) * tile_rows;
+             row += 2 * Doubles::size) {
+          const Doubles room = add_panel<Doubles>(panel, entries, row, squares + row);
+          marks.v = room.v < 0 ? marks.v : marks.v | std::uint64_t{1} << tile;
+        }
       }
-      for (int lane = 0; lane < tile_rows; lane += 2 * Doubles::size) {
-        const double* data = chunk + tile * columns * tile_rows + lane;
-        count += score_group<Doubles>(data, tile * tile_rows + lane, hits + count);
+      live = static_cast<std::uint32_t>(fold<Fold::either>(marks));
+    }
+    int count = 0;
+    for (; live != 0; live &= live - 1) {
+      const int first = lowest_bit(live) * tile_rows;
+      for (int row = first; row < first + tile_rows; ++row) {
+        const double score = constant - (panel_count > 0 ? squares[row] : 0) / 2;
+        hits[count] = {row, score};
+        count += score >= best[row] - margin ? 1 : 0;
+        best[row] = score > best[row] ? score : best[row];
       }
     }
     return count;
   }
 
  private:
+  /// Adds a panel to the sums of squares of two registers of rows. Returns how much they may still
+  /// grow, at most.
   template <class Doubles>
-  ILR_KERNEL int score_group(const double* data, int first, RowValue* found) const noexcept {
+  ILR_KERNEL Doubles add_panel(int panel, const double* entry, std::ptrdiff_t row,
+                               double* totals) const noexcept {
     constexpr int n = Doubles::size;
-    // How large the sum of squares may grow.
-    const Doubles room[2] = {(Doubles::load(best + first) - (constant + margin)) * -2.0,
-                             (Doubles::load(best + first + n) - (constant + margin)) * -2.0};
-    Doubles squares[2] = {Doubles::all(0), Doubles::all(0)};
-    const double* entry = panels;
-    for (int panel = 0; panel < panel_count; ++panel) {
-      Doubles sums[panel_rows][2];
+    const double* data = chunk + row / tile_rows * columns * tile_rows + row % tile_rows;
+    Doubles sums[panel_rows][2];
+    ILR_UNROLL
+    for (int i = 0; i < panel_rows; ++i) {
+      sums[i][0] = sums[i][1] = Doubles::all(entry[i]);
+    }
+    entry += panel_rows;
+    for (std::ptrdiff_t j = 0; j < widths[panel]; ++j, entry += panel_rows) {
+      const Doubles low = Doubles::load(data + j * tile_rows);
+      const Doubles high = Doubles::load(data + j * tile_rows + n);
       ILR_UNROLL
       for (int i = 0; i < panel_rows; ++i) {
-        sums[i][0] = sums[i][1] = Doubles::all(entry[i]);
+        sums[i][0].add_product(low, entry[i]);
+        sums[i][1].add_product(high, entry[i]);
       }
-      entry += panel_rows;
-      for (std::ptrdiff_t j = 0; j < widths[panel]; ++j, entry += panel_rows) {
-        const Doubles low = Doubles::load(data + j * tile_rows);
-        const Doubles high = Doubles::load(data + j * tile_rows + n);
-        ILR_UNROLL
-        for (int i = 0; i < panel_rows; ++i) {
-          sums[i][0].add_product(low, entry[i]);
-          sums[i][1].add_product(high, entry[i]);
-        }
-      }
+    }
+    Doubles rooms[2];
+    ILR_UNROLL
+    for (std::ptrdiff_t half = 0; half < 2; ++half) {
+      Doubles squares = panel > 0 ? Doubles::load(totals + half * n) : Doubles::all(0);
       ILR_UNROLL
       for (const auto& sum : sums) {
-        squares[0].add_product(sum[0], sum[0]);
-        squares[1].add_product(sum[1], sum[1]);
+        squares.add_product(sum[half], sum[half]);
       }
-      if (fold<Fold::largest>(larger(room[0] - squares[0], room[1] - squares[1])) < 0) {
-        return 0;
-      }
+      squares.store(totals + half * n);
+      rooms[half] = (Doubles::load(best + row + half * n) - (constant + margin)) * -2.0 - squares;
     }
-    double totals[2 * n];
-    squares[0].store(totals);
-    squares[1].store(totals + n);
-    int count = 0;
-    for (int i = 0; i < 2 * n; ++i) {
-      const double score = constant - totals[i] / 2;
-      double& top = best[first + i];
-      found[count] = {first + i, score};
-      count += score >= top - margin ? 1 : 0;
-      top = score > top ? score : top;
-    }
-    return count;
+    return larger(rooms[0], rooms[1]);
   }
 };
 

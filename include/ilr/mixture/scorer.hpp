@@ -145,6 +145,9 @@ class Scorer<QuadraticForm> {
     }
     const std::uint32_t all = (1U << (padded / tile_rows)) - 1;
     for (int k = 0; k < size(); ++k) {
+      if (k + 1 < size()) {
+        prefetch(forms_[k + 1].panels.data(), std::min(size_of(forms_[k + 1].panels), 128));
+      }
       run(k, all & ~hinted[k]);
     }
     return scores;
