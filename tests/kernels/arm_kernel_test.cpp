@@ -1,3 +1,4 @@
+#include <ilr/arm/identify/sums.hpp>
 #include <ilr/predict/arm_tables.hpp>
 
 #include "support/chains.hpp"
@@ -106,6 +107,38 @@ TEST_P(EachKernel, AnArmGivesABatchExactlyWhatItGivesSingleQueries) {
       tables.write(GetParam(), inputs[q], &single, nullptr);
       EXPECT_EQ(distance(as_columns(values[q], joints), as_columns(single, joints)), 0)
           << joints << ' ' << q;
+    }
+  }
+}
+
+TEST_P(EachKernel, SumsOfAnArmsColumnsAreThoseOfThePlainColumns) {
+  namespace detail = ilr::detail;
+  Random random(3);
+  // The longest log is summed in two pieces.
+  for (const auto& [joints, count] : {std::pair(1, 1), std::pair(3, 301), std::pair(7, 13)}) {
+    const detail::ArmModel arm = random_arm(joints, random);
+    std::vector<std::vector<detail::JointTerm>> terms;
+    terms.reserve(joints);
+    for (const auto& joint : arm.joints) {
+      terms.push_back(joint.terms);
+    }
+    const RowMatrix rows = random.normal(count, Index{4} * joints);
+    const ilr::RowsView view = rows;
+    detail::ColumnSums columns(view, terms, GetParam());
+    for (const double* links : {arm.links.data(), static_cast<const double*>(nullptr)}) {
+      const detail::ArmSums sums = columns.of(arm.mechanism, links);
+      for (int j = 0; j < joints; ++j) {
+        ilr::Moments<Dynamic> plain(sums[j].dim());
+        Vec row(plain.dim());
+        for (Index i = 0; i < count; ++i) {
+          detail::ArmColumns(arm.mechanism, &rows(i, 0), links).write(j, terms[j], row.data());
+          row[row.size() - 1] = rows(i, 3 * joints + j);
+          plain.add(row);
+        }
+        EXPECT_EQ(sums[j].weight(), count);
+        EXPECT_LE(distance(sums[j].mean(), plain.mean()), 1e-11 * plain.mean().norm());
+        EXPECT_LE(distance(sums[j].scatter(), plain.scatter()), 1e-12 * plain.scatter().norm());
+      }
     }
   }
 }

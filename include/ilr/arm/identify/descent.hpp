@@ -32,20 +32,34 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
   return arm;
 }
 
-/// Improves the geometry and the gains by Levenberg-Marquardt, with the weights solved exactly
-/// after each step. Returns the sums of the result, with corrections.
-inline ArmSums descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
+/// Fits the weights, and returns the sums with corrections.
+inline ArmSums settle(ArmEstimate& arm, ColumnSums& columns) {
   if (arm.weights.size() == 0) {
-    const ArmSums first = sum_columns(rows, arm.mechanism, arm.design, nullptr);
+    const ArmSums first = columns.of(arm.mechanism, nullptr);
     arm.fit_weights(first);
     arm.fit_weights(first);  // Now with each joint's own noise.
   }
-  ArmSums sums = sum_columns(rows, arm.mechanism, arm.design, arm.links());
+  ArmSums sums = columns.of(arm.mechanism, arm.links());
   arm.fit_weights(sums);
+  return sums;
+}
+
+inline ArmSums settle(ArmEstimate& arm, const RowsView& rows) {
+  ColumnSums columns(rows, arm.design.terms);
+  return settle(arm, columns);
+}
+
+/// Improves the geometry and the gains by Levenberg-Marquardt, with the weights solved exactly
+/// after each step.
+inline void descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
+  ColumnSums columns(rows, arm.design.terms);
+  ArmSums sums = settle(arm, columns);
   for (int iteration = 0, small = 0; iteration < iterations && small < 2; ++iteration) {
-    // The derivatives are taken at the weights that the step foresees, which spares a pass.
+    // The derivatives are taken at the weights that the step foresees, which spares a pass. The
+    // last step needs none.
     ArmEstimate trial = stepped(arm, sums);
-    ArmSums trial_sums = sum_columns(rows, trial.mechanism, trial.design, trial.links());
+    ArmSums trial_sums =
+        columns.of(trial.mechanism, iteration + 1 < iterations ? trial.links() : nullptr);
     trial.fit_weights(trial_sums);
     small = std::abs(arm.cost - trial.cost) < arm_recipe::step_gain ? small + 1 : 0;
     if (trial.cost < arm.cost) {
@@ -56,7 +70,6 @@ inline ArmSums descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
       arm.damping = std::max(6 * arm.damping, 0.01);
     }
   }
-  return sums;
 }
 
 }  // namespace ilr::detail

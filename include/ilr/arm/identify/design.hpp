@@ -164,35 +164,4 @@ class ArmDesign {
   std::vector<Index> starts_{0};
 };
 
-/// For each joint, the moments of its columns and its logged torque over some rows.
-using ArmSums = std::vector<Moments<Dynamic>>;
-
-/// `links` is as for `ArmColumns`.
-inline ArmSums sum_columns(const RowsView& rows, const Mechanism& mechanism,
-                           const ArmDesign& design, const double* links) {
-  constexpr Index piece = 320;
-  const int n = design.joints();
-  ArmSums sums;
-  std::vector<RowMatrix> tables;
-  for (int j = 0; j < n; ++j) {
-    sums.emplace_back(column_count(j, n, size_of(design.terms[j]), links != nullptr) + 1);
-    tables.emplace_back(std::min(piece, rows.rows()), sums[j].dim());
-  }
-  for (Index first = 0; first < rows.rows(); first += piece) {
-    const Index count = std::min(piece, rows.rows() - first);
-    for (Index i = 0; i < count; ++i) {
-      const double* row = row_of(rows, first + i).data();
-      const ArmColumns columns(mechanism, row, links);
-      for (int j = 0; j < n; ++j) {
-        columns.write(j, design.terms[j], &tables[j](i, 0));
-        tables[j](i, tables[j].cols() - 1) = row[3 * n + j];
-      }
-    }
-    for (int j = 0; j < n; ++j) {
-      sums[j] += moments_of(Data{tables[j].topRows(count)});
-    }
-  }
-  return sums;
-}
-
 }  // namespace ilr::detail

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "ilr/arm/identify/design.hpp"
+#include "ilr/arm/identify/sums.hpp"
 
 namespace ilr::detail {
 
@@ -22,15 +22,17 @@ struct NormalEquations {
   /// is that of all their rows together.
   void add_likelihood(const std::vector<Index>& at, const Moments<Dynamic>& sums,
                       double precision) {
-    const double share = 1 / sums.weight();
-    const auto mean_product = [&](Index a, Index b) {
-      return precision * (share * sums.scatter()(a, b) + sums.mean()[a] * sums.mean()[b]);
-    };
+    const double share = precision / sums.weight();
+    const Index target = sums.dim() - 1;
+    const double* mean = sums.mean().data();
     for (Index b = 0; b < size_of(at); ++b) {
+      const double* scatter = &sums.scatter()(0, b);
+      const double level = precision * mean[b];
+      double* column = &curvature(0, at[b]);
       for (Index a = b; a < size_of(at); ++a) {
-        curvature(at[a], at[b]) += mean_product(a, b);
+        column[at[a]] += share * scatter[a] + level * mean[a];
       }
-      pull[at[b]] += mean_product(sums.dim() - 1, b);
+      pull[at[b]] += share * scatter[target] + level * mean[target];
     }
   }
 
@@ -51,8 +53,13 @@ inline double squared_error(const std::vector<Index>& at, const Moments<Dynamic>
   for (Index k = 0; k < size_of(at); ++k) {
     mix[k] = weights[at[k]];
   }
-  return std::max(mix.dot(product(sums.scatter(), mix).col(0)) / sums.weight(), 0.0) +
-         std::pow(mix.dot(sums.mean()), 2);
+  double squares =
+      mix[sums.dim() - 1] * dot(&sums.scatter()(0, sums.dim() - 1), mix.data(), sums.dim());
+  for (Index k = 0; k < size_of(at); ++k) {
+    squares += mix[k] * (dot(&sums.scatter()(0, k), mix.data(), size_of(at)) -
+                         sums.scatter()(sums.dim() - 1, k));
+  }
+  return std::max(squares / sums.weight(), 0.0) + std::pow(mix.dot(sums.mean()), 2);
 }
 
 /// The same for each joint.
@@ -84,6 +91,7 @@ struct ArmEstimate {
   double damping = 0.1;       ///< Of the next step.
 
   [[nodiscard]] const double* links() const { return weights.data() + design.links_start(); }
+  [[nodiscard]] double log_noise() const { return noise.array().log().mean(); }
 
   /// The posterior of the weights, and with corrections that of all unknowns about this estimate.
   [[nodiscard]] NormalEquations posterior(const ArmSums& sums, bool with_corrections) const {

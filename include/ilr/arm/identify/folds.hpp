@@ -34,7 +34,7 @@ struct LogSample {
 struct FoldSums {
   FoldSums(const ArmEstimate& arm, const LogSample& sample) {
     for (const RowMatrix& stretch : sample.stretches) {
-      held_out.push_back(sum_columns(stretch, arm.mechanism, arm.design, arm.links()));
+      held_out.push_back(ColumnSums(stretch, arm.design.terms).of(arm.mechanism, arm.links()));
     }
     kept.resize(held_out.size() + 1);
     for (std::size_t fold = 0; fold < kept.size(); ++fold) {

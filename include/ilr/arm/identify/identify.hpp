@@ -116,7 +116,7 @@ class Identification {
       adopt_chain(arm, *options_.chain);
       descend(arm, rows, arm_recipe::race_iterations.back());
     }
-    descend(arm, rows, 0);
+    settle(arm, rows);
     return arm;
   }
 
@@ -158,7 +158,7 @@ class Identification {
   void polish(ArmEstimate& arm, const RowMatrix& rows, int rounds) const {
     for (int round = 0; round < rounds; ++round) {
       arm.evidence = independent_rows(errors_of(model_of(arm, log_), rows).rightCols(log_.joints));
-      const ArmSums sums = descend(arm, rows, 0);
+      const ArmSums sums = settle(arm, rows);
       for (int pass = 0; pass < 3; ++pass) {
         learn_scales(arm, sums);
       }

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "ilr/arm/identify/design.hpp"
+#include "ilr/arm/link_numbers.hpp"
+#include "ilr/core/aligned_vector.hpp"
+#include "ilr/distributions/moments.hpp"
+#include "ilr/kernels/design_columns.hpp"
+#include "ilr/kernels/dispatch.hpp"
+#include "ilr/kernels/gram.hpp"
+
+namespace ilr::detail {
+
+/// For each joint, the moments of its columns and its logged torque over some rows.
+using ArmSums = std::vector<Moments<Dynamic>>;
+
+/// Sums the columns of arms over the same rows (q, qd, qdd, torque). It keeps its memory from one
+/// arm to the next. The rows and the terms must outlive it.
+class ColumnSums {
+ public:
+  ColumnSums(const RowsView& rows, const std::vector<std::vector<JointTerm>>& terms,
+             Kernel kernel = fastest_kernel())
+      : rows_(rows), terms_(terms), joints_(size_of(terms)), kernel_(kernel), tables_(joints_) {
+    const Index stride = round_up(std::min(piece, rows.rows()), 8);
+    motion_.resize(3 * stride * joints_);
+    for (int j = 0; j < joints_; ++j) {
+      tables_[j].resize(stride * width(j, true));
+    }
+  }
+
+  /// `links` is as for `ArmColumns`.
+  ArmSums of(const Mechanism& mechanism, const double* links) {
+    const auto numbers = link_numbers<double>(mechanism.geometry, links);
+    ArmSums sums;
+    for (Index first = 0; first < rows_.rows(); first += piece) {
+      const Index count = std::min(piece, rows_.rows() - first);
+      const Index stride = round_up(count, 8);
+      std::array<double*, most_joints> starts{};
+      for (int j = 0; j < joints_; ++j) {
+        starts[j] = tables_[j].data() + stride * size_of(terms_[j]);
+      }
+      write_motion(mechanism, first, count);
+      dispatch(kernel_, ColumnsJob{numbers.data(), mechanism.gains.data(), joints_,
+                                   triple_of(mechanism.geometry.gravity), links != nullptr, stride,
+                                   motion_.data(), starts.data()});
+      for (int j = 0; j < joints_; ++j) {
+        Moments<Dynamic> own = sum_joint(j, width(j, links != nullptr), first, count);
+        if (first == 0) {
+          sums.push_back(std::move(own));
+        } else {
+          sums[j] += own;
+        }
+      }
+    }
+    for (int j = size_of(sums); j < joints_; ++j) {
+      sums.emplace_back(width(j, links != nullptr));
+    }
+    return sums;
+  }
+
+ private:
+  /// The columns of this many rows stay in the second cache. An odd number of cache lines spreads
+  /// them over its sets.
+  static constexpr Index piece = 264;
+
+  [[nodiscard]] Index width(int j, bool with_corrections) const {
+    return column_count(j, joints_, size_of(terms_[j]), with_corrections) + 1;
+  }
+
+  void write_motion(const Mechanism& mechanism, Index first, Index count) {
+    const Index stride = round_up(count, 8);
+    for (Index i = 0; i < count; ++i) {
+      const JointState state = mechanism.state_at(row_of(rows_, first + i).data());
+      for (int j = 0; j < joints_; ++j) {
+        const double position = state.position[j];
+        const bool wraps = std::abs(position) > 1e5 && !mechanism.geometry.joints[j].prismatic;
+        motion_[j * stride + i] = wraps ? std::remainder(position, 2 * pi) : position;
+        motion_[(joints_ + j) * stride + i] = state.velocity[j];
+        motion_[(2 * joints_ + j) * stride + i] = state.acceleration[j];
+      }
+    }
+    for (Index column = 0; column < 3 * Index{joints_}; ++column) {
+      std::fill_n(motion_.data() + column * stride + count, stride - count, 0.0);
+    }
+  }
+
+  Moments<Dynamic> sum_joint(int j, Index columns, Index first, Index count) {
+    const Index stride = round_up(count, 8);
+    double* table = tables_[j].data();
+    for (Index k = 0; k < size_of(terms_[j]); ++k) {
+      const JointTerm term = terms_[j][k];
+      for (Index i = 0; i < count; ++i) {
+        table[k * stride + i] = term.at(rows_.data() + (first + i) * rows_.outerStride());
+      }
+    }
+    for (Index i = 0; i < count; ++i) {
+      table[(columns - 1) * stride + i] = rows_(first + i, 3 * joints_ + j);
+    }
+    Vector<Dynamic> mean(columns);
+    AnyMatrix scatter(columns, columns);
+    dispatch(kernel_, GramJob{table, columns, count, stride, mean.data(), scatter.data()});
+    return {Unchecked(), static_cast<double>(count), std::move(mean), std::move(scatter)};
+  }
+
+  const RowsView& rows_;
+  const std::vector<std::vector<JointTerm>>& terms_;
+  int joints_;
+  Kernel kernel_;
+  AlignedVector<double> motion_;
+  std::vector<AlignedVector<double>> tables_;
+};
+
+}  // namespace ilr::detail
