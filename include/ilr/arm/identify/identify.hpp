@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -81,7 +82,7 @@ class Identification {
         first_estimate(few, has_free_gains(options_.start) ? Gains::free : Gains::alike)};
     if (options_.start == nullptr) {
       ArmEstimate free = first_estimate(few, Gains::free);
-      if (free.noise.cwiseQuotient(arms[0].noise).array().log().mean() < margin) {
+      if (free.log_noise() - arms[0].log_noise() < margin) {
         arms.push_back(std::move(free));
       }
     }
@@ -102,7 +103,8 @@ class Identification {
     if (options_.chain == nullptr && options_.start == nullptr) {
       const auto signs = gains == Gains::free ? torque_signs(rows, log_) : std::vector<double>();
       arm = GeometrySearch(rows, log_, signs, random_.bits(), options_.threads)
-                .run(arm, options_.pulse);
+                .run(arm, options_.pulse, searched_noise_);
+      searched_noise_ = arm.log_noise();
     }
     arm.design = {log_, ArmDesign::Kind::full};
     arm.belief = ArmEstimate::Belief::right_angles;
@@ -199,6 +201,7 @@ class Identification {
   LogSurvey log_;
   std::vector<Index> order_;
   Random random_;
+  std::optional<double> searched_noise_;  ///< The `log_noise` of the last search.
 };
 
 }  // namespace ilr::detail

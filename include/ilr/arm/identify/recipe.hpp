@@ -79,6 +79,9 @@ inline constexpr int most_rounds = 16;    ///< Of variations on the best geometr
 inline constexpr int idle_rounds = 4;     ///< In a row that end the search.
 inline constexpr double round_gain = 3;   ///< Nats. A round that gains less is idle.
 inline constexpr double step_gain = 0.3;  ///< Nats. Two smaller steps end a descent.
+/// The search with free gains has only found the same arm again if the log of its noise is lower by
+/// an amount in this range. On nine real arms, it never went on from there to win.
+inline constexpr std::array<double, 2> tied_leads{-0.05, 0.25};
 
 // Polishing.
 

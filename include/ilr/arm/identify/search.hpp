@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -65,8 +66,10 @@ class GeometrySearch {
                  std::uint64_t seed, int threads)
       : rows_(rows), log_(log), signs_(std::move(signs)), random_(seed), threads_(threads) {}
 
-  /// `after_race` may throw, to cancel.
-  ArmEstimate run(const ArmEstimate& blank, const std::function<void()>& after_race) {
+  /// `after_race` may throw, to cancel. `rival` is the `log_noise` that another search has reached.
+  /// This one gives up early if it only comes to rest at the same.
+  ArmEstimate run(const ArmEstimate& blank, const std::function<void()>& after_race,
+                  std::optional<double> rival) {
     std::vector<ArmEstimate> runners(arm_recipe::starts, blank);
     for (int i = 0; i < size_of(runners); ++i) {
       draw_start(runners[i], i);
@@ -90,6 +93,10 @@ class GeometrySearch {
       idle = winner.cost < best.cost - arm_recipe::round_gain ? 0 : idle + 1;
       if (winner.cost < best.cost) {
         best = std::move(winner);
+      }
+      const double lead = rival ? *rival - best.log_noise() : -1e300;
+      if (idle > 0 && lead > arm_recipe::tied_leads[0] && lead < arm_recipe::tied_leads[1]) {
+        break;
       }
     }
     return best;
