@@ -102,6 +102,13 @@ void add_real_arm(const std::string& task) {
     add("mean", cold, single(ilr::Want::mean));
   }
   add("stddev", false, single(ilr::Want::stddev));
+  add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
+    const Eigen::RowVectorXd centre = arm->queries.colwise().mean();
+    const RowMatrix far = (30 * (arm->queries.rowwise() - centre)).rowwise() + centre;
+    auto out = arm->predictor.make_output(ilr::Want::mean);
+    time_calls(state, far, false,
+               [&](const auto& query) { return arm->predictor.predict(query, out); });
+  });
   add("batch", false, [arm](benchmark::State& state, bool /*cold*/) {
     const RowMatrix rows = arm->queries.replicate(2, 1).topRows(1000);
     auto out = arm->predictor.make_batch_output(rows.rows(), ilr::Want::mean);

@@ -11,18 +11,24 @@
 namespace bench {
 namespace {
 
-void default_fit(benchmark::State& state, int threads, Index copies, ilr::Structure structure) {
+const Workload& panda() {
+  static const Workload workload = workload_of("panda-recordings");
+  return workload;
+}
+
+void default_fit(benchmark::State& state, const Workload& (*workload)(), int threads, Index copies,
+                 ilr::Structure structure) {
+  const Workload& data = workload();
   ilr::Random random(1);
-  const RowMatrix x = copies > 1 ? repeated(sarcos().x, copies, random) : sarcos().x;
-  const RowMatrix y = copies > 1 ? repeated(sarcos().y, copies, random) : sarcos().y;
+  const RowMatrix x = copies > 1 ? repeated(data.x, copies, random) : data.x;
+  const RowMatrix y = copies > 1 ? repeated(data.y, copies, random) : data.y;
   ilr::RegressorOptions options = options_for(threads);
   options.structure = structure;
   ilr::Regressor<21, 7> model(options);
   while (state.KeepRunning()) {
     model.fit(x, y);
   }
-  state.counters["mse"] =
-      ilr::score(model.predictor(), sarcos().queries, sarcos().targets).overall.mse;
+  state.counters["mse"] = ilr::score(model.predictor(), data.queries, data.targets).overall.mse;
 }
 
 /// The mean of iterations 2 to 6, each an M step, an E step and the bound.
@@ -115,10 +121,14 @@ void add_publishing(const std::string& arm, const Workload& (*workload)()) {
   using benchmark::RegisterBenchmark;
   if (!test::data_folder().empty()) {
     constexpr ilr::Structure none = ilr::Structure::none;
-    RegisterBenchmark("fit/arm", &default_fit, 1, 1, ilr::Structure::automatic)->Iterations(1);
-    RegisterBenchmark("fit/one_thread", &default_fit, 1, 1, none)->Iterations(1);
-    RegisterBenchmark("fit/two_threads", &default_fit, 2, 1, none)->Iterations(1);
-    RegisterBenchmark("fit/ten_times", &default_fit, 1, 10, none)->Iterations(1)->Repetitions(1);
+    constexpr ilr::Structure automatic = ilr::Structure::automatic;
+    RegisterBenchmark("fit/sarcos-blocks", &default_fit, &sarcos, 1, 1, automatic)->Iterations(1);
+    RegisterBenchmark("fit/panda-recordings", &default_fit, &panda, 1, 1, automatic)->Iterations(1);
+    RegisterBenchmark("fit/one_thread", &default_fit, &sarcos, 1, 1, none)->Iterations(1);
+    RegisterBenchmark("fit/two_threads", &default_fit, &sarcos, 2, 1, none)->Iterations(1);
+    RegisterBenchmark("fit/ten_times", &default_fit, &sarcos, 1, 10, none)
+        ->Iterations(1)
+        ->Repetitions(1);
     RegisterBenchmark("fit/vbem_iteration", &vbem_iteration)->Iterations(1)->UseManualTime();
     add_publishing<21, 7>("sarcos", &sarcos);
     RegisterBenchmark("online/sarcos", &online_learning<21, 7>, &sarcos)

@@ -18,12 +18,14 @@ double peak_megabytes() {
   return kibibytes * 1024 / 1e6;
 }
 
-/// The fit without physics of ten times sarcos-blocks, less the caller's two tables.
+/// The default fit of ten times sarcos-blocks, less the caller's two tables.
 double fit_beyond_the_data(int threads) {
   ilr::Random random(1);
   const ilr::RowMatrix x = bench::repeated(bench::sarcos().x, 10, random);
   const ilr::RowMatrix y = bench::repeated(bench::sarcos().y, 10, random);
-  ilr::Regressor<21, 7>(bench::options_for(threads)).fit(x, y);
+  ilr::RegressorOptions options;
+  options.threads = threads;
+  ilr::Regressor<21, 7>(options).fit(x, y);
   const auto& source = bench::sarcos();
   const auto values = x.size() + y.size() + source.x.size() + source.y.size() +
                       source.queries.size() + source.targets.size();

@@ -91,22 +91,30 @@ def report_against_kdl(results: Results) -> None:
 def report_fitting(results: Results, data: Path) -> None:
     fit = results["fit/one_thread"]
     compare("fit: one thread / two", fit["seconds"], results["fit/two_threads"]["seconds"])
-    compare("fit: with an arm / without", results["fit/arm"]["seconds"], fit["seconds"])
+    compare("fit: with an arm / without", results["fit/sarcos-blocks"]["seconds"], fit["seconds"])
     compare("fit: ten times the rows / once", results["fit/ten_times"]["seconds"], fit["seconds"])
     rows = peers.load_task(data, "sarcos-published")[0]
     rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
-    train, test = peers.load_task(data, "sarcos-blocks")
-    errors: list[float] = []
     with threadpool_limits(1):
         mixture = BayesianGaussianMixture(n_components=256, max_iter=1, init_params="k-means++",
                                           random_state=0).fit(rows)
         iteration = timed(lambda: mixture._m_step(rows, mixture._e_step(rows)[1]))
-        network = timed(lambda: errors.append(peers.peer_mse("mlp", train, test)))
     compare("VBEM iteration: scikit-learn / ilr", iteration,
             results["fit/vbem_iteration"]["seconds"])
-    compare("fit: scikit-learn's MLP / ilr", network, fit["seconds"])
+
+
+def report_against_mlp(results: Results, data: Path, task: str) -> None:
+    """The network gets the least of its times too, though of fewer, since it takes so long."""
+    fit = results[f"fit/{task}"]
+    train, test = peers.load_task(data, task)
+    errors: list[float] = []
+    with threadpool_limits(1):
+        network = min(timed(lambda: errors.append(peers.peer_mse("mlp", train, test)))
+                      for _ in range(3))
+    compare(f"{task}: fit of scikit-learn's MLP / ilr", network, fit["seconds"])
     blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
-    show("test MSE: the MLP / ilr", errors[0] / fit["mse"], f"BLAS kernel {', '.join(blas)}")
+    show(f"{task}: test MSE of the MLP / ilr", errors[0] / fit["mse"],
+         f"BLAS kernel {', '.join(blas)}")
 
 
 def report_memory(folder: Path, with_data: bool) -> None:
@@ -150,6 +158,8 @@ def main() -> None:
         for name in names:
             compare(f"{name}: -O2 / native", results[name]["seconds"], native[name]["seconds"])
         report_fitting(results, Path(data))
+        for task in ("sarcos-blocks", "panda-recordings"):
+            report_against_mlp(results, Path(data), task)
     for kernel, peak, unit in [("gate_bytes", "peak_bytes", "GB/s"),
                                ("score_flops", "peak_flops", "GFLOPS")]:
         own, best = (results[f"machine/{name}"]["billions_per_second"] for name in (kernel, peak))
