@@ -80,7 +80,7 @@ TEST_F(LargeArm, ItsMixtureEndsSmoothlyAtTheEdge) {
   // Nothing else fades the mixture, and the edge is moved in to where it still says much.
   frozen.calibration.fades.assign(2, {-1001, -1000});
   const double peak = frozen.records[frozen.record().size];
-  frozen.edge = {peak - 3, peak - 1};
+  frozen.edge = {peak - 1.8, peak - 0.8};
   const auto predictor = predictor_of(frozen);
   const auto out = answers(predictor, logged, ilr::Want::jacobian);
   RowMatrix physics = RowMatrix::Zero(logged.rows(), 8);
@@ -105,6 +105,18 @@ TEST_F(LargeArm, ItsOwnEdgeLiesBeyondTheLog) {
   const auto with = answers(predictor_of(frozen), logged);
   ASSERT_GT(std::exchange(frozen.edge, Frozen().edge).start, -100);
   EXPECT_EQ(with.mean, answers(predictor_of(frozen), logged).mean);
+}
+
+TEST_F(LargeArm, WhatIsPublishedAsItLearnsIsWhatItWouldSave) {
+  const RowMatrix rows = state.experience.reservoir->rows().topRows(20);
+  for (const bool narrow : {true, false}) {
+    EXPECT_EQ(ilr::detail::freeze(state, {}, 1).narrow, narrow);
+    EXPECT_LT(
+        distance(answers(ilr::detail::Access::live_predictor(model, {}), rows.leftCols(6)).mean,
+                 answers(model.predictor(), rows.leftCols(6)).mean),
+        1e-5);
+    model.update(rows.leftCols(6), rows.rightCols(2));
+  }
 }
 
 TEST(SureLimits, ChangeNoTrustAndEndWithANewPayload) {

@@ -205,6 +205,7 @@ RegressorReport Regressor<In, Out>::fit_rows(RowMatrix rows, Index inputs) {
   detail::ModelState<In, Out> state;
   const RegressorReport report =
       detail::fit_model(state, std::move(rows), static_cast<int>(inputs), options_);
+  state.as_fitted = true;
   adopt(std::move(state));
   return report;
 }
@@ -233,6 +234,7 @@ RegressorReport Regressor<In, Out>::fit_stream(const RowSource& source,
   };
   detail::ModelState<In, Out> state;
   const RegressorReport report = detail::fit_stream_model(state, checked, inputs, options_, stream);
+  state.as_fitted = true;
   adopt(std::move(state));
   return report;
 }
@@ -242,6 +244,7 @@ Index Regressor<In, Out>::update_rows(RowMatrix rows, Index inputs) {
   validate(rows, inputs, false);
   const Index spikes =
       detail::update_model(state_, judge_, std::move(rows), static_cast<int>(inputs), options_);
+  state_.as_fitted = false;
   inputs_ = state_.frame.inputs;
   outputs_ = state_.frame.outputs;
   return spikes;
@@ -258,6 +261,7 @@ template <int In, int Out>
 void Regressor<In, Out>::update(const RegressorStatistics& statistics) {
   require_learned();
   detail::add_sums(state_, statistics.sums_, options_);
+  state_.as_fitted = false;
   judge_ = {};
 }
 
@@ -271,7 +275,8 @@ detail::FrozenModel Regressor<In, Out>::frozen() const {
 
 template <int In, int Out>
 detail::Tables Regressor<In, Out>::live_tables() {
-  return judge_.current(state_, options_);
+  detail::Tables live = judge_.current(state_, options_);
+  return detail::freezes_narrow(state_) ? detail::Tables(frozen()) : live;
 }
 
 template <int In, int Out>

@@ -123,17 +123,23 @@ Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
 }
 
 template <int In, int Out>
+bool freezes_narrow(const ModelState<In, Out>& state) {
+  return state.as_fitted && state.arm && state.frame.monomials.degree() == 1 &&
+         state.components() > recipe::most_lean_components;
+}
+
+template <int In, int Out>
 FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kind, int threads) {
   Freezer freezer = freezer_of(state, threads);
   FrozenModel& model = freezer.finish(state, kind);
+  if (freezes_narrow(state) && model.far_mean.empty()) {
+    model.edge = edge_of(freezer.writer, freezer.outline);
+  }
   if (state.components() > recipe::most_lean_components && state.scales.size() > 1) {
-    if (model.arm && model.far_mean.empty()) {
-      model.edge = edge_of(freezer.writer, freezer.outline);
-    }
     mingle_scales(model);
-    if (model.arm && model.monomials.degree() == 1) {
-      narrow_records(model);
-    }
+  }
+  if (freezes_narrow(state)) {
+    narrow_records(model);
   }
   return std::move(model);
 }

@@ -40,6 +40,10 @@ struct Knowledge {
   Experience experience;
 
   /// The number of rows learned.
+  /// Whether it is as a fit left it. Only then may its predictor be narrow: one that goes on
+  /// learning must agree with the tables that are published as it learns.
+  bool as_fitted = false;
+
   [[nodiscard]] double rows() const { return totals.targets.weight() + experience.weightless_rows; }
 
   /// The standard deviation of each raw input, or its unit if it never moved.
