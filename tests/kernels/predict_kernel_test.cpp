@@ -129,7 +129,7 @@ TEST_P(EachKernel, NarrowRecordsPredictWhatThePlainFormulasGive) {
     return model;
   };
   expect_plain_predictions<21, 7>(narrow(7), GetParam());
-  for (const int joints : {1, 2, 4, 9}) {
+  for (const int joints : {1, 4, 6, 9}) {
     expect_plain_predictions<Dynamic, Dynamic>(narrow(joints), GetParam());
   }
 }

@@ -33,7 +33,8 @@ struct GateJob {
       const int size = walk.next<Floats>(pairs);
       PairSet left = size > 0 ? advance<Floats, 0>(pairs, ~PairSet{0} >> (most_pairs - size)) : 0;
       if constexpr (Narrow) {
-        add_tails<Bytes>(pairs, left);
+        add_tails<Bytes>(pairs,
+                         GateLayout::tail_size(Inputs > 0 ? Inputs : gates.inputs) > 0 ? left : 0);
       }
       for (; left != 0; left &= left - 1) {
         const int i = lowest_bit(left);

@@ -68,12 +68,12 @@ struct GateLayout {
   /// A narrow layout also has the last rows of each gate by themselves, as its *tail*. Few gates of
   /// a block get that far, and reading the whole block would take longer than all the arithmetic.
   static constexpr int tail_rows = 8;
-  /// The rows before the tail.
+  /// The rows before the tail. Under ten of them leave too many gates, so there is then no tail.
   static constexpr int head_rows(int inputs) {
-    return inputs - tail_rows > first_row(1, inputs) ? inputs - tail_rows : first_row(1, inputs);
+    return inputs - tail_rows >= 10 ? inputs - tail_rows : inputs;
   }
   static constexpr std::ptrdiff_t tail_size(int inputs) {
-    return tail_rows * row_words(inputs - 1, true);
+    return head_rows(inputs) < inputs ? tail_rows * row_words(inputs - 1, true) : 0;
   }
 
   int inputs;

@@ -26,10 +26,14 @@ class GateWalk {
         window_(window),
         queries_(queries),
         count_(count),
-        mapped_(gates.map.sectors > 0) {}
+        mapped_(gates.map.sectors > 0) {
+    for (int q = 0; q < count; ++q) {
+      open_[q] = 1;
+    }
+  }
 
   [[nodiscard]] ILR_KERNEL bool is_done() const noexcept {
-    return end_ == gates_.blocks && query_ == count_;
+    return end_ == gates_.blocks && any_open_ == 0;
   }
 
   /// Whether the next pairs are out of turn: for each query, the block that most likely holds its
@@ -43,21 +47,23 @@ class GateWalk {
       scouts_ = false;
       return list_scouts<Floats>(pairs);
     }
-    for (int size = 0;; open_ = open_blocks<Floats>()) {
-      for (; open_ != 0; open_ &= open_ - 1, ++size) {
-        if (size == GatePairs::most) {
-          return size;
+    for (int size = 0;; start_range<Floats>()) {
+      // Block by block, so that each is in the cache for all its queries.
+      for (; any_open_ != 0; any_open_ &= any_open_ - 1, query_ = 0) {
+        const int offset = lowest_bit(any_open_);
+        for (; query_ < count_; ++query_) {
+          if (size == GatePairs::most) {
+            return size;
+          }
+          pairs.blocks[size] = first_ + offset;
+          pairs.queries[size] = queries_ + query_;
+          size += static_cast<int>(open_[query_] >> offset & 1U);
         }
-        pairs.blocks[size] = first_ + lowest_bit(open_);
-        pairs.queries[size] = queries_ + query_;
       }
       // Without scouts, the broad gates set the bar for the rest, so the first groups are small.
-      if (++query_ == count_ && (end_ == gates_.blocks || end_ <= (mapped_ ? 1 : sector))) {
+      if (end_ == gates_.blocks || (size > 0 && end_ <= (mapped_ ? 1 : sector))) {
         scouts_ = mapped_ && first_ == 0;
         return size;
-      }
-      if (query_ >= count_) {
-        start_range();
       }
     }
   }
@@ -79,20 +85,20 @@ class GateWalk {
   }
 
   /// With a map it takes several sectors, so that the reads of their boxes overlap.
+  template <class Floats>
   ILR_KERNEL void start_range() noexcept {
-    query_ = 0;
     first_ = end_;
     end_ =
         !mapped_ && first_ < sector ? 2 * first_ : (first_ / sector + (mapped_ ? 4 : 1)) * sector;
     end_ = end_ < gates_.blocks ? end_ : gates_.blocks;
+    for (int q = 0; q < count_; ++q) {
+      open_[q] = queries_[q].is_beyond_edge() ? 0 : open_blocks<Floats>(queries_[q]);
+      any_open_ |= open_[q];
+    }
   }
 
   template <class Floats>
-  [[nodiscard]] ILR_KERNEL std::uint64_t open_blocks() const noexcept {
-    const GateQuery& query = queries_[query_];
-    if (first_ == 0 || query.is_beyond_edge()) {
-      return first_ == 0 ? 1 : 0;
-    }
+  [[nodiscard]] ILR_KERNEL std::uint64_t open_blocks(const GateQuery& query) const noexcept {
     std::uint64_t open = 0;
     const int start = first_ / sector;
     for (int index = start; index * sector < end_; ++index) {
@@ -109,10 +115,12 @@ class GateWalk {
   int count_;
   bool mapped_;
   bool scouts_ = false;
-  int first_ = 0;  ///< All queries go through the blocks from here to `end_` in turn.
+  int first_ = 0;  ///< The blocks from here to `end_` are the present range.
   int end_ = 1;
-  int query_ = 0;
-  std::uint64_t open_ = 1;  ///< A bit for each of those blocks that is left for this query.
+  std::uint64_t
+      open_[GatePairs::most];   ///< For each query, a bit for each of them that may matter.
+  std::uint64_t any_open_ = 1;  ///< Those that are left for any query.
+  int query_ = 0;               ///< The next one, at the first of those.
 };
 
 }  // namespace ilr::detail

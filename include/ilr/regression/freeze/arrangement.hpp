@@ -165,8 +165,9 @@ inline AnyMatrix gate_centres(const FrozenModel& model) {
 /// Puts neighbours side by side whatever their scale, so that a query meets fewer blocks. The first
 /// block stays as it is, and those on the trend stay before the others.
 inline void mingle_scales(FrozenModel& model) {
-  // Gates of like peaks have like widths, so the peak counts a little, as one more direction.
-  constexpr double distance_per_bit = 0.04;
+  // A block is as hard to rule out as its highest gate, so the peak counts as one more direction.
+  // With a tenth of this, a simulated arm takes 1.4 times as long.
+  constexpr double distance_per_bit = 0.4;
   const Index size = model.record().size;
   const AnyMatrix centres = gate_centres(model);
   const double spread = centres.row(0).norm() / std::sqrt(model.components);
