@@ -175,9 +175,8 @@ class Identification {
   /// All folds get the same, which has passed held-out stretches of its own.
   void add_static_friction(std::vector<ArmModel>& models) const {
     ArmModel& whole = models.back();
-    const RowMatrix sample =
-        rows_at(rows_, even_sample(rows_.rows(), 8 * arm_recipe::friction_rows));
-    const RowMatrix errors = errors_of(whole, sample);
+    RowMatrix errors =
+        errors_of(whole, rows_at(rows_, even_sample(rows_.rows(), 8 * arm_recipe::friction_rows)));
     if (!errors.unaryExpr(&is_learnable).all()) {
       return;
     }
@@ -188,7 +187,12 @@ class Identification {
         model.joints[j].friction = friction;
       }
     });
-    find_false_steps(whole, errors_of(whole, sample), log_);
+    for (Index i = 0; i < errors.rows(); ++i) {
+      for (int j = 0; j < log_.joints; ++j) {
+        errors(i, log_.torque(j)) -= whole.joints[j].friction.at(whole.own_state(&errors(i, 0), j));
+      }
+    }
+    find_false_steps(whole, errors, log_);
   }
 
   static RowMatrix errors_of(const ArmModel& model, RowMatrix rows) {
