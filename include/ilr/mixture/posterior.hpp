@@ -136,14 +136,18 @@ struct Posterior {
   [[nodiscard]] Expectation<Statistics> expect(const Data& data,
                                                const Scorer<LogLikelihood>& scorer,
                                                std::vector<int>& labels,
-                                               const std::vector<Pair>& pairs, int threads) const {
-    Expectation<Statistics> result{std::vector<Statistics>(scorer.size(), prior.empty_statistics()),
-                                   0, std::vector<double>(pairs.size())};
+                                               const std::vector<Pair>& pairs, int threads,
+                                               bool with_statistics = true) const {
+    Expectation<Statistics> result{
+        std::vector<Statistics>(with_statistics ? scorer.size() : 0, prior.empty_statistics()), 0,
+        std::vector<double>(pairs.size())};
     result.log_normalizer =
         e_step([&](const Chunk& chunk) { return scorer.score(chunk); }, scorer.size(), data, labels,
                threads,
                [&](Responsibilities& shares) {
-                 accumulate_groups(result.statistics, data.rows, shares, threads);
+                 if (with_statistics) {
+                   accumulate_groups(result.statistics, data.rows, shares, threads);
+                 }
                  if (!pairs.empty()) {
                    add_entropy_losses(shares, pairs, result.entropy_losses);
                  }

@@ -11,10 +11,12 @@ namespace ilr::detail {
 
 /// Runs VBEM from `labels`, which end as each row's best component. It stops right after an E step,
 /// so the reported bound is that of `posterior`. `restart` only scales the reported progress.
+/// A right guess at the `usual_iterations` saves time, and a wrong one costs an E step.
 /// A large posterior is left with its statistics alone, and no components.
 template <class Component, class Weights>
 FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, const Metric& metric,
-                   std::vector<int>& labels, const FitOptions& options, int restart) {
+                   std::vector<int>& labels, const FitOptions& options, int restart,
+                   int usual_iterations = 0) {
   constexpr bool can_move = supports<EvidenceOf, Component>;
   const bool moves = can_move && options.moves;
   const int threads = options.threads;
@@ -32,11 +34,16 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
     const std::vector<Pair> pairs =
         moves ? neighbouring_pairs(data, metric, labels, posterior.size()) : std::vector<Pair>();
     double divergence = frugal ? 0 : posterior.divergence(threads);
-    auto expectation =
-        posterior.expect(data,
-                         frugal ? posterior.scorer_without_components(divergence, threads)
-                                : posterior.scorer_of(posterior.size(), threads),
-                         labels, pairs, threads);
+    const auto expect = [&](bool with_statistics) {
+      return posterior.expect(data,
+                              frugal ? posterior.scorer_without_components(divergence, threads)
+                                     : posterior.scorer_of(posterior.size(), threads),
+                              labels, pairs, threads, with_statistics);
+    };
+    // Without moves, nothing reads the last step's statistics.
+    const bool likely_last = !moves && (report.iterations + 1 == options.max_iterations ||
+                                        report.iterations + 1 == usual_iterations);
+    auto expectation = expect(!likely_last);
     const double previous = std::exchange(report.bound, expectation.bound(divergence));
     const double gain = (report.bound - previous) / weight;
     report.components = posterior.size();
@@ -65,6 +72,9 @@ FitReport run_vbem(Posterior<Component, Weights>& posterior, const Data& data, c
         options.tolerance > 0 && gain < options.tolerance && !merged && deletes_failed;
     if (last || report.converged) {
       return report;
+    }
+    if (likely_last) {
+      expectation = expect(true);
     }
     // Holding the old posterior through the M step would double the memory.
     posterior.components = std::vector<Component>();

@@ -68,7 +68,8 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
     const Metric metric(fit.metric);
     Random random(fit.seed);
     std::vector<int> labels = starting_labels(posterior, {learned}, metric, fit, random);
-    const FitReport report = run_vbem(posterior, {learned}, metric, labels, fit, 0);
+    const FitReport report = run_vbem(posterior, {learned}, metric, labels, fit, 0,
+                                      knowledge.settings().pooled ? recipe::usual_iterations : 0);
     partitions[s].labels.assign(labels);
     partitions[s].size = posterior.size();
     partitions[s].concentration = posterior.concentration;

@@ -28,6 +28,7 @@ inline constexpr double arm_target_metric = 0.2;  ///< What an arm leaves is mor
 /// VBEM after k-means gives 1.01, and one more iteration 0.99.
 inline constexpr double tolerance = 0.1;
 inline constexpr int max_iterations = 20;
+inline constexpr int usual_iterations = 2;
 /// When a fit kept fewer components than it could, later rows earn them this many times as fast as
 /// the first did, and at least one for `most_rows_per_component`: they may be harder.
 inline constexpr double later_growth = 2;
