@@ -21,23 +21,29 @@ struct DistanceJob {
   template <int Bytes>
   ILR_KERNEL std::ptrdiff_t run() const noexcept {
     using Doubles = Register<double, Bytes>;
+    return count <= 2 * Doubles::size ? nearest_of<Doubles, 2>() : nearest_of<Doubles, 4>();
+  }
+
+ private:
+  /// It takes `Ways` registers of points at a time.
+  template <class Doubles, int Ways>
+  ILR_KERNEL std::ptrdiff_t nearest_of() const noexcept {
     constexpr std::ptrdiff_t n = Doubles::size;
-    constexpr int ways = 4;
     double least = 1e300;
     std::ptrdiff_t nearest = 0;
-    for (std::ptrdiff_t first = 0; first < count; first += ways * n) {
+    for (std::ptrdiff_t first = 0; first < count; first += Ways * n) {
       const double* source = points + first / block * block * dim + first % block;
-      Doubles sums[ways] = {Doubles::all(0), Doubles::all(0), Doubles::all(0), Doubles::all(0)};
+      Doubles sums[Ways] = {};
       for (std::ptrdiff_t j = 0; j < dim; ++j, source += block) {
         ILR_UNROLL
-        for (int way = 0; way < ways; ++way) {
+        for (int way = 0; way < Ways; ++way) {
           const Doubles step = Doubles::load(source + way * n) - query[j];
           sums[way].add_product(step, step);
         }
       }
       Doubles low = Doubles::all(least);
       ILR_UNROLL
-      for (int way = 0; way < ways; ++way) {
+      for (int way = 0; way < Ways; ++way) {
         const Doubles stretched = sums[way] * Doubles::load(stretch + first + way * n);
         stretched.store(distances + first + way * n);
         low = smaller(low, stretched);

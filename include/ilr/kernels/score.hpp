@@ -20,7 +20,7 @@ struct RowValue {
 struct ScoreJob {
   static constexpr int panel_rows = 4;
   static constexpr int tile_rows = 16;
-  static constexpr int chunk_tiles = 16;
+  static constexpr int chunk_tiles = 32;
   static constexpr int chunk_rows = tile_rows * chunk_tiles;
 
   double constant;

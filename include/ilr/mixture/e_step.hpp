@@ -77,8 +77,8 @@ inline double e_step(const std::function<std::vector<RowScore>(const Chunk&)>& s
                      Index components, const Data& data, std::vector<int>& labels, int threads,
                      const std::function<void(Responsibilities&)>& consume) {
   constexpr Index chunk_rows = ScoreJob::chunk_rows;
-  // A wave stays under about 100 MB even if every component shares every row.
-  const Index wave_rows = chunk_rows * std::clamp<Index>(12288 / components, 4, 64);
+  // A wave stays under about 100 MB even if 1,500 components share every row.
+  const Index wave_rows = chunk_rows * std::clamp<Index>(6144 / components, 4, 32);
   const std::vector<Index> order = order_by_label(data, labels);
   Responsibilities responsibilities(components);
   double total = 0;

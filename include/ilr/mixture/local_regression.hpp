@@ -138,7 +138,7 @@ class LocalRegression {
     detail::AnyMatrix scatter = detail::AnyMatrix::Zero(dim() + 1, dim() + 1);
     scatter.bottomRightCorner(dim(), dim()) =
         statistics.scatter() + statistics.weight() * floors_->covariance;
-    return {statistics.weight(), mean, scatter};
+    return {detail::Unchecked(), statistics.weight(), std::move(mean), std::move(scatter)};
   }
 
   /// The sum of a form in x and a form in (1, f, y), as a form in (f, y), less ½ tr(Q J) for each

@@ -143,7 +143,7 @@ class Scorer<QuadraticForm> {
         run(k, hinted[k]);
       }
     }
-    const std::uint32_t all = (1U << (padded / tile_rows)) - 1;
+    const std::uint32_t all = ~0U >> (32 - padded / tile_rows);
     for (int k = 0; k < size(); ++k) {
       if (k + 1 < size()) {
         prefetch(forms_[k + 1].panels.data(), std::min(size_of(forms_[k + 1].panels), 128));

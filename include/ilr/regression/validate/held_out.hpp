@@ -80,6 +80,9 @@ inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Parti
   // The kept rows stand for all, so that the gates get the tails that they will have in the end.
   const double weight = static_cast<double>(rows.rows()) / size_of(split.kept);
   std::vector<WeightedRows> groups(partition.size);
+  for (WeightedRows& group : groups) {
+    group.reserve(split.kept.size() / groups.size());
+  }
   for (const Index row : split.kept) {
     groups[partition.labels[row]].push_back({row, weight});
   }
