@@ -36,8 +36,8 @@ struct ByteRow {
 /// Visits a record in its order. `whole(number)` gets those that stay floats. `pairs(constant,
 /// row, count)` gets each row of the gate, and `bytes(constant, row)` the slopes of each output and
 /// each row of the leverage.
-template <class Float, class Whole, class Halves, class Bytes>
-void visit_narrow(const SharedParts& model, Float* record, const Whole& whole, const Halves& pairs,
+template <class Float, class Whole, class Pairs, class Bytes>
+void visit_narrow(const SharedParts& model, Float* record, const Whole& whole, const Pairs& pairs,
                   const Bytes& bytes) {
   const RecordLayout layout = model.record();
   std::for_each(record, record + RecordLayout::gate, whole);

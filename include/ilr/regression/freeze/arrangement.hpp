@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/core/aligned_vector.hpp"
 #include "ilr/core/linear_algebra.hpp"
 #include "ilr/core/stretches.hpp"
 #include "ilr/predict/frozen_model.hpp"
