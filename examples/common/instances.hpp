@@ -1,6 +1,6 @@
 #pragma once
 
-// Compiling a `Regressor` takes some twenty seconds. With this header, instance.cpp does it once
+// Compiling a `Regressor` takes about a minute. With this header, instance.cpp does it once
 // for each size, and all other files only link to the result. Your own project can do the same.
 
 #include <ilr/ilr.hpp>
