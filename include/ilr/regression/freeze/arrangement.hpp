@@ -180,6 +180,10 @@ inline void mingle_scales(FrozenModel& model) {
       points.col(k - begin) << centres.col(k),
           distance_per_bit * spread * model.records[k * size + RecordLayout::peak];
     }
+    // A forged file can give NaN, with which sorting would lose some of the components.
+    std::replace_if(
+        points.data(), points.data() + points.size(),
+        [](double value) { return !is_finite(value) || std::abs(value) > 1e15; }, 0.0);
     std::vector<int> order = neighbourly_order(points, begin);
     tighten_blocks(points, begin, order);
     float* records = model.records.data() + begin * size;
