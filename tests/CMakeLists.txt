@@ -41,7 +41,7 @@ ilr_add_tests(test_models predict/predictor_test.cpp predict/large_arm_test.cpp
               regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
               regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
               regression/update_test.cpp regression/watch_test.cpp
-              regression/model_file_test.cpp release/saved_models_test.cpp
+              regression/ranges_test.cpp regression/model_file_test.cpp release/saved_models_test.cpp
               examples/controller_test.cpp examples/toys_test.cpp)
 ilr_use_instances(test_models dynamic 12_4)
 ilr_add_tests(test_threads regression/threads_test.cpp)

@@ -107,7 +107,7 @@ TEST(ModelFile, OtherSizesNewerVersionsAndHugeClaimsHaveTheirOwnMessages) {
 }
 
 TEST(ModelFile, MutationsBehindValidChecksumsAreHarmless) {
-  for (const char* name : {"format_1.ilr", "format_2.ilr", "format_3.ilr"}) {
+  for (const char* name : {"format_1.ilr", "format_2.ilr", "format_3.ilr", "format_5.ilr"}) {
     const std::string bytes = contents(fixture(name));
     Random random(1);
     for (int trial = 0; trial < 3000; ++trial) {

@@ -45,7 +45,7 @@ TEST_P(SavedModel, LearnsOn) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
-                         testing::Values("format_1", "format_2", "format_3", "format_4",
+                         testing::Values("format_1", "format_2", "format_3", "format_4", "format_5",
                                          "release_0_1/standard", "release_0_1/paper",
                                          "release_0_1/single", "release_0_1/updated"));
 
@@ -67,6 +67,8 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   ilr::detail::FrozenModel large;
   ASSERT_EQ(ilr::detail::load_frozen(fixture("format_4.ilr"), 6, 2, large), "");
   EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure_limits.empty());
+  const Model ranged = Model::load(fixture("format_5.ilr"));
+  EXPECT_TRUE(ilr::detail::Access::state(ranged).ranges.known());
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
 }

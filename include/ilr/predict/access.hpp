@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -29,6 +31,23 @@ struct Access {
   static Predictor<In, Out> live_predictor(Regressor<In, Out>& regressor,
                                            const PredictorOptions& options) {
     return {regressor.live_tables(), options};
+  }
+
+  /// Precondition: the predictor is not empty.
+  template <int In, int Out>
+  static const Tables& tables(const Predictor<In, Out>& predictor) {
+    return *predictor.model_;
+  }
+
+  /// The bytes of a `Regressor`'s file.
+  template <class Regressor>
+  static std::string encoded(const Regressor& regressor) {
+    return regressor.encoded();
+  }
+
+  template <class Regressor>
+  static Regressor decoded(std::string_view bytes) {
+    return Regressor::decoded(bytes);
   }
 
   /// The learned state of a `Regressor`.

@@ -8,6 +8,7 @@
 #include "ilr/core/monomials.hpp"
 #include "ilr/kernels/gate_layout.hpp"
 #include "ilr/predict/calibration.hpp"
+#include "ilr/predict/input_ranges.hpp"
 #include "ilr/predict/trend.hpp"
 
 namespace ilr {
@@ -77,6 +78,7 @@ struct SharedParts {
   /// A further share of the mixture beside an arm, by the broadest gate's log weight. Where it is
   /// 0, no other gate is read.
   Fade edge{-2e30, -1e30};
+  InputRanges ranges{};  ///< For people to read. No prediction depends on them.
 
   /// Cross-validation takes the fades away, to see the mixture alone.
   [[nodiscard]] bool adds_arm() const noexcept { return !calibration.fades.empty(); }

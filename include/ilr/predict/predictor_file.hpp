@@ -98,6 +98,14 @@ inline void write_frozen(ByteWriter& out, const FrozenModel& model) {
   write_arm(out, model);
   out.integer(model.calibration.widening.empty() ? 0 : 1);
   out.numbers(model.calibration.widening);
+  write_ranges(out, model.ranges);
+}
+
+/// The bytes of a file that holds a predictor alone.
+inline std::string encode_frozen(const FrozenModel& model) {
+  ByteWriter body;
+  write_frozen(body, model);
+  return seal(model_kind, model.inputs, model.outputs, body.bytes);
 }
 
 inline void check_records(ByteReader& in, const FrozenModel& model) {
@@ -154,6 +162,7 @@ inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
   if (envelope.version >= 3) {
     model.calibration.widening = in.reals(Index{in.integer(0, 1)} * outputs, 1, 1e6);
   }
+  model.ranges = read_ranges(in, inputs, envelope.version);
   return model;
 }
 
@@ -221,9 +230,7 @@ void Predictor<In, Out>::save(const std::string& path) const {
   if (!model_) {
     throw Error("cannot save " + path + ": the predictor is empty");
   }
-  detail::ByteWriter body;
-  detail::write_frozen(body, model_->frozen());
-  const std::string bytes = detail::seal(detail::model_kind, inputs(), outputs(), body.bytes);
+  const std::string bytes = detail::encode_frozen(model_->frozen());
   detail::FrozenModel loaded;
   if (const std::string fault = detail::decode_frozen(bytes, In, Out, loaded); !fault.empty()) {
     throw Error("cannot save " + path + ", since it would not load: " + fault);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "ilr/core/uncopied.hpp"
@@ -110,6 +111,11 @@ class Regressor {
   [[nodiscard]] const detail::ModelState<In, Out>& state() const { return state_; }
   [[nodiscard]] detail::FrozenModel frozen() const;
   [[nodiscard]] detail::Tables live_tables();
+  /// The bytes of its file, and back.
+  [[nodiscard]] std::string encoded() const {
+    return detail::encode_model(frozen(), state_, options_);
+  }
+  [[nodiscard]] static Regressor decoded(std::string_view bytes);
   void require_learned() const;
   /// `first_row` is where the rows lie in a longer log.
   void validate(const RowMatrix& rows, Index inputs, bool may_resize, Index first_row = 0) const;
@@ -270,6 +276,7 @@ detail::FrozenModel Regressor<In, Out>::frozen() const {
   require_learned();
   detail::FrozenModel model = detail::freeze(state_, options_.fallback, options_.threads);
   model.names = names_;
+  model.ranges = state_.ranges;
   return model;
 }
 
@@ -293,7 +300,12 @@ void Regressor<In, Out>::save(const std::string& path) const {
 
 template <int In, int Out>
 Regressor<In, Out> Regressor<In, Out>::load(const std::string& path) {
-  auto saved = detail::load_file(detail::model_kind, path, &detail::decode_model<In, Out>);
+  return detail::load_file(detail::model_kind, path, &decoded);
+}
+
+template <int In, int Out>
+Regressor<In, Out> Regressor<In, Out>::decoded(std::string_view bytes) {
+  auto saved = detail::decode_model<In, Out>(bytes);
   detail::make_room(saved.state, saved.options);
   Regressor model(std::move(saved.options));
   model.adopt(std::move(saved.state));

@@ -14,23 +14,20 @@ class Batch {
  public:
   /// With `spike_streak`, which is as for `remove_late_spikes`, spikes are left out.
   Batch(const Knowledge& knowledge, RowMatrix raw, int threads, Index* spike_streak = nullptr)
-      : frame_(knowledge.frame),
-        given_(raw.rows()),
-        rows_(frame_, knowledge.arm.get(),
-              screened(knowledge, std::move(raw), threads, spike_streak), threads),
-        totals_(rows_.totals()) {}
+      : Batch(LessArm{}, knowledge, screened(knowledge, std::move(raw), threads, spike_streak),
+              threads) {}
 
   /// Selects the constructor for rows from which the arm has been subtracted.
   struct LessArm {};
   Batch(LessArm /*tag*/, const Knowledge& knowledge, RowMatrix rows, int threads)
       : frame_(knowledge.frame),
-        given_(rows.rows()),
+        ranges_(InputRanges::of(rows, frame_.inputs)),
         rows_(frame_, knowledge.arm.get(), std::move(rows), threads),
         totals_(rows_.totals()) {}
 
-  [[nodiscard]] Index spikes() const { return given_ - rows(); }
   [[nodiscard]] Index rows() const { return rows_.count(); }
   [[nodiscard]] const Totals& totals() const { return totals_; }
+  [[nodiscard]] const InputRanges& ranges() const { return ranges_; }
 
   /// Hands each of `count` scales its rows, unless there are none.
   void teach(int count, int threads, const ScaleTask& task) {
@@ -51,7 +48,7 @@ class Batch {
   }
 
   const Frame& frame_;
-  Index given_;
+  InputRanges ranges_;
   LearningRows rows_;
   Totals totals_;
 };

@@ -129,6 +129,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   ProgressMeter meter(options.progress);
   const Index spikes = remove_spikes(raw);
   state.start(options.preset, inputs);
+  state.ranges = InputRanges::of(raw, inputs);
   const std::vector<ArmModel> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
   state.frame = Frame(raw, inputs, options.degree);
   LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);

@@ -106,6 +106,7 @@ std::optional<ModelState<In, Out>> refitted(const ModelState<In, Out>& state,
       residual_size(state) < recipe::carried_ratio * residual_size(fitted)) {
     carry_fine_scales(state, fitted, options);
   }
+  fitted.ranges = state.ranges;
   Experience& experience = fitted.experience;
   experience.weightless_rows = std::max(state.rows() - fitted.totals.targets.weight(), 0.0);
   experience.probes.read_at = state.rows();

@@ -95,10 +95,12 @@ RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& so
   for (int epoch = 0; epoch < stream.epochs; ++epoch) {
     const auto learn = [&](RowMatrix raw) {
       meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
+      const Index given = raw.rows();
       Batch batch(state, std::move(raw), options.threads, &state.spike_streak);
       if (epoch == 0) {
         totals += batch.totals();
-        report.spikes += batch.spikes();
+        state.ranges += batch.ranges();
+        report.spikes += given - batch.rows();
       }
       const auto size = static_cast<double>(batch.rows());
       seen += size;

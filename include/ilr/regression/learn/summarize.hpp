@@ -13,7 +13,7 @@ namespace ilr::detail {
 template <int In, int Out>
 RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
   Batch batch(state, std::move(raw), threads);
-  RowSums sums{fingerprint(state), state.frame.outputs, batch.totals(), {}};
+  RowSums sums{fingerprint(state), state.frame.outputs, batch.totals(), {}, batch.ranges()};
   sums.scales.resize(state.scales.size());
   batch.teach(size_of(state.scales), threads, [&](int s, const RowMatrix& rows, int own_threads) {
     sums.scales[s] = state.scales[s].summarize(rows, own_threads).components;
@@ -42,6 +42,7 @@ void add_sums(ModelState<In, Out>& state, const RowSums& sums, const RegressorOp
     }
     updated.scales[s].update(typename Scale<In, Out>::Statistics{std::move(added)}, threads);
   }
+  updated.ranges += sums.ranges;
   add_totals(updated, sums.totals, threads);
   read_probes(updated, judge, options);
   state = std::move(updated);

@@ -34,6 +34,7 @@ Index learn_judged(ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
     judge.remember();
   }
   state.arm = lesson.arm;
+  state.ranges += InputRanges::of(lesson.raw, state.frame.inputs);
   follow_misses(state.widening, lesson.verdict);
   if (state.calibration) {
     open_fades(*state.calibration, state.widening);
@@ -61,6 +62,7 @@ Index learn_unjudged(ModelState<In, Out>& state, RowMatrix raw, const RegressorO
   }
   Batch batch(state, raw, options.threads);
   state.spike_streak = streak;
+  state.ranges += batch.ranges();
   teach(state, batch, Agreement::unknown, options);
   for (Index i = 0; state.experience.reservoir && i < raw.rows(); ++i) {
     state.experience.reservoir->offer(row_of(raw, i), true);
@@ -79,6 +81,7 @@ Index update_model(ModelState<In, Out>& state, Judge& judge, RowMatrix raw, int 
     ModelState<In, Out> first;
     first.start(options.preset, inputs);
     first.frame.inputs = inputs;
+    first.ranges = InputRanges::of(RowMatrix(), inputs);
     if (arm_shaped) {
       first.experience.reservoir.emplace();
     }

@@ -67,6 +67,7 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   knowledge.preset = static_cast<Preset>(in.integer(0, 2));
   knowledge.arm = frozen.arm;
   knowledge.as_fitted = frozen.narrow;
+  knowledge.ranges = frozen.ranges;
   knowledge.widening = frozen.calibration.widening;
   Frame& frame = knowledge.frame;
   frame.inputs = frozen.inputs;

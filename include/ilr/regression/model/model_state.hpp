@@ -38,12 +38,12 @@ struct Knowledge {
   /// As `Calibration::widening`.
   std::vector<double> widening;
   Experience experience;
-
-  /// The number of rows learned.
+  InputRanges ranges;
   /// Whether it is as a fit left it. Only then may its predictor be narrow: one that goes on
   /// learning must agree with the tables that are published as it learns.
   bool as_fitted = false;
 
+  /// The number of rows learned.
   [[nodiscard]] double rows() const { return totals.targets.weight() + experience.weightless_rows; }
 
   /// The standard deviation of each raw input, or its unit if it never moved.

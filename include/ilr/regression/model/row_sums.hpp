@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "ilr/predict/input_ranges.hpp"
 #include "ilr/regression/model/totals.hpp"
 
 namespace ilr::detail {
@@ -13,12 +14,14 @@ struct RowSums {
   int outputs = 0;
   Totals totals;
   std::vector<std::vector<Moments<Dynamic>>> scales;
+  InputRanges ranges{};
 
   /// Throws unless both were summed against the same model.
   RowSums& operator+=(const RowSums& other) {
     require(model == other.model && shape() == other.shape(),
             "the statistics were summed against different models");
     totals += other.totals;
+    ranges += other.ranges;
     for (std::size_t s = 0; s < scales.size(); ++s) {
       for (std::size_t k = 0; k < scales[s].size(); ++k) {
         scales[s][k] += other.scales[s][k];

@@ -34,6 +34,7 @@ inline std::string encode_sums(const RowSums& sums) {
   for (const auto& scale : sums.scales) {
     write_moments_list(out, scale);
   }
+  write_ranges(out, sums.ranges);
   const int inputs = static_cast<int>(sums.totals.targets.dim()) - sums.outputs;
   return seal(statistics_kind, inputs, sums.outputs, out.bytes);
 }
@@ -53,6 +54,7 @@ inline RowSums decode_sums(std::string_view bytes) {
   for (auto& scale : sums.scales) {
     scale = read_moments_list(in, 1 + most_components, columns, 0);
   }
+  sums.ranges = read_ranges(in, envelope.inputs, envelope.version);
   in.check(in.at_end(), "it holds more than it claims");
   require_valid(in);
   return sums;
