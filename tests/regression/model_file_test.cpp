@@ -120,6 +120,24 @@ TEST(ModelFile, MutationsBehindValidChecksumsAreHarmless) {
   }
 }
 
+TEST(ModelFile, AGateThatIsNaNDoesNotHangTheArrangement) {
+  std::string bytes = contents(fixture("format_4.ilr"));
+  // The fuzzer found these.
+  for (const auto& [offset, value] : {std::pair{149444, 061},
+                                      {185678, 0327},
+                                      {202828, 066},
+                                      {215596, 0200},
+                                      {323254, 0111},
+                                      {323255, 0100},
+                                      {344043, 0301},
+                                      {344044, 0130},
+                                      {344045, 0275},
+                                      {355471, 0361}}) {
+    bytes[offset] = static_cast<char>(value);
+  }
+  EXPECT_TRUE(fuzz::model_is_sound(bytes));
+}
+
 /// Saves in a child process that may write only 1,000 bytes, and returns how that ended.
 int save_with_little_room(const Model& model, const std::string& path, void (*on_overflow)(int)) {
   const pid_t child = fork();
