@@ -15,6 +15,7 @@ struct Arguments {
   LogFiles log;
   std::string model;
   std::string output;
+  std::string report;
   ilr::RegressorOptions regressor;
   std::string urdf;
   std::string tip;

@@ -49,12 +49,23 @@ Holdout hold_out(const Log& log, const std::string& kind) {
   Holdout split{detail::rows_at(rows, train), detail::rows_at(rows, test)};
   if (const double share = detail::repeated_share(split.train, split.test, spreads);
       share > 1.0 / 3) {
+    split.repeats = true;
     warn(std::to_string(std::lround(100 * share)) +
          "% of the test rows repeat the path of the training rows, so the scores are too good for "
          "new motion; " +
          (kind == "motion" ? "record more kinds of motion" : "use --holdout motion"));
   }
   return split;
+}
+
+std::string held_out_words(const std::string& kind) {
+  if (kind == "motion") {
+    return "the fifth of the motion that came last, with every pass through it";
+  }
+  if (kind == "future") {
+    return "the last fifth of the log";
+  }
+  return kind == "blocks" ? "every fifth run of rows" : "every tenth row";
 }
 
 }  // namespace cli

@@ -10,10 +10,14 @@ namespace cli {
 struct Holdout {
   ilr::RowMatrix train;
   ilr::RowMatrix test;
+  bool repeats = false;  ///< Whether many test rows repeat the others, or their path.
 };
 
 /// `kind` is "motion", "future", "blocks" or "interleaved". Warns if the test rows repeat the path
 /// of the training rows.
 Holdout hold_out(const Log& log, const std::string& kind);
+
+/// Which rows a `kind` holds out, in words.
+std::string held_out_words(const std::string& kind);
 
 }  // namespace cli

@@ -8,6 +8,7 @@
 #include "cli/holdout.hpp"
 #include "cli/output.hpp"
 #include "cli/raw/recordings.hpp"
+#include "cli/report/page.hpp"
 #include "cli/urdf.hpp"
 
 namespace cli {
@@ -106,42 +107,66 @@ void fit_and_save(const Log& log, const ilr::RegressorOptions& options, const st
   });
 }
 
+struct Judgement {
+  ScoreSheet sheet;
+  std::optional<ilr::detail::Tables> model;  ///< The one that was scored.
+};
+
 /// Fits one part of a log, and scores the other.
-Report judge(const Log& log, const Holdout& split, const ilr::RegressorOptions& options) {
+Judgement judge(const Log& log, const Holdout& split, const ilr::RegressorOptions& options) {
   const ilr::Index m = log.x.cols();
   const ilr::Index d = log.y.cols();
-  Report report{};
+  Judgement judgement{};
   with_sizes(m, d, [&](auto sizes) {
     typename decltype(sizes)::Regressor model(options);
     warn_of_spikes(model.fit(split.train.leftCols(m), split.train.rightCols(d)).spikes);
-    report = {ilr::score(model.predictor(), split.test.leftCols(m), split.test.rightCols(d)),
-              log.names.outputs,
-              model.components(),
-              model.structure(),
-              split.test.rows(),
-              std::nullopt};
+    const auto predictor = model.predictor();
+    judgement.sheet = {ilr::score(predictor, split.test.leftCols(m), split.test.rightCols(d)),
+                       log.names.outputs,
+                       model.components(),
+                       model.structure(),
+                       split.test.rows(),
+                       std::nullopt};
+    judgement.model = ilr::detail::Access::tables(predictor);
   });
-  return report;
+  return judgement;
 }
 
-}  // namespace
+Examination examination_of(const Log& log, const Holdout& split, const Judgement& judgement) {
+  return {*judgement.model,
+          split.test.leftCols(log.x.cols()),
+          split.test.rightCols(log.y.cols()),
+          log.names,
+          &log.x,
+          ilr::detail::InputRanges::of(log.x, log.x.cols()),
+          false,
+          split.repeats};
+}
 
-void learn(const Arguments& arguments) {
-  RawOptions raw = raw_options(arguments);
-  raw.needs_an_arm = true;
-  const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
-  const Log log = read_recordings(raw, false);
-  const Report report = judge(log, hold_out(log, "motion"), options);
-  const Eigen::VectorXd spreads =
-      ilr::detail::moments_of(ilr::detail::Data{log.y}).variance().cwiseSqrt();
-  const std::vector<std::string> names = names_or_numbers(report.names, "tau", log.y.cols());
-  print_joint_errors(names, report.scores, spreads);
-  std::cout << "These are the errors on " << report.rows
+std::string test_sentence(const Holdout& split, const std::string& kind) {
+  return "The test is " + std::to_string(split.test.rows()) +
+         " held-out rows: " + held_out_words(kind) +
+         ". The model on this page learned from the other " + std::to_string(split.train.rows()) +
+         '.';
+}
+
+/// Says how a model of a raw log does on held-out motion. Returns the report, if one is asked for.
+std::string check_on_new_motion(const Arguments& arguments, const Log& log,
+                                const ilr::RegressorOptions& options) {
+  const Holdout split = hold_out(log, "motion");
+  const Judgement judgement = judge(log, split, options);
+  const ScoreSheet& sheet = judgement.sheet;
+  const auto varies = log.y.colwise().minCoeff().array() < log.y.colwise().maxCoeff().array();
+  const Eigen::VectorXd spreads = varies.transpose().select(
+      ilr::detail::moments_of(ilr::detail::Data{log.y}).variance().cwiseSqrt(), 0);
+  const std::vector<std::string> names = names_or_numbers(sheet.names, "tau", log.y.cols());
+  print_joint_errors(names, sheet.scores, spreads);
+  std::cout << "These are the errors on " << sheet.rows
             << " rows of held-out motion. The saved model has learned from all " << log.x.rows()
             << " rows." << std::endl;
   std::vector<std::string> poor;
   for (int j = 0; j < spreads.size(); ++j) {
-    if (spreads[j] > 0 && report.scores.outputs[j].mse > spreads[j] * spreads[j]) {
+    if (spreads[j] > 0 && sheet.scores.outputs[j].mse > spreads[j] * spreads[j]) {
       poor.push_back(names[j]);
     }
   }
@@ -149,12 +174,35 @@ void learn(const Arguments& arguments) {
     warn("on new motion the error is larger than the torque's spread for " + listed(poor) +
          "; record longer, with more poses and speeds");
   }
-  if (report.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
+  if (sheet.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
     warn(
         "no arm's physics was found, so the model holds only near the logged motion; are the "
         "joints in order from the base to the tip?");
   }
+  if (arguments.report.empty()) {
+    return {};
+  }
+  Examination examination = examination_of(log, split, judgement);
+  examination.is_arm = true;
+  examination.spreads = spreads;
+  return report_page(arguments, examination,
+                     test_sentence(split, "motion") + " The one in " + arguments.output +
+                         " has learned from all.");
+}
+
+}  // namespace
+
+void learn(const Arguments& arguments) {
+  check_report_path(arguments);
+  RawOptions raw = raw_options(arguments);
+  raw.needs_an_arm = true;
+  const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
+  const Log log = read_recordings(raw, false);
+  const std::string page = check_on_new_motion(arguments, log, options);
   fit_and_save(log, options, arguments.output);
+  if (!page.empty()) {
+    save_report(arguments, page);
+  }
 }
 
 void fit(const Arguments& arguments) {
@@ -190,14 +238,21 @@ void update(const Arguments& arguments) {
 }
 
 void evaluate(const Arguments& arguments) {
+  check_report_path(arguments);
   require_inputs(arguments.log);
   const ilr::RegressorOptions options = fit_options(arguments);
   const Log log = training_log(arguments.log);
-  const Holdout split = hold_out(log, arguments.holdout);
-  warn_of_duplicates(split.train, split.test);
-  Report report = judge(log, split, options);
-  report.linear = linear_scores(split.train, split.test, log.y.cols());
-  print_report(report, arguments.json);
+  Holdout split = hold_out(log, arguments.holdout);
+  const bool duplicates = warn_of_duplicates(split.train, split.test);
+  Judgement judgement = judge(log, split, options);
+  // With few inputs, rows lie close together anyway. An arm's do so only along a repeated path.
+  split.repeats = duplicates || (split.repeats && log.x.cols() == 3 * log.y.cols());
+  judgement.sheet.linear = linear_scores(split.train, split.test, log.y.cols());
+  print_scores(judgement.sheet, arguments.json);
+  if (!arguments.report.empty()) {
+    save_report(arguments, report_page(arguments, examination_of(log, split, judgement),
+                                       test_sentence(split, arguments.holdout)));
+  }
 }
 
 }  // namespace cli

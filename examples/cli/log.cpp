@@ -246,13 +246,14 @@ class LogFile {
 
 }  // namespace
 
-void refuse_to_overwrite(const LogFiles& log, const std::string& output) {
+void refuse_to_overwrite(const LogFiles& log, const std::string& output,
+                         const std::string& option) {
   for (const auto* paths : {&log.paths, &log.target_paths}) {
     for (const std::string& path : *paths) {
       if (std::error_code ignored;
           std::filesystem::equivalent(file_of(path), output, ignored) ||
           (std::filesystem::exists(output, ignored) && is_in_bag(output, path))) {
-        throw UsageError("--output would overwrite the log " + path);
+        throw UsageError(option + " would overwrite the log " + path);
       }
     }
   }

@@ -177,12 +177,20 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   const auto add_model = [&](CLI::App& command) {
     command.add_option("MODEL", arguments.model, "A file from ilr learn or ilr fit")->required();
   };
+  const auto add_report = [&](CLI::App& command) {
+    command
+        .add_option("--report", arguments.report,
+                    "An HTML page to write: errors, plots, and what to record")
+        ->type_name("FILE.html")
+        ->check([](const std::string& path) { return path.empty() ? "needs a file's name" : ""; });
+  };
 
   CLI::App& learning =
       add("learn", "From raw logs to a model: repair, filter, check and fit", &learn);
   learning.preparse_callback([&](std::size_t /*count*/) { arguments.raw.prepare.keep_every = 0; });
   add_raw_options(learning, "RAW", arguments);
   learning.add_option("-o,--output", arguments.output, "The model file to write")->required();
+  add_report(learning);
   add_model_options(learning, arguments);
 
   CLI::App& fitting = add("fit", "Learn a model from prepared logs", &fit);
@@ -208,6 +216,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                   "A training log, to warn of rows that are in both")
       ->allow_extra_args(false);
   scoring.add_flag("--json", arguments.json, "Print JSON");
+  add_report(scoring);
 
   CLI::App& evaluating =
       add("evaluate", "Fit part of a log, and score the rest beside linear regression", &evaluate);
@@ -218,6 +227,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                   "repeats itself")
       ->check(CLI::IsMember({"blocks", "future", "interleaved", "motion"}));
   evaluating.add_flag("--json", arguments.json, "Print JSON");
+  add_report(evaluating);
 
   CLI::App& updating = add("update", "Teach a model more logs", &update);
   add_model(updating);

@@ -7,11 +7,9 @@
 namespace cli {
 namespace {
 
-/// Names come from files, and must not steer a terminal.
-std::string printable(std::string text) {
-  std::replace_if(
-      text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x20; }, '?');
-  return text;
+std::vector<Message>& written_messages() {
+  static std::vector<Message> messages;
+  return messages;
 }
 
 }  // namespace
@@ -20,11 +18,38 @@ void warn(const std::string& message) {
   static std::set<std::string> said;
   if (said.insert(message).second) {
     std::cerr << "ilr: warning: " << printable(message) << '\n';
+    written_messages().push_back({"", message});
   }
 }
 
 void tell(const std::string& subject, const std::string& message) {
   std::cerr << printable(subject + ": " + message) << '\n';
+  if (written_messages().size() < 1000) {
+    written_messages().push_back({subject, message});
+  }
+}
+
+const std::vector<Message>& messages_so_far() { return written_messages(); }
+
+std::string printable(std::string text) {
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x20; }, '?');
+  return text;
+}
+
+std::string shortened(const std::string& text, std::size_t most) {
+  if (text.size() <= most) {
+    return text;
+  }
+  const auto start_of_character = [&](std::size_t at) {
+    for (int step = 0; step < 3 && (static_cast<unsigned char>(text[at]) & 0xc0U) == 0x80U;
+         ++step) {
+      --at;
+    }
+    return at;
+  };
+  return text.substr(0, start_of_character(most / 2)) + "…" +
+         text.substr(start_of_character(text.size() - most / 2));
 }
 
 std::string listed(const std::vector<std::string>& items) {

@@ -19,6 +19,21 @@ void warn(const std::string& message);
 /// Writes to standard error what was assumed or done about `subject`.
 void tell(const std::string& subject, const std::string& message);
 
+struct Message {
+  std::string subject;  ///< A warning has none.
+  std::string text;
+};
+
+/// What `warn` and `tell` have written. Of the latter's, only the first thousand are kept.
+const std::vector<Message>& messages_so_far();
+
+/// Names come from files, and must not steer a terminal.
+std::string printable(std::string text);
+
+/// A long text without its middle, in about `most` bytes. No character is cut in two.
+/// Precondition: `most` is at least 8.
+std::string shortened(const std::string& text, std::size_t most);
+
 /// "a, b, c". Of a long list, only the ends.
 std::string listed(const std::vector<std::string>& items);
 

@@ -14,12 +14,6 @@
 namespace cli {
 namespace {
 
-/// The shortest text that reads back as the same number.
-std::string shortest(double value) {
-  std::array<char, 32> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
-}
-
 /// A name as a CSV field. A spreadsheet would run one that starts like a formula.
 std::string csv_name(const std::string& name) {
   const bool formula = name.find_first_of("=+-@\t\r") == 0;
@@ -28,18 +22,6 @@ std::string csv_name(const std::string& name) {
     field.append(c == '"' ? 2 : 1, c);
   }
   return field.find_first_of(",;\"\t\r\n#%") == std::string::npos ? field : '"' + field + '"';
-}
-
-std::string json_text(const std::string& text) {
-  std::string result = "\"";
-  for (const char c : text) {
-    std::array<char, 8> escaped{c};
-    if (c == '"' || c == '\\' || static_cast<unsigned char>(c) < 0x20) {
-      static_cast<void>(std::snprintf(escaped.data(), escaped.size(), "\\u%04x", c));
-    }
-    result += escaped.data();
-  }
-  return result + '"';
 }
 
 std::string json_errors(const ilr::Score& score) {
@@ -51,14 +33,6 @@ std::string json_fields(const ilr::Score& score, const ilr::Score* linear) {
   return json_errors(score) + ", \"log_density\": " + shortest(score.log_density) +
          ", \"coverage\": " + shortest(score.coverage) +
          (linear != nullptr ? ", \"linear\": {" + json_errors(*linear) + "}" : "");
-}
-
-int name_width(const std::vector<std::string>& names) {
-  int width = 8;
-  for (const std::string& name : names) {
-    width = std::max(width, ilr::detail::size_of(name) + 1);
-  }
-  return width;
 }
 
 void print_line(const std::string& name, int width, const ilr::Score& score,
@@ -74,6 +48,31 @@ void print_line(const std::string& name, int width, const ilr::Score& score,
 }
 
 }  // namespace
+
+std::string shortest(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+std::string json_text(const std::string& text) {
+  std::string result = "\"";
+  for (const char c : text) {
+    std::array<char, 8> escaped{c};
+    if (c == '"' || c == '\\' || static_cast<unsigned char>(c) < 0x20) {
+      static_cast<void>(std::snprintf(escaped.data(), escaped.size(), "\\u%04x", c));
+    }
+    result += escaped.data();
+  }
+  return result + '"';
+}
+
+int name_width(const std::vector<std::string>& names) {
+  int width = 8;
+  for (const std::string& name : names) {
+    width = std::max(width, ilr::detail::size_of(name) + 1);
+  }
+  return width;
+}
 
 ilr::ProgressCallback progress_bar() {
   if (isatty(STDERR_FILENO) == 0) {
@@ -91,11 +90,13 @@ ilr::ProgressCallback progress_bar() {
   };
 }
 
-void warn_of_duplicates(const ilr::RowMatrix& train, const ilr::RowMatrix& test) {
-  if (const ilr::Index count = ilr::count_duplicates(train, test); count > 0) {
+bool warn_of_duplicates(const ilr::RowMatrix& train, const ilr::RowMatrix& test) {
+  const ilr::Index count = ilr::count_duplicates(train, test);
+  if (count > 0) {
     warn(std::to_string(count) + " of " + std::to_string(test.rows()) +
          " test rows duplicate training rows, so the scores are too good for new motion");
   }
+  return count > test.rows() / 10;
 }
 
 void write_csv(const std::string& path, const std::vector<std::string>& names,
@@ -146,18 +147,17 @@ void print_joint_errors(const std::vector<std::string>& names, const ilr::Scores
   }
 }
 
-void print_report(const Report& report, bool json) {
-  const std::vector<ilr::Score>& outputs = report.scores.outputs;
-  const auto names = names_or_numbers(report.names, "y", ilr::detail::size_of(outputs));
+void print_scores(const ScoreSheet& sheet, bool json) {
+  const std::vector<ilr::Score>& outputs = sheet.scores.outputs;
+  const auto names = names_or_numbers(sheet.names, "y", ilr::detail::size_of(outputs));
   const auto linear = [&](std::size_t i) {
-    return report.linear ? &report.linear->outputs[i] : nullptr;
+    return sheet.linear ? &sheet.linear->outputs[i] : nullptr;
   };
-  const ilr::Score* overall_linear = report.linear ? &report.linear->overall : nullptr;
+  const ilr::Score* overall_linear = sheet.linear ? &sheet.linear->overall : nullptr;
   if (json) {
-    std::cout << '{' << json_fields(report.scores.overall, overall_linear)
-              << ", \"components\": " << report.components << ", \"rows\": " << report.rows
-              << ", \"structure\": " << json_text(to_string(report.structure))
-              << ", \"outputs\": [";
+    std::cout << '{' << json_fields(sheet.scores.overall, overall_linear)
+              << ", \"components\": " << sheet.components << ", \"rows\": " << sheet.rows
+              << ", \"structure\": " << json_text(to_string(sheet.structure)) << ", \"outputs\": [";
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       std::cout << (i > 0 ? ", " : "") << "{\"name\": " << json_text(names[i]) << ", "
                 << json_fields(outputs[i], linear(i)) << '}';
@@ -168,13 +168,13 @@ void print_report(const Report& report, bool json) {
   const int width = name_width(names);
   std::cout << std::left << std::setw(width) << "output"
             << "          MSE         NMSE  log density 95% coverage"
-            << (report.linear ? "   linear MSE  linear NMSE\n" : "\n");
+            << (sheet.linear ? "   linear MSE  linear NMSE\n" : "\n");
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     print_line(names[i], width, outputs[i], linear(i));
   }
-  print_line("overall", width, report.scores.overall, overall_linear);
-  std::cout << report.rows << " rows, " << report.components << " components, structure "
-            << to_string(report.structure) << '\n';
+  print_line("overall", width, sheet.scores.overall, overall_linear);
+  std::cout << sheet.rows << " rows, " << sheet.components << " components, structure "
+            << to_string(sheet.structure) << '\n';
 }
 
 }  // namespace cli

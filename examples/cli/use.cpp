@@ -5,6 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/report/page.hpp"
 
 namespace cli {
 
@@ -12,12 +13,7 @@ void predict(const Arguments& arguments) {
   with_sizes_of(arguments.model, [&](auto sizes) {
     const auto predictor = decltype(sizes)::load_predictor(arguments.model);
     const Log log = read_log(arguments.log, {columns_of(predictor), false});
-    auto out =
-        predictor.make_batch_output(log.x.rows(), ilr::Want::stddev, arguments.regressor.threads);
-    if (const ilr::Status status = predictor.predict_batch(log.x, out); status != ilr::Status::ok) {
-      const auto row = std::find(out.status.begin(), out.status.end(), status) - out.status.begin();
-      throw ilr::Error("data row " + std::to_string(row + 1) + ": " + to_string(status));
-    }
+    const auto out = predictions_for(predictor, log.x, arguments.regressor.threads);
     std::vector<std::string> header;
     for (const char* prefix : {"mean_", "stddev_"}) {
       for (const auto& name :
@@ -38,20 +34,41 @@ void predict(const Arguments& arguments) {
 }
 
 void score(const Arguments& arguments) {
+  check_report_path(arguments);
   with_sizes_of(arguments.model, [&](auto sizes) {
     const auto predictor = decltype(sizes)::load_predictor(arguments.model);
     const Log test = read_log(arguments.log, {columns_of(predictor)});
+    Log train;
+    bool flatters = false;
     if (!arguments.training_logs.empty()) {
       LogFiles files = arguments.log;
       files.paths = arguments.training_logs;
       files.target_paths.clear();
-      warn_of_duplicates(read_log(files, {columns_of(predictor), false, false}).x, test.x);
+      train = read_log(files, {columns_of(predictor), false, false});
+      flatters = warn_of_duplicates(train.x, test.x);
     }
-    print_report(
+    print_scores(
         {ilr::score(predictor, test.x, test.y), predictor.column_names().outputs,
          predictor.components(), predictor.has_arm() ? ilr::Structure::arm : ilr::Structure::none,
          test.x.rows(), std::nullopt},
         arguments.json);
+    if (!arguments.report.empty()) {
+      const ilr::detail::Tables& model = ilr::detail::Access::tables(predictor);
+      const bool with_log = train.x.rows() > 0;
+      const auto ranges = with_log && !model.ranges.known()
+                              ? ilr::detail::InputRanges::of(train.x, train.x.cols())
+                              : model.ranges;
+      const Examination examination{
+          model,  test.x, test.y,  model.names, with_log ? &train.x : nullptr,
+          ranges, false,  flatters};
+      save_report(
+          arguments,
+          report_page(arguments, examination,
+                      "The test is all " + std::to_string(test.x.rows()) + " rows of the log." +
+                          (with_log ? ""
+                                    : " If the model has learned from them, the figures are too "
+                                      "good: --train checks that.")));
+    }
   });
 }
 

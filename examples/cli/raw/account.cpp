@@ -12,11 +12,16 @@ namespace {
 using ilr::detail::rounded;
 using ilr::detail::size_of;
 
-/// Beyond two turns, a position is no angle in radians.
-bool looks_like_degrees(const ilr::RowMatrix& inputs) {
-  const Index joints = inputs.cols() / 3;
-  return 2 * (inputs.leftCols(joints).cwiseAbs().colwise().maxCoeff().array() > 13).count() >
-         joints;
+using ilr::detail::InputRanges;
+
+/// Beyond two turns, a position is no angle in radians. `ranges` are of (q, qd, qdd).
+bool looks_like_degrees(const InputRanges& ranges) {
+  const int joints = size_of(ranges.low) / 3;
+  int large = 0;
+  for (int j = 0; j < joints; ++j) {
+    large += std::max(-ranges.low[j], ranges.high[j]) > 13 ? 1 : 0;
+  }
+  return 2 * large > joints;
 }
 
 std::string clock_text(const Stream& stream, double unit, const ilr::PrepareOptions& options) {
@@ -142,7 +147,7 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
                             std::to_string(stream.places[repair.first_row]));
   }
   tell_velocities(lead.source, labels_of(streams, arm[static_cast<int>(Role::velocity)]), result);
-  const bool degrees = looks_like_degrees(log.inputs);
+  const bool degrees = looks_like_degrees(InputRanges::of(log.inputs, log.inputs.cols()));
   tell(lead.source, std::string("units: positions look like ") +
                         (degrees ? "degrees or millimetres" : "radians or metres") +
                         "; all stay in the log's own units");
@@ -159,14 +164,17 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
   tell(lead.source,
        std::to_string(log.inputs.rows()) + " of " + std::to_string(lead.rows.size()) + " rows" +
            (result.keep_every > 1 ? " (one in " + std::to_string(result.keep_every) + ")" : "") +
-           ", in " + std::to_string(log.segments) + " stretches, filtered at " +
+           ", in " + std::to_string(log.segments) +
+           (log.segments == 1 ? " stretch" : " stretches") + ", filtered at " +
            rounded(log.cutoff, 3) + hertz + why);
 }
 
+double least_travel(const InputRanges& ranges) { return looks_like_degrees(ranges) ? 3 : 0.05; }
+
 void warn_of_still_joints(const ilr::RowMatrix& inputs, const Names& joints) {
-  const double least = looks_like_degrees(inputs) ? 3 : 0.05;
+  const InputRanges ranges = InputRanges::of(inputs, inputs.cols());
   for (int j = 0; j < size_of(joints); ++j) {
-    if (const double range = inputs.col(j).maxCoeff() - inputs.col(j).minCoeff(); range < least) {
+    if (const double range = ranges.high[j] - ranges.low[j]; range < least_travel(ranges)) {
       warn(joints[j] + " hardly moved (a range of " + rounded(range, 2) +
            "), so a model cannot know what moving it takes; record motion of every joint");
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ilr/predict/input_ranges.hpp>
 #include <ilr/signal/preparation.hpp>
 #include <vector>
 
@@ -19,6 +20,9 @@ void tell_columns(const std::vector<Stream>& streams, const ArmSeries& arm);
 void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>& sources,
                       const ArmSeries& arm, const ilr::detail::Preparation& result,
                       const ilr::PrepareOptions& options);
+
+/// A joint that travels less has hardly moved. `ranges` are of (q, qd, qdd).
+double least_travel(const ilr::detail::InputRanges& ranges);
 
 /// Warns of joints that hardly move in prepared rows.
 void warn_of_still_joints(const ilr::RowMatrix& inputs, const Names& joints);

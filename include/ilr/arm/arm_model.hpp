@@ -43,11 +43,19 @@ struct ArmModel {
     return outside == 0;
   }
 
-  void write_torques(const double* x, double* torques) const noexcept {
+  /// Without the joints' own terms.
+  void write_rigid_torques(const double* x, double* torques) const noexcept {
     ChainMotion(mechanism.geometry, mechanism.state_at(x)).write_torques(links.data(), torques);
     for (int j = 0; j < size_of(joints); ++j) {
+      torques[j] *= mechanism.gains[j];
+    }
+  }
+
+  void write_torques(const double* x, double* torques) const noexcept {
+    write_rigid_torques(x, torques);
+    for (int j = 0; j < size_of(joints); ++j) {
       const Joint& joint = joints[j];
-      torques[j] = mechanism.gains[j] * torques[j] + joint.friction.at(own_state(x, j));
+      torques[j] += joint.friction.at(own_state(x, j));
       for (std::size_t k = 0; k < joint.terms.size(); ++k) {
         torques[j] += joint.weights[k] * joint.terms[k].at(x);
       }

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <ilr/predict/access.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/log.hpp"
+#include "cli/report/chart.hpp"
+
+/// The figures behind a report (docs/report.md).
+namespace cli {
+
+/// A model, and rows to judge it on.
+struct Examination {
+  const ilr::detail::Tables& model;
+  ilr::RowsView x;
+  ilr::RowsView y;
+  ilr::ColumnNames names;
+  /// The inputs that the user's model learns from. Null if they are not at hand.
+  const ilr::RowMatrix* logged;
+  ilr::detail::InputRanges ranges;  ///< Theirs.
+  /// Whether the rows are known to be an arm's, even if the model has no physics.
+  bool is_arm = false;
+  /// Whether many of the test rows repeat training rows, or their path.
+  bool flatters = false;
+  /// Each target's standard deviation in the whole log. Empty to take that of the test rows.
+  Eigen::VectorXd spreads{};
+};
+
+/// The rows in which a joint moves at about one speed.
+struct SpeedBand {
+  const char* name;
+  const char* in_words;
+  double log_share;  ///< NaN without the logged rows.
+  ilr::Index rows;   ///< Of the test.
+  double error;      ///< Their RMS error, or NaN for none.
+  double error_elsewhere;
+};
+
+/// A part of the model, which is added to those before it.
+struct ModelPart {
+  const char* name;
+  double share;  ///< Of the variance of the test targets. It is negative if the part does harm.
+  double error;  ///< The RMS error that is left.
+};
+
+struct FrictionCurve {
+  Values speeds;
+  Values torques;
+  Values measured;  ///< For each test row, the torque less all the other physics.
+};
+
+/// One joint, or one output of a model that is no arm.
+struct OutputAssessment {
+  std::string name;
+  Values measured;
+  Values predicted;
+  Values stddev;
+  double error = 0;        ///< RMS.
+  double spread = 0;       ///< The target's standard deviation.
+  double unexplained = 0;  ///< As `ModelPart::share`.
+  double coverage = 0;
+  ilr::Index worst_row = 0;
+  std::vector<ModelPart> parts;
+  std::optional<FrictionCurve> friction;  ///< Only with physics.
+  std::vector<SpeedBand> bands;           ///< Only for an arm.
+
+  /// NaN if the target never changes.
+  [[nodiscard]] double relative_error() const;
+  /// The share of rows within so many standard deviations of the prediction.
+  [[nodiscard]] double share_within(double deviations) const;
+  [[nodiscard]] double largest_error() const;
+};
+
+struct Assessment {
+  explicit Assessment(const Examination& examined);
+
+  /// "joint" or "output", and "torque" or "target".
+  [[nodiscard]] std::string output_word() const { return is_arm ? "joint" : "output"; }
+  [[nodiscard]] std::string target_word() const { return is_arm ? "torque" : "target"; }
+  [[nodiscard]] std::string ranges_word() const {
+    return examination.logged != nullptr ? "Logged" : "Learned";
+  }
+
+  const Examination& examination;
+  bool is_arm;
+  std::vector<std::string> input_names;
+  std::vector<OutputAssessment> outputs;
+  double distrusted_share = 0;  ///< Of the rows, with a trust under one half.
+};
+
+/// Three digits, or a dash for NaN.
+std::string figure(double value);
+std::string percentage(double share);
+
+}  // namespace cli
