@@ -36,7 +36,7 @@ ilr_use_if_found(ilr_readers ZLIB "gzip files" zlib zlib.h z)
 ilr_use_if_found(ilr_readers ZIP ".npz files" libzip zip.h zip)
 ilr_use_if_found(ilr_readers MATIO "MATLAB files" matio matio.h matio)
 
-add_executable(ilr_cli main.cpp holdout.cpp learn.cpp output.cpp prepare.cpp urdf.cpp use.cpp
+add_executable(ilr_cli main.cpp holdout.cpp info.cpp learn.cpp output.cpp prepare.cpp urdf.cpp use.cpp
                report/advice.cpp report/assessment.cpp report/chart.cpp report/figures.cpp report/html.cpp report/page.cpp)
 set_target_properties(ilr_cli PROPERTIES OUTPUT_NAME ilr UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_definitions(ilr_cli PRIVATE ILR_VERSION="${PROJECT_VERSION}")

@@ -39,6 +39,7 @@ void evaluate(const Arguments& arguments);
 void predict(const Arguments& arguments);
 void score(const Arguments& arguments);
 void export_predictor(const Arguments& arguments);
+void info(const Arguments& arguments);
 void prepare(const Arguments& arguments);
 
 template <int In, int Out>

@@ -240,6 +240,10 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_model(exporting);
   exporting.add_option("-o,--output", arguments.output, "The small file to write")->required();
 
+  CLI::App& describing = add("info", "Say what a model file holds", &info);
+  add_model(describing);
+  describing.add_flag("--json", arguments.json, "Print JSON");
+
   CLI::App& preparing = add("prepare", "Repair, filter and differentiate raw logs", &prepare);
   add_raw_options(preparing, "LOG", arguments);
   preparing.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");

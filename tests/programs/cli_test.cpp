@@ -35,6 +35,27 @@ TEST_F(Program, FitsPredictsAndScores) {
   EXPECT_THAT(err, HasSubstr("600 of 600 test rows duplicate"));
 }
 
+TEST_F(Program, InfoSaysWhatAFileHolds) {
+  ASSERT_EQ(run("ilr fit named.csv --ignore t --inputs 2 -o m && ilr info m --json"), 0) << err;
+  EXPECT_EQ(json("version"), ilr::detail::format_version);
+  EXPECT_EQ(json("bytes"), std::filesystem::file_size(scratch / "m"));
+  EXPECT_EQ(json("components"), ilr::load_predictor(scratch / "m").components());
+  EXPECT_EQ(json("rows"), 600);
+  EXPECT_EQ(json("low"), problem.x.col(0).minCoeff());
+  EXPECT_EQ(json("high"), problem.x.col(0).maxCoeff());
+  EXPECT_THAT(out, testing::AllOf(HasSubstr(R"("can_learn": true, "structure": "none")"),
+                                  HasSubstr(R"("outputs": [{"name": "=tau"}])")));
+  ASSERT_EQ(run("ilr export m -o small && ilr info small"), 0) << err;
+  EXPECT_THAT(out, testing::AllOf(HasSubstr("a predictor alone"), HasSubstr("\n=tau\n"),
+                                  testing::ContainsRegex("\nb +-[0-9.]+ +[0-9.]+\n")));
+  ASSERT_EQ(run("ilr info --json '" + fixture("format_2.ilr") + "'"), 0) << err;
+  EXPECT_EQ(json("version"), 2);
+  EXPECT_THAT(out, testing::AllOf(HasSubstr(R"("structure": "arm")"), HasSubstr(R"("low": null)")));
+  EXPECT_EQ(run("head -c 200 m >cut && ilr info cut"), 1);
+  EXPECT_THAT(err, HasSubstr("cut short"));
+  EXPECT_EQ(run("ilr info named.csv"), 1);
+}
+
 TEST_F(Program, MatchesColumnsByName) {
   ASSERT_EQ(run("ilr fit named.csv --inputs 3 -o m"), 0);
   EXPECT_THAT(err, HasSubstr("column 1 (t) looks like a clock"));
