@@ -1,7 +1,9 @@
 #pragma once
 
-/// \file
-/// The whole library. What lies in `ilr::detail` may change in any release.
+// The whole library.
+
+/// \namespace ilr
+/// All that is public. What lies in `ilr::detail` may change in any release.
 
 #include "ilr/arm/chain.hpp"
 #include "ilr/io/columns.hpp"

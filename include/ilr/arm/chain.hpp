@@ -10,19 +10,21 @@
 
 namespace ilr {
 
+/// Whether a joint turns about its axis, or slides along it.
 enum class JointType { revolute, prismatic };
 
 /// A joint and the body that it moves, in the terms of a URDF file. Units are SI.
 struct Link {
-  JointType type = JointType::revolute;
+  JointType type = JointType::revolute;  ///< Of the joint.
   /// The link's frame, with the joint at zero, in the frame of the link before it or of the base.
   Eigen::Matrix3d rotation = Eigen::Matrix3d::Identity();
+  /// Where that frame's origin lies, in the same frame as `rotation`.
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();
   /// The rest is in the link's own frame. The axis passes through its origin, and has any length.
   Eigen::Vector3d axis = Eigen::Vector3d::UnitZ();
-  double mass = 0;
-  Eigen::Vector3d centre_of_mass = Eigen::Vector3d::Zero();
-  Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();  ///< About the centre of mass.
+  double mass = 0;                                           ///< In kg.
+  Eigen::Vector3d centre_of_mass = Eigen::Vector3d::Zero();  ///< In m.
+  Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();         ///< About the centre of mass.
 };
 
 namespace detail {
@@ -88,10 +90,14 @@ class Chain {
   explicit Chain(std::vector<Link> links, const Eigen::Vector3d& gravity = {0, 0, -9.81})
       : links_(checked(std::move(links), gravity)), aligned_(links_, gravity) {}
 
+  /// n: one for each link.
   [[nodiscard]] int joints() const { return detail::size_of(links_); }
+  /// As they were given.
   [[nodiscard]] const std::vector<Link>& links() const { return links_; }
+  /// In the base's frame, in m/s².
   [[nodiscard]] const Eigen::Vector3d& gravity() const { return aligned_.geometry.gravity; }
 
+  /// The inverse dynamics of the rigid links, without friction.
   [[nodiscard]] Vector<Dynamic> torque(const VectorView& state) const {
     Vector<Dynamic> result(joints());
     detail::ChainMotion(aligned_.geometry, unpacked(state))

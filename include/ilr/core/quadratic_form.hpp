@@ -10,10 +10,11 @@ namespace ilr {
 /// rows of `factor` in order and stop once a component is out of the race, and they skip trailing
 /// zeros: put short, telling rows first.
 struct QuadraticForm {
-  double constant = 0;
+  double constant = 0;  ///< The highest value that it can take.
   /// Any number of rows, and one column more than a data row has entries.
   Matrix<Dynamic, Dynamic> factor;
 
+  /// Its value at `row`.
   double operator()(const VectorView& row) const {
     double squared = 0;
     for (Index i = 0; i < factor.rows(); ++i) {

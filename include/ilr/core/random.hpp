@@ -12,8 +12,10 @@ namespace ilr {
 /// same draws with every standard library.
 class Random {
  public:
+  /// The same seed gives the same numbers.
   explicit Random(std::uint64_t seed = 0) : state_(seed) {}
 
+  /// The next 64 random bits.
   std::uint64_t bits() {
     state_ += 0x9e3779b97f4a7c15;
     std::uint64_t mixed = (state_ ^ (state_ >> 30U)) * 0xbf58476d1ce4e5b9;
@@ -24,6 +26,7 @@ class Random {
   /// Uniform on the open interval (0, 1).
   double uniform() { return (static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52; }
 
+  /// Between `low` and `high`.
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
 
   /// Uniform on 0, …, count − 1. Precondition: count > 0.
@@ -57,6 +60,7 @@ class Random {
     }
   }
 
+  /// Precondition: the degrees of freedom are positive.
   double chi_squared(double degrees_of_freedom) { return 2 * gamma(degrees_of_freedom / 2); }
 
  private:

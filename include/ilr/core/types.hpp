@@ -44,6 +44,7 @@ template <int Rows, int Cols>
 using Matrix =
     Eigen::Matrix<double, detail::stored_size(Rows), detail::stored_size(Cols), Eigen::DontAlign>;
 
+/// A column, stored as `Matrix` is.
 template <int Size>
 using Vector = Eigen::Matrix<double, detail::stored_size(Size), 1, Eigen::DontAlign>;
 
@@ -52,7 +53,9 @@ using RowMatrix = Eigen::Matrix<double, Dynamic, Dynamic, Eigen::RowMajor | Eige
 
 /// Read-only arguments. Other layouts and expressions convert through a temporary copy.
 using RowsView = Eigen::Ref<const RowMatrix>;
+/// As `RowsView`, for a vector.
 using VectorView = Eigen::Ref<const Vector<Dynamic>>;
+/// As `RowsView`, for a matrix that is stored by columns.
 using MatrixView = Eigen::Ref<const Matrix<Dynamic, Dynamic>>;
 
 namespace detail {

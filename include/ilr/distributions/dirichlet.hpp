@@ -18,7 +18,9 @@ class Dirichlet {
     concentration_.setConstant(size, concentration);
   }
 
+  /// The number of weights.
   [[nodiscard]] Index size() const { return concentration_.size(); }
+  /// One for each weight.
   [[nodiscard]] const Vector<Size>& concentration() const { return concentration_; }
 
   /// The conjugate update, from the number of rows in each component.
@@ -53,6 +55,7 @@ class Dirichlet {
     return updated(counts).log_normalizer() - log_normalizer();
   }
 
+  /// One draw of the weights.
   [[nodiscard]] Vector<Size> sample(Random& random) const {
     Vector<Size> result = concentration_;
     for (Index k = 0; k < size(); ++k) {

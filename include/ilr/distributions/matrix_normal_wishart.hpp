@@ -17,16 +17,18 @@ namespace ilr {
 template <int Features, int Out>
 class MatrixNormalWishart {
  public:
+  /// The size of a row (φ, y), or `Dynamic`.
   static constexpr int joint_size = detail::add_sizes(Features, Out);
   /// The moments of rows (φ, y).
   using Statistics = Moments<joint_size>;
 
   /// One draw of the parameters.
   struct Sample {
-    Matrix<Out, Features> coefficients;
-    Matrix<Out, Out> noise_precision;
+    Matrix<Out, Features> coefficients;  ///< A.
+    Matrix<Out, Out> noise_precision;    ///< V.
   };
 
+  /// From M, K and W(P, η). Throws unless their sizes agree and K is positive definite.
   MatrixNormalWishart(const MatrixView& mean, const MatrixView& column_precision,
                       const Wishart<Out>& noise_precision)
       : features_(detail::checked_size<Features>(mean.cols(), "columns of the mean")),
@@ -43,11 +45,14 @@ class MatrixNormalWishart {
     factor_.bottomRightCorner(d, d) = noise_precision.inverse_scale_factor();
   }
 
+  /// For the library's own use: it takes a Cholesky factor, and checks nothing.
   MatrixNormalWishart(detail::FromFactor /*tag*/, const MatrixView& joint_factor, Index features,
                       double degrees_of_freedom)
       : factor_(joint_factor), features_(features), degrees_of_freedom_(degrees_of_freedom) {}
 
+  /// The size of φ.
   [[nodiscard]] Index features() const { return features_; }
+  /// The size of y.
   [[nodiscard]] Index outputs() const { return factor_.rows() - features_; }
   /// The lower Cholesky factor of the joint matrix in the class comment.
   [[nodiscard]] const Matrix<joint_size, joint_size>& joint_factor() const { return factor_; }
@@ -60,6 +65,7 @@ class MatrixNormalWishart {
   [[nodiscard]] Matrix<Features, Features> column_precision() const {
     return detail::outer_product(column_block());
   }
+  /// The distribution of V.
   [[nodiscard]] Wishart<Out> noise_precision() const {
     return {detail::FromFactor{}, noise_block(), degrees_of_freedom_};
   }
@@ -100,6 +106,7 @@ class MatrixNormalWishart {
     return form;
   }
 
+  /// Draws V, and then A.
   [[nodiscard]] Sample sample(Random& random) const {
     const Matrix<Out, Out> root = noise_precision().sample_root(random);
     return {sample_given(root, random), detail::outer_product(detail::AnyMatrix(root.transpose()))};

@@ -29,9 +29,11 @@ class Moments {
   Moments(detail::Unchecked /*tag*/, double weight, Vector<Dim> mean, Matrix<Dim, Dim> scatter)
       : weight_(weight), mean_(std::move(mean)), scatter_(std::move(scatter)) {}
 
+  /// The number of entries in a row.
   [[nodiscard]] Index dim() const { return mean_.size(); }
   /// N = Σ r.
   [[nodiscard]] double weight() const { return weight_; }
+  /// Σ r x / N.
   [[nodiscard]] const Vector<Dim>& mean() const { return mean_; }
   /// Σ r (x − mean)(x − mean)ᵀ.
   [[nodiscard]] const Matrix<Dim, Dim>& scatter() const { return scatter_; }

@@ -17,8 +17,8 @@ class NormalWishart {
  public:
   /// One draw of the parameters.
   struct Sample {
-    Vector<Dim> mean;
-    Matrix<Dim, Dim> precision;
+    Vector<Dim> mean;            ///< μ.
+    Matrix<Dim, Dim> precision;  ///< Λ.
   };
 
   /// `strength` is the number of rows that `mean` is worth.
@@ -30,9 +30,13 @@ class NormalWishart {
     mean_ = mean;
   }
 
+  /// The number of entries in a row.
   [[nodiscard]] Index dim() const { return precision_.dim(); }
+  /// E μ.
   [[nodiscard]] const Vector<Dim>& mean() const { return mean_; }
+  /// The number of rows that `mean()` is worth.
   [[nodiscard]] double strength() const { return strength_; }
+  /// The distribution of Λ.
   [[nodiscard]] const Wishart<Dim>& precision() const { return precision_; }
 
   /// The conjugate update (docs/model.md, equation a). Empty statistics return `*this`.
@@ -64,6 +68,7 @@ class NormalWishart {
     return form(detail::log_determinant_from(root), root, sample_mean(root, random));
   }
 
+  /// Draws Λ, and then μ.
   [[nodiscard]] Sample sample(Random& random) const {
     const Matrix<Dim, Dim> root = precision_.sample_root(random);
     return {sample_mean(root, random), detail::outer_product(detail::AnyMatrix(root.transpose()))};

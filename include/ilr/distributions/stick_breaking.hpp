@@ -23,6 +23,7 @@ class StickBreaking {
     left_.setConstant(size, concentration);
   }
 
+  /// The number of weights.
   [[nodiscard]] Index size() const { return taken_.size(); }
   /// γ₁.
   [[nodiscard]] const Vector<Size>& taken() const { return taken_; }
@@ -77,6 +78,7 @@ class StickBreaking {
     return updated(counts).log_normalizer() - log_normalizer();
   }
 
+  /// One draw of the weights.
   [[nodiscard]] Vector<Size> sample(Random& random) const {
     return weights_from([&](Index k) {
       const double taken = random.gamma(taken_[k]);

@@ -25,13 +25,18 @@ class StudentT {
     factor_ = detail::checked_cholesky(scale, "the scale");
   }
 
+  /// For the library's own use: it takes a Cholesky factor, and checks nothing.
   StudentT(detail::FromFactor /*tag*/, const VectorView& mean, const MatrixView& factor,
            double degrees_of_freedom)
       : mean_(mean), factor_(factor), degrees_of_freedom_(degrees_of_freedom) {}
 
+  /// The number of entries in a row.
   [[nodiscard]] Index dim() const { return mean_.size(); }
+  /// Its centre.
   [[nodiscard]] const Vector<Dim>& mean() const { return mean_; }
+  /// The fewer, the heavier its tails.
   [[nodiscard]] double degrees_of_freedom() const { return degrees_of_freedom_; }
+  /// The covariance of the Gaussian that it tends to with many degrees of freedom.
   [[nodiscard]] Matrix<Dim, Dim> scale() const { return detail::outer_product(factor_); }
   /// The lower Cholesky factor of the scale.
   [[nodiscard]] const Matrix<Dim, Dim>& scale_factor() const { return factor_; }
@@ -42,6 +47,7 @@ class StudentT {
     return scale() * (degrees_of_freedom_ / (degrees_of_freedom_ - 2));
   }
 
+  /// In nats.
   [[nodiscard]] double log_density(const VectorView& x) const {
     detail::require_size("size of the point", x.size(), dim());
     const double squared = detail::solved(factor_, x - mean_).squaredNorm();
@@ -51,6 +57,7 @@ class StudentT {
                std::log1p(squared / degrees_of_freedom_);
   }
 
+  /// One draw.
   [[nodiscard]] Vector<Dim> sample(Random& random) const {
     const double stretch = std::sqrt(degrees_of_freedom_ / random.chi_squared(degrees_of_freedom_));
     return mean_ + stretch * detail::product(factor_, random.normal(dim(), 1));

@@ -15,6 +15,7 @@ namespace ilr {
 template <int Dim>
 class Wishart {
  public:
+  /// Throws unless `scale` is positive definite, and the degrees of freedom exceed its size less 1.
   Wishart(const MatrixView& scale, double degrees_of_freedom)
       : degrees_of_freedom_(degrees_of_freedom) {
     detail::checked_size<Dim>(scale.rows(), "size of the scale");
@@ -24,11 +25,15 @@ class Wishart {
                     "a Wishart's degrees of freedom must exceed its size minus 1");
   }
 
+  /// For the library's own use: it takes a Cholesky factor, and checks nothing.
   Wishart(detail::FromFactor /*tag*/, const MatrixView& factor, double degrees_of_freedom)
       : factor_(factor), degrees_of_freedom_(degrees_of_freedom) {}
 
+  /// The number of rows, and of columns, of a precision.
   [[nodiscard]] Index dim() const { return factor_.rows(); }
+  /// The mean is this many times `scale()`.
   [[nodiscard]] double degrees_of_freedom() const { return degrees_of_freedom_; }
+  /// It is computed from its stored inverse at each call.
   [[nodiscard]] Matrix<Dim, Dim> scale() const { return detail::inverse_from(factor_); }
   /// The lower Cholesky factor of the inverse of the scale.
   [[nodiscard]] const Matrix<Dim, Dim>& inverse_scale_factor() const { return factor_; }
@@ -48,6 +53,7 @@ class Wishart {
                (static_cast<double>(dim()) * std::log(2.0) - detail::log_determinant_from(factor_));
   }
 
+  /// In nats.
   [[nodiscard]] double log_density(const MatrixView& precision) const {
     detail::require_size("size of the precision", precision.rows(), dim());
     const detail::AnyMatrix root = detail::checked_cholesky(precision, "the precision");
@@ -86,6 +92,7 @@ class Wishart {
     return detail::product(bartlett, detail::lower_inverse(factor_));
   }
 
+  /// One draw of the precision.
   [[nodiscard]] Matrix<Dim, Dim> sample(Random& random) const {
     return detail::outer_product(detail::AnyMatrix(sample_root(random).transpose()));
   }

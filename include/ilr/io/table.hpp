@@ -32,6 +32,7 @@ inline std::unique_ptr<std::ifstream> open_to_read(const std::string& path) {
 /// the line and the column.
 class TableReader {
  public:
+  /// What an attempt to read a row met.
   enum class Row { read, skipped, end };
 
   /// The path "-" is standard input.
@@ -44,6 +45,7 @@ class TableReader {
   TableReader(std::istream& stream, std::string name, const TableOptions& options = {})
       : skip_bad_rows_(options.skip_bad_rows), rows_(stream, std::move(name), options) {}
 
+  /// The number in the file, whether or not they are read.
   [[nodiscard]] int columns() const { return rows_.columns(); }
   /// One for each column, or none without a header.
   [[nodiscard]] const std::vector<std::string>& names() const { return rows_.names(); }
@@ -86,10 +88,11 @@ class TableReader {
   bool ends_abruptly_ = false;
 };
 
+/// What `read_table` gives.
 struct Table {
-  RowMatrix values;
+  RowMatrix values;                ///< One row for each of the file's.
   std::vector<std::string> names;  ///< One for each column, or none.
-  Index skipped_rows = 0;
+  Index skipped_rows = 0;          ///< Under `TableOptions::skip_bad_rows`.
 };
 
 /// Reads all rows and columns that are left.

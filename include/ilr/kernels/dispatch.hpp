@@ -35,6 +35,7 @@ inline bool is_available(Kernel kernel) noexcept {
   return kernel == Kernel::portable;
 }
 
+/// Of those that this processor can run.
 inline Kernel fastest_kernel() noexcept {
   if (is_available(Kernel::avx512)) {
     return Kernel::avx512;
@@ -42,6 +43,7 @@ inline Kernel fastest_kernel() noexcept {
   return is_available(Kernel::avx2) ? Kernel::avx2 : Kernel::portable;
 }
 
+/// Its name, in static storage.
 constexpr const char* to_string(Kernel kernel) noexcept {
   if (kernel == Kernel::portable) {
     return "portable";

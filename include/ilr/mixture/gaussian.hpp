@@ -10,8 +10,10 @@ namespace ilr {
 template <int Dim>
 class Gaussian {
  public:
+  /// Of whole rows.
   using Statistics = Moments<Dim>;
 
+  /// A prior, or a posterior.
   explicit Gaussian(NormalWishart<Dim> parameters) : parameters_(std::move(parameters)) {}
 
   /// A weak prior for data of about zero mean and unit variance.
@@ -22,10 +24,13 @@ class Gaussian {
     return Gaussian({Vector<Dynamic>::Zero(dim), 0.01, precision});
   }
 
+  /// The distribution of its mean and precision.
   [[nodiscard]] const NormalWishart<Dim>& parameters() const { return parameters_; }
 
-  // The component contract (docs/architecture.md).
+  /// \name The component contract
+  /// @{
 
+  /// See docs/mixtures.md, "Adding a component".
   [[nodiscard]] Index dim() const { return parameters_.dim(); }
   [[nodiscard]] Statistics empty_statistics() const { return Statistics(dim()); }
   [[nodiscard]] Gaussian updated(const Statistics& statistics) const {
@@ -46,6 +51,7 @@ class Gaussian {
   [[nodiscard]] double log_predictive(const VectorView& row) const {
     return parameters_.predictive().log_density(row);
   }
+  /// @}
 
  private:
   NormalWishart<Dim> parameters_;

@@ -16,10 +16,14 @@ namespace ilr {
 template <int In, int Out, int Features = In>
 class LocalRegression {
  public:
+  /// The distribution of the inputs' mean and precision.
   using Gate = NormalWishart<In>;
+  /// The distribution of the linear model and its noise.
   using Expert = MatrixNormalWishart<detail::add_sizes(Features, 1), Out>;
+  /// Of rows (f, y).
   using Statistics = Moments<detail::add_sizes(Features, Out)>;
 
+  /// Throws unless the expert has a constant and every input among its features.
   LocalRegression(Gate gate, Expert expert) : gate_(std::move(gate)), expert_(std::move(expert)) {
     detail::require(features() >= inputs(), "the expert needs a constant and every input");
     set_floors(Vector<Dynamic>::Zero(inputs()), Vector<Dynamic>::Zero(features()));
@@ -52,12 +56,19 @@ class LocalRegression {
                          AnyMatrix::Identity(inputs + 1, inputs + 1) * 0.01, noise)};
   }
 
+  /// The number that the gate sees.
   [[nodiscard]] Index inputs() const { return gate_.dim(); }
+  /// The size of f.
   [[nodiscard]] Index features() const { return expert_.features() - 1; }
+  /// The size of y.
   [[nodiscard]] Index outputs() const { return expert_.outputs(); }
+  /// Where the component applies.
   [[nodiscard]] const Gate& gate() const { return gate_; }
+  /// What it predicts there.
   [[nodiscard]] const Expert& expert() const { return expert_; }
+  /// From `with_floors`, or zeros.
   [[nodiscard]] const Vector<Dynamic>& gate_floor() const { return floors_->gate; }
+  /// From `with_floors`, or zeros.
   [[nodiscard]] const Vector<Dynamic>& expert_floor() const { return floors_->expert; }
 
   /// The distribution of the targets at the features f.
@@ -72,8 +83,10 @@ class LocalRegression {
     return expert_.log_evidence(for_expert(statistics));
   }
 
-  // The component contract (docs/architecture.md).
+  /// \name The component contract
+  /// @{
 
+  /// See docs/mixtures.md, "Adding a component".
   [[nodiscard]] Index dim() const { return features() + outputs(); }
   [[nodiscard]] Statistics empty_statistics() const { return Statistics(dim()); }
 
@@ -103,6 +116,7 @@ class LocalRegression {
     return gate_.predictive().log_density(row.head(inputs())) +
            expert_predictive(row.head(features())).log_density(row.tail(outputs()));
   }
+  /// @}
 
  private:
   struct Floors {

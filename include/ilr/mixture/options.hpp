@@ -21,27 +21,29 @@ enum class Start {
 struct Progress {
   double fraction = 0;  ///< An estimate of the work done, from 0 to 1.
   double bound = 0;     ///< The evidence lower bound so far.
-  int components = 0;
+  int components = 0;   ///< The number in use so far.
 };
 
 /// Called between iterations, never from two threads at once. Returning false throws `Cancelled`.
 using ProgressCallback = std::function<bool(const Progress&)>;
 
+/// How a fit ended.
 struct FitReport {
-  bool converged = false;
-  int iterations = 0;  ///< E steps.
-  double bound = 0;    ///< The evidence lower bound of the returned model.
-  int components = 0;
+  bool converged = false;  ///< Whether it met its tolerance within the allowed iterations.
+  int iterations = 0;      ///< E steps.
+  double bound = 0;        ///< The evidence lower bound of the returned model.
+  int components = 0;      ///< The number that were kept.
 };
 
+/// For `TruncatedDPMixture::fit`.
 struct FitOptions {
-  Start start = Start::kmeans;
+  Start start = Start::kmeans;  ///< How rows get their first components.
   /// For `Start::labels`: each row's component, or −1 for none.
   std::vector<int> labels;
   /// The number of components to start from. 0 is the truncation.
   int components = 0;
-  int gibbs_sweeps = 25;
-  int max_iterations = 200;
+  int gibbs_sweeps = 25;     ///< For `Start::gibbs`.
+  int max_iterations = 200;  ///< Of variational Bayes.
   /// Stop when an iteration raises the bound by less than this for each row. 0 never stops early.
   double tolerance = 1e-4;
   /// Merge and delete components while that raises the bound. Without these moves, nearly every
@@ -49,14 +51,15 @@ struct FitOptions {
   bool moves = true;
   /// Fits from different seeds. The one with the highest bound is kept.
   int restarts = 1;
-  std::uint64_t seed = 1;
+  std::uint64_t seed = 1;  ///< The same rows and seed give the same mixture.
   /// 0 is one for each core. The result does not depend on it.
   int threads = 0;
   /// A weight for each column in distances between rows. Empty is 1 / standard deviation.
   Vector<Dynamic> metric;
-  ProgressCallback progress;
+  ProgressCallback progress;  ///< May be empty.
 };
 
+/// For `TruncatedDPMixture::update`.
 struct UpdateOptions {
   /// VBEM iterations over the batch, among the components that it reaches.
   int iterations = 2;
@@ -70,7 +73,7 @@ struct UpdateOptions {
   double reach = 0;
   /// Merge the components that the batch reached, while that raises the bound.
   bool moves = true;
-  int threads = 0;
+  int threads = 0;  ///< 0 is one for each core.
   /// As `FitOptions::metric`.
   Vector<Dynamic> metric;
 };

@@ -17,8 +17,10 @@ namespace ilr {
 /// summed against the same mixture add up to the statistics of all their rows.
 template <class Component>
 struct MixtureStatistics {
+  /// In the mixture's order.
   std::vector<typename Component::Statistics> components;
 
+  /// Throws unless both have the same number of components.
   MixtureStatistics& operator+=(const MixtureStatistics& other) {
     detail::require_size("number of components in the statistics",
                          detail::size_of(other.components), detail::size_of(components));
@@ -29,6 +31,7 @@ struct MixtureStatistics {
   }
 };
 
+/// What `TruncatedDPMixture::fit` gives.
 struct MixtureReport : FitReport {
   /// The most responsible component of each row, or −1 for a row without weight.
   std::vector<int> labels;
@@ -36,12 +39,13 @@ struct MixtureReport : FitReport {
 
 /// A Dirichlet-process mixture, learned by variational Bayes (docs/model.md).
 ///
-/// `Component` follows the contract in docs/architecture.md, and `Weights` is the prior over the
+/// `Component` follows the contract in docs/mixtures.md, and `Weights` is the prior over the
 /// mixing weights. Every call that throws `Error` leaves the mixture as it was.
 /// Invariant: `size() <= truncation()`.
 template <class Component, class Weights = StickBreaking<>>
 class TruncatedDPMixture {
  public:
+  /// What `summarize` gives, and `update` takes.
   using Statistics = MixtureStatistics<Component>;
 
   /// An empty mixture of at most `truncation` components.
@@ -51,8 +55,11 @@ class TruncatedDPMixture {
     detail::require(detail::is_positive(concentration), "the concentration must be positive");
   }
 
+  /// That of every component.
   [[nodiscard]] const Component& prior() const { return posterior_.prior; }
+  /// The most components that it may have.
   [[nodiscard]] int truncation() const { return posterior_.truncation; }
+  /// α. A larger one favours more components.
   [[nodiscard]] double concentration() const { return posterior_.concentration; }
   /// The number of components that hold rows. The rest equal `prior()`, and are not stored.
   [[nodiscard]] int size() const { return posterior_.size(); }

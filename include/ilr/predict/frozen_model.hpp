@@ -15,8 +15,8 @@ namespace ilr {
 
 /// The names of a model's columns. Both lists are empty, or both are complete.
 struct ColumnNames {
-  std::vector<std::string> inputs;
-  std::vector<std::string> outputs;
+  std::vector<std::string> inputs;   ///< In the order of a query.
+  std::vector<std::string> outputs;  ///< In the order of the results.
 };
 
 namespace detail {

@@ -18,6 +18,7 @@ enum class Want : unsigned {
   activations = 16,
 };
 
+/// Asks for both.
 constexpr Want operator|(Want a, Want b) noexcept {
   return static_cast<Want>(static_cast<unsigned>(a) | static_cast<unsigned>(b));
 }
@@ -44,15 +45,15 @@ class Prediction {
  public:
   Prediction() : Prediction({std::max(In, 0), std::max(Out, 0), 0, 0}, Want::mean) {}
 
-  Vector<Out> mean;
+  Vector<Out> mean;  ///< For an arm, the torque.
   /// From 0 to 1: the share of the log's own new motion that the model knew less well than this
   /// query. Under about 0.001, the query is unlike anything in the log.
   double familiarity = 0;
   /// From 0 to 1: how much of the mean a controller should apply. It is 1 where the query is
   /// familiar, and also wherever the log has pinned down an arm's physics.
   double trust = 0;
-  Vector<Out> stddev;
-  Matrix<Out, Out> covariance;
+  Vector<Out> stddev;           ///< Of a measured target, so with its noise.
+  Matrix<Out, Out> covariance;  ///< Of the same, between the outputs.
   /// The mean of the heaviest expert, for targets that jump or have several values.
   Vector<Out> mode;
   /// ∂ mean / ∂ input.
@@ -61,7 +62,7 @@ class Prediction {
   Vector<Dynamic> activations;
   /// From `Predictor::log_density`: of the whole target, and of each output by itself.
   double log_density = 0;
-  Vector<Out> marginal_log_density;
+  Vector<Out> marginal_log_density;  ///< See `log_density`.
 
  private:
   friend class Predictor<In, Out>;
@@ -92,12 +93,12 @@ class Prediction {
 /// from `Predictor::make_batch_output`. A row that fails keeps the results that it had.
 class BatchPrediction {
  public:
-  RowMatrix mean;
-  RowMatrix stddev;    ///< No columns unless asked for.
-  RowMatrix jacobian;  ///< Likewise. Each row holds a Jacobian by columns.
-  Vector<Dynamic> familiarity;
-  Vector<Dynamic> trust;
-  std::vector<Status> status;
+  RowMatrix mean;               ///< As in `Prediction`.
+  RowMatrix stddev;             ///< No columns unless asked for.
+  RowMatrix jacobian;           ///< Likewise. Each row holds a Jacobian by columns.
+  Vector<Dynamic> familiarity;  ///< As in `Prediction`.
+  Vector<Dynamic> trust;        ///< As in `Prediction`.
+  std::vector<Status> status;   ///< Of each row.
 
  private:
   template <int, int>

@@ -18,11 +18,12 @@
 
 namespace ilr {
 
+/// For `load_predictor` and `Regressor::predictor`.
 struct PredictorOptions {
   /// The most weight, as a share of the total, that skipped components may hold. 0 skips only those
   /// whose weight is exactly zero. The default is below the rounding error of the kernels.
   double tolerance = 1e-6;
-  Kernel kernel = fastest_kernel();
+  Kernel kernel = fastest_kernel();  ///< The instruction set to use.
 };
 
 namespace detail {
@@ -69,18 +70,23 @@ Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noe
 template <int In = Dynamic, int Out = Dynamic>
 class Predictor {
  public:
+  /// What `make_output` gives.
   using Output = Prediction<In, Out>;
 
   /// A predictor whose calls return `Status::empty_model`.
   Predictor() = default;
 
+  /// The size of a query.
   [[nodiscard]] int inputs() const noexcept { return shape().inputs; }
+  /// The size of its mean.
   [[nodiscard]] int outputs() const noexcept { return shape().outputs; }
   /// The number of learned components. The prior is not counted.
   [[nodiscard]] int components() const noexcept { return model_ ? model_->components - 1 : 0; }
   /// Whether the model stands on the physics of an arm.
   [[nodiscard]] bool has_arm() const noexcept { return model_ && model_->arm; }
+  /// The instruction set in use.
   [[nodiscard]] Kernel kernel() const noexcept { return kernel_; }
+  /// Empty if the model has none. This call allocates.
   [[nodiscard]] ColumnNames column_names() const { return model_ ? model_->names : ColumnNames(); }
 
   /// Allocates all that `predict` needs. Only what `want` names will be computed.

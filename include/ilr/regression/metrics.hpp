@@ -11,8 +11,9 @@
 
 namespace ilr {
 
+/// How well some targets were predicted.
 struct Score {
-  double mse = 0;
+  double mse = 0;  ///< The mean squared error.
   /// The MSE over the variance of the test targets. NaN if they are constant.
   double nmse = 0;
   /// The mean log density of the targets, in nats.
@@ -21,8 +22,9 @@ struct Score {
   double coverage = 0;
 };
 
+/// What `score` gives.
 struct Scores {
-  std::vector<Score> outputs;
+  std::vector<Score> outputs;  ///< One for each.
   /// The means over the outputs (for NMSE, those that have one), but the joint log density.
   Score overall;
 };

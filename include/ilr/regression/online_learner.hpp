@@ -20,12 +20,13 @@
 
 namespace ilr {
 
+/// For an `OnlineLearner`.
 struct OnlineOptions {
   /// How many samples may wait for the learner.
   int queue_capacity = 16384;
   /// The pause between rounds of learning and publishing, while the learner keeps up.
   std::chrono::milliseconds period{50};
-  PredictorOptions predictor;
+  PredictorOptions predictor;  ///< For the predictors that it publishes.
   /// Called on the learner's thread before it learns anything, as to choose its cores. The thread
   /// has normal scheduling by then. The constructor waits for it, and throws what it throws.
   std::function<void()> on_start = nullptr;
@@ -39,6 +40,7 @@ struct OnlineOptions {
 template <int In = Dynamic, int Out = Dynamic>
 class OnlineLearner {
  public:
+  /// What `make_output` gives.
   using Output = Prediction<In, Out>;
 
   /// Starts the thread. `model` may be empty, but its sizes must be known. Learning follows its
@@ -102,6 +104,7 @@ class OnlineLearner {
   /// Makes `observe` refuse samples until `resume`, as during a contact. Those that it has taken
   /// are still learned.
   void pause() noexcept { paused_ = true; }
+  /// Ends a `pause()`.
   void resume() noexcept { paused_ = false; }
 
   /// Predicts from the newest published model.

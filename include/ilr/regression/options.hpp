@@ -9,6 +9,7 @@
 
 namespace ilr {
 
+/// The recipe by which a `Regressor` learns (docs/model.md).
 enum class Preset {
   /// Mixtures at many scales under one gate, calibrated on held-out stretches of the log.
   standard,
@@ -33,6 +34,7 @@ enum class Structure {
   none,
 };
 
+/// Its name, in static storage.
 constexpr const char* to_string(Structure structure) noexcept {
   if (structure == Structure::automatic) {
     return "automatic";
@@ -40,8 +42,9 @@ constexpr const char* to_string(Structure structure) noexcept {
   return structure == Structure::arm ? "arm" : "none";
 }
 
+/// For a `Regressor`. The defaults are meant for any arm (docs/options.md).
 struct RegressorOptions {
-  Preset preset = Preset::standard;
+  Preset preset = Preset::standard;  ///< Only `standard` can have an arm.
   /// A ceiling on the total number of components, which bounds time and memory. 0 is 6,000. The
   /// other presets start from this many; with 0, from one for each 26 rows.
   int max_components = 0;
@@ -52,10 +55,10 @@ struct RegressorOptions {
   /// For updates. Above 0, an arm follows a new payload, and while new samples contradict the
   /// model, old ones fade by a factor e for this many new ones close by. 0 is never.
   double memory = 0;
-  std::uint64_t seed = 1;
+  std::uint64_t seed = 1;  ///< The same rows and seed give the same model.
   /// 0 is one for each core. The model does not depend on it.
   int threads = 0;
-  ProgressCallback progress;
+  ProgressCallback progress;  ///< For fits, not updates. It may be empty.
   /// A model may also gain its arm in updates. With `none`, they leave an arm's geometry as it is.
   Structure structure = Structure::automatic;
   /// The arm's geometry, if it is known. The fit then always has an arm, and starts from these
@@ -63,6 +66,7 @@ struct RegressorOptions {
   std::optional<Chain> chain = std::nullopt;
 };
 
+/// What `Regressor::fit` gives.
 struct RegressorReport : FitReport {
   /// Rows that were left out for a value absurdly far from all others (docs/options.md, "Spikes").
   Index spikes = 0;

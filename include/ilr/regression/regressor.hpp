@@ -44,12 +44,14 @@ class Regressor {
  public:
   /// An empty model. Dynamic sizes are taken from the first data.
   Regressor();
+  /// The same, with options. Throws if they are invalid.
   explicit Regressor(RegressorOptions options);
   /// An empty model whose sizes are known before any data.
   Regressor(int inputs, int outputs, RegressorOptions options = {});
 
   /// 0 while a dynamic size is unknown.
   [[nodiscard]] int inputs() const { return inputs_; }
+  /// 0 while a dynamic size is unknown.
   [[nodiscard]] int outputs() const { return outputs_; }
   /// 0 until something has been learned.
   [[nodiscard]] int components() const { return state_.components(); }
@@ -61,10 +63,12 @@ class Regressor {
     return state_.arm ? Structure::arm : Structure::none;
   }
 
+  /// As given, or as loaded.
   [[nodiscard]] const RegressorOptions& options() const { return options_; }
   /// A model that has learned keeps its preset and degree, and needs room for its components.
   void set_options(RegressorOptions options);
 
+  /// Empty if there are none.
   [[nodiscard]] const ColumnNames& column_names() const { return names_; }
   /// The names are saved with the model. Give one for each column, or none.
   void set_column_names(ColumnNames names);
@@ -103,6 +107,7 @@ class Regressor {
   /// Saves everything, so that learning can go on after `load`. If it fails, an old file stays
   /// whole.
   void save(const std::string& path) const;
+  /// Throws unless the file is whole, has these sizes, and holds more than a predictor.
   [[nodiscard]] static Regressor load(const std::string& path);
 
  private:

@@ -20,10 +20,12 @@ class RegressorStatistics {
     return *this;
   }
 
+  /// If it fails, an old file stays whole.
   void save(const std::string& path) const {
     detail::replace_file(path, detail::encode_sums(sums_));
   }
 
+  /// Throws unless the file is whole.
   static RegressorStatistics load(const std::string& path) {
     return RegressorStatistics(
         detail::load_file(detail::statistics_kind, path, &detail::decode_sums));

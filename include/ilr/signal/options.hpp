@@ -6,6 +6,7 @@
 
 namespace ilr {
 
+/// For `prepare_log`. The defaults let the log decide.
 struct PrepareOptions {
   /// Where the low-pass filter is 3 dB down, in Hz. At most a quarter of the sampling rate. 0 lets
   /// the log's own signal and noise decide. Without a `time_unit`, a cutoff that fits the stamps as
@@ -28,6 +29,7 @@ struct PrepareOptions {
 
 /// One kind of fault that was found in a log (docs/data.md, "Repairs").
 struct Repair {
+  /// `to_string` describes each.
   enum class Kind {
     garbage_row,
     garbage_stamp,
@@ -41,9 +43,9 @@ struct Repair {
     disorder,
     spike
   };
-  Kind kind = Kind::garbage_row;
-  Index count = 0;
-  Index first_row = 0;  ///< From 0.
+  Kind kind = Kind::garbage_row;  ///< What was found.
+  Index count = 0;                ///< How often.
+  Index first_row = 0;            ///< From 0.
 };
 
 /// What was found, and what was done about it.
@@ -75,14 +77,15 @@ inline const char* to_string(Repair::Kind kind) {
   return "unknown repairs";
 }
 
+/// Rows to learn from, and how they were made.
 struct PreparedLog {
-  RowMatrix inputs;      ///< Positions, velocities, accelerations.
-  RowMatrix targets;     ///< Torques.
-  Vector<Dynamic> time;  ///< On the clock of the stamps, in their unit.
-  int segments = 0;      ///< Stretches between gaps that were long enough to use.
-  double cutoff = 0;     ///< The one that was used.
-  double rate = 0;       ///< Of the positions' true sampling, in the unit of `cutoff`.
-  std::vector<Repair> repairs = {};
+  RowMatrix inputs;                  ///< Positions, velocities, accelerations.
+  RowMatrix targets;                 ///< Torques.
+  Vector<Dynamic> time;              ///< On the clock of the stamps, in their unit.
+  int segments = 0;                  ///< Stretches between gaps that were long enough to use.
+  double cutoff = 0;                 ///< The one that was used.
+  double rate = 0;                   ///< Of the positions' true sampling, in the unit of `cutoff`.
+  std::vector<Repair> repairs = {};  ///< One entry for each kind that was found.
   /// For each joint, whether its measured velocity was used. Empty if none were given.
   std::vector<bool> measured_velocity = {};
 };
