@@ -1,0 +1,157 @@
+#include <ilr/regression/regressor.hpp>
+#include <mutex>
+#include <optional>
+
+#include "predictor.hpp"
+#include "threads.hpp"
+
+namespace bindings {
+namespace {
+
+using ilr::RegressorOptions;
+using Names = std::vector<std::string>;
+
+/// A `Regressor` that Python's threads may share.
+class Learner {
+ public:
+  explicit Learner(ilr::Regressor<> model) : model_(std::move(model)) {}
+
+  /// It predicts with the file's own tables, and so exactly as a C++ program does.
+  static std::unique_ptr<Learner> decoded(std::string_view bytes) {
+    auto learner = std::make_unique<Learner>(ilr::detail::Access::decoded<ilr::Regressor<>>(bytes));
+    learner->predictor_ = AnyPredictor::decoded(bytes);
+    return learner;
+  }
+
+  /// Calls `use` with the model, alone and without the GIL.
+  template <class Use>
+  auto read(const Use& use) {
+    return locked([&] { return use(std::as_const(model_)); });
+  }
+
+  /// Returns the number of rows that were left out.
+  ilr::Index update(const Array& x, const Array& y, RegressorOptions options) {
+    const Table inputs = table_of(x);
+    const Table targets = table_of(y);
+    return locked([&] {
+      const RegressorOptions before = model_.options();
+      options.chain = before.chain;
+      model_.set_options(options);
+      try {
+        const ilr::Index left_out = model_.update(inputs, targets);
+        predictor_.reset();
+        return left_out;
+      } catch (const ilr::Error&) {
+        model_.set_options(before);
+        throw;
+      }
+    });
+  }
+
+  void set_names(const Names& inputs, const Names& outputs) {
+    locked([&] {
+      model_.set_column_names({inputs, outputs});
+      predictor_.reset();
+    });
+  }
+
+  AnyPredictor predictor() {
+    return locked([&] {
+      if (!predictor_) {
+        predictor_.emplace(ilr::detail::Access::tables(model_.predictor()));
+      }
+      return *predictor_;
+    });
+  }
+
+ private:
+  template <class Work>
+  std::invoke_result_t<Work> locked(const Work& work) {
+    const py::gil_scoped_release released;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return work();
+  }
+
+  std::mutex mutex_;
+  ilr::Regressor<> model_;
+  std::optional<AnyPredictor> predictor_;  ///< Made when it is first needed.
+};
+
+/// A new learner, and the number of rows that it left out.
+std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(const Array& x, const Array& y,
+                                                               const RegressorOptions& options) {
+  return interruptible([inputs = ilr::RowMatrix(table_of(x)), targets = ilr::RowMatrix(table_of(y)),
+                        options](const ilr::ProgressCallback& progress) {
+    RegressorOptions watched = options;
+    watched.progress = progress;
+    ilr::Regressor<> model(watched);
+    const ilr::Index spikes = model.fit(inputs, targets).spikes;
+    model.set_options(options);
+    return std::pair(std::make_unique<Learner>(std::move(model)), spikes);
+  });
+}
+
+std::unique_ptr<Learner> loaded_learner(const std::string& path) {
+  return ilr::detail::load_file(ilr::detail::model_kind, path, &Learner::decoded);
+}
+
+void bind_options(py::module_& module) {
+  py::enum_<ilr::Preset>(module, "Preset")
+      .value("standard", ilr::Preset::standard)
+      .value("paper", ilr::Preset::paper)
+      .value("single", ilr::Preset::single);
+  py::enum_<ilr::Fallback>(module, "Fallback")
+      .value("linear", ilr::Fallback::linear)
+      .value("mean", ilr::Fallback::mean)
+      .value("zero", ilr::Fallback::zero);
+  py::enum_<ilr::Structure>(module, "Structure")
+      .value("auto", ilr::Structure::automatic)
+      .value("arm", ilr::Structure::arm)
+      .value("none", ilr::Structure::none);
+  py::class_<RegressorOptions>(module, "Options")
+      .def(py::init())
+      .def_readwrite("structure", &RegressorOptions::structure)
+      .def_readwrite("preset", &RegressorOptions::preset)
+      .def_readwrite("max_components", &RegressorOptions::max_components)
+      .def_readwrite("degree", &RegressorOptions::degree)
+      .def_readwrite("fallback", &RegressorOptions::fallback)
+      .def_readwrite("memory", &RegressorOptions::memory)
+      .def_readwrite("seed", &RegressorOptions::seed)
+      .def_readwrite("threads", &RegressorOptions::threads);
+}
+
+/// A method that gives what this getter of the model gives.
+template <class Getter>
+auto reading(Getter getter) {
+  return [getter](Learner& self) {
+    return self.read([&](const auto& model) { return (model.*getter)(); });
+  };
+}
+
+}  // namespace
+
+void bind_learner(py::module_& module) {
+  using Model = ilr::Regressor<>;
+  bind_options(module);
+  py::class_<Learner>(module, "Learner")
+      .def(py::init([] { return std::make_unique<Learner>(Model()); }))
+      .def_static("fit", &fitted_learner)
+      .def_static("load", &loaded_learner, py::call_guard<py::gil_scoped_release>())
+      .def("update", &Learner::update)
+      .def("set_names", &Learner::set_names)
+      .def("predictor", &Learner::predictor)
+      .def("options", reading(&Model::options))
+      .def("components", reading(&Model::components))
+      .def("rows", reading(&Model::rows))
+      .def("structure", reading(&Model::structure))
+      .def("save",
+           [](Learner& self, const std::string& path) {
+             self.read([&](const Model& model) { model.save(path); });
+           })
+      .def("__reduce__", &reduced)
+      .def(py::pickle(
+          [](Learner& self) { return py::bytes(self.read(&ilr::detail::Access::encoded<Model>)); },
+          [](const py::bytes& bytes) { return Learner::decoded(std::string(bytes)); }));
+}
+
+}  // namespace bindings
