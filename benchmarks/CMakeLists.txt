@@ -26,3 +26,7 @@ target_link_libraries(ilr_benchmarks_native PRIVATE ilr::ilr benchmark::benchmar
 
 add_executable(ilr_memory memory.cpp)
 ilr_use_instances(ilr_memory 12_4 21_7)
+
+add_executable(ilr_batch batch.cpp)
+ilr_use_instances(ilr_batch 21_7)
+target_link_libraries(ilr_batch PRIVATE benchmark::benchmark)
