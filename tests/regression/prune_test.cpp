@@ -17,4 +17,21 @@ TEST(Pruning, AnArmKeepsALargeMixtureOnlyIfThatPays) {
   EXPECT_GT(components(10), 264);
 }
 
+TEST(Pruning, AMixtureThatIsMuchOfTheModelIsNotCutDown) {
+  ilr::detail::HeldOut held_out;
+  const auto errors = [&](double novel, double known) {
+    ilr::detail::HeldOutErrors result({}, held_out, {});
+    result.novel = Vec::Constant(1, novel);
+    result.known = Vec::Constant(1, known);
+    return result;
+  };
+  // The middle one is within 2% of the largest on new motion, but remembers less.
+  const auto kept = [&](double smallest) {
+    return ilr::detail::pruned(2, {0, 1},
+                               {errors(smallest, 0.8), errors(1.01, 0.7), errors(1, 0.4)});
+  };
+  EXPECT_EQ(kept(1.1), 1);
+  EXPECT_EQ(kept(1.5), 2);
+}
+
 }  // namespace test

@@ -121,6 +121,9 @@ inline constexpr double paying_novel_gain = 0.02;  ///< Of the squared error on 
 /// Of as much, on motion that the log holds. Of eight real arms, the Barrett has 0.93, and the
 /// others under 0.55.
 inline constexpr double paying_known_gain = 0.65;
+/// A mixture that gains this over the smallest on new motion is much of the model, and is not cut
+/// down. SARCOS has 0.35, and the other real arms under 0.06.
+inline constexpr double essential_novel_gain = 0.25;
 /// Far from the data, a large mixture fades out over so many bits of the broadest gate, and no
 /// sooner than this far below any component's centre.
 inline constexpr double edge_bits = 2;

@@ -46,7 +46,9 @@ struct HeldOutErrors {
 inline int pruned(int chosen, const std::vector<int>& lean,
                   const std::vector<HeldOutErrors>& errors) {
   // A middling mixture would keep only a part of what the large one remembers.
-  if (errors[lean.front()].known_gain(errors[chosen]) > recipe::paying_known_gain) {
+  const HeldOutErrors& smallest = errors[lean.front()];
+  if (smallest.known_gain(errors[chosen]) > recipe::paying_known_gain ||
+      smallest.novel_gain(errors[chosen]) > recipe::essential_novel_gain) {
     return chosen;
   }
   const auto kept = std::find_if(lean.begin(), lean.end(), [&](int c) {
