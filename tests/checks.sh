@@ -19,10 +19,10 @@ need_newest_clang() {
 
 check_lint() {
   need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
-    libgmock-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev
+    libgmock-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev python3-dev pybind11-dev
   git ls-files -co --exclude-standard '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
-  git ls-files -co --exclude-standard '*.py' | xargs /usr/bin/python3 -m flake8
-  /usr/bin/python3 -m mypy benchmarks
+  git ls-files -co --exclude-standard '*.py' '*.pyi' | xargs /usr/bin/python3 -m flake8
+  MYPYPATH=python/src /usr/bin/python3 -m mypy benchmarks python/src/ilr python/setup.py
   check_tidy
 }
 
@@ -43,8 +43,10 @@ check_headers() {
   g++ "${flags[@]}" -fsyntax-only -include ilr/regression/online_learner.hpp /dev/null
 
   echo "Compiling the manual's samples"
+  # Those of the tutorial are whole files, which its test builds and runs.
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
-    README.md docs/*.md | clang++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
+    README.md $(ls docs/*.md | grep -v tutorial) |
+    clang++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
     -include tests/support/doc_names.hpp -x c++ -
   wait "$modules"
 }
@@ -74,14 +76,14 @@ check_tidy() {
   echo "Running clang-tidy"
   mkdir -p build/lint
   local group=0 files
-  for files in 'tests/*.cpp' 'examples/*.cpp benchmarks/*.cpp'; do
+  for files in 'tests/*.cpp' 'examples/*.cpp benchmarks/*.cpp python/*.cpp'; do
     read -ra files <<<"$files"
     group=$((group + 1))
     as_one_file "${files[@]}" >"build/lint/$group.cpp"
   done
   seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
     -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
-    "${definitions[@]}"
+    -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')" "${definitions[@]}"
 }
 
 # The newest Clang, the other standard library and the other standard, under AddressSanitizer and UBSan.
