@@ -45,8 +45,10 @@ def main() -> None:
             write_log(f"{folder}/log.csv", seconds)
             for action in ("prepare", "learn"):
                 command = [sys.argv[1], action, f"{folder}/log.csv", "-o", f"{folder}/out"]
+                command += ["--report", f"{folder}/report.html"] if action == "learn" else []
                 took, peak = measure(command)
                 print(f"{action:8} {seconds:5} s of log: {took:6.1f} s, {peak:5.0f} MB", flush=True)
+            print(f"its report has {os.path.getsize(f'{folder}/report.html') / 1e6:.2f} MB")
 
 
 if __name__ == "__main__":
