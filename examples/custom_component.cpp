@@ -1,5 +1,5 @@
 // A mixture over your own component type: Poisson counts, with a Gamma prior on their rate.
-// docs/architecture.md states the contract.
+// docs/mixtures.md states the contract.
 
 #include <boost/math/special_functions/digamma.hpp>
 #include <boost/math/special_functions/gamma.hpp>

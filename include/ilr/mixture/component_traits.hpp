@@ -5,7 +5,7 @@
 
 #include "ilr/core/random.hpp"
 
-/// Detects the optional parts of the component contract (docs/architecture.md).
+/// Detects the optional parts of the component contract (docs/mixtures.md).
 namespace ilr::detail {
 
 template <template <class> class Expression, class Type, class = void>
