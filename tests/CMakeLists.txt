@@ -117,10 +117,10 @@ target_compile_options(consumer_0_1 PRIVATE -O0)
 target_link_libraries(consumer_0_1 PRIVATE ilr::ilr)
 add_test(NAME Released.AProgramWrittenAgainst_0_1_Passes COMMAND consumer_0_1)
 
-foreach(way installed fetched)
-  add_test(NAME Package.AProjectBuildsAndRuns/${way}
-           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_SOURCE_DIR})
-endforeach()
+add_test(NAME Package.AProjectBuildsAndRunsInstalledOrFetched
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_SOURCE_DIR})
+# A high cost starts a test early, so that the short ones fill in beside it.
+set_tests_properties(Package.AProjectBuildsAndRunsInstalledOrFetched PROPERTIES COST 200)
 add_test(NAME Systems.AptIsWaitedForAndAskedOnce
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh apt ${PROJECT_SOURCE_DIR})
 add_test(NAME Systems.WithoutMuJoCoTheDemoSaysWhatToDo

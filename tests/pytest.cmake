@@ -16,7 +16,6 @@ function(ilr_add_pytest name python path)
   add_test(NAME ${name} COMMAND ${python} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${path})
   set(environment ILR_PROGRAM=$<TARGET_FILE:ilr_cli> ILR_BUILD=${PROJECT_BINARY_DIR}
                   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/programs/raw_logs)
-  # A high cost starts a test early, so that the short ones fill in beside it.
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" COST 100)
 endfunction()
 
