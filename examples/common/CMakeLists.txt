@@ -1,6 +1,10 @@
 # The headers are parsed once here, and the templates instantiated once, for all programs, tests and
 # benchmarks.
 file(GENERATE OUTPUT empty.cpp CONTENT "")
+# This file is only there for the header's sake, and is never linked. Compiling it would instantiate
+# much of Eigen for nothing.
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/empty.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-E>)
 add_library(ilr_precompiled OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
 target_link_libraries(ilr_precompiled PRIVATE ilr::ilr)
 target_precompile_headers(ilr_precompiled PRIVATE instances.hpp)
