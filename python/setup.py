@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
+from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
 
 
@@ -19,13 +19,9 @@ def flags_for(header: str, variable: str, package: str) -> list[str]:
     raise SystemExit(f"ilr needs {header}. Install {package}, or set {variable} to its folder.")
 
 
-# A compiler takes up to 2 GB.
-memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-ParallelCompile("ILR_BUILD_JOBS", max=max(1, memory // 2**31)).install()
-
 setup(ext_modules=[Pybind11Extension(
     "ilr._core",
-    sources=sorted(map(str, Path("bindings").glob("*.cpp"))),
+    sources=["bindings/module.cpp"],
     depends=sorted(map(str, [*Path("bindings").glob("*.hpp"), *Path("include").rglob("*.hpp")])),
     include_dirs=["include"],
     cxx_std=17,

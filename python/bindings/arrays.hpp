@@ -9,7 +9,7 @@
 #include <memory>
 #include <utility>
 
-#include "module.hpp"
+#include "objects.hpp"
 
 /// Between NumPy's arrays and Eigen's.
 namespace bindings {

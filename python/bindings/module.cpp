@@ -1,8 +1,14 @@
-#include "module.hpp"
+// The extension module `ilr._core`. It is private: src/ilr/ builds the public classes on it, and
+// src/ilr/_core.pyi lists it. It is one source file, so that its parts share their templates.
 
 #include <exception>
 #include <ilr/core/error.hpp>
 #include <utility>
+
+#include "learner.hpp"
+#include "mixture.hpp"
+#include "predictor.hpp"
+#include "prepare.hpp"
 
 PYBIND11_MODULE(_core, module) {
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {

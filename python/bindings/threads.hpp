@@ -8,7 +8,7 @@
 #include <thread>
 #include <utility>
 
-#include "module.hpp"
+#include "objects.hpp"
 
 namespace bindings {
 

@@ -1,3 +1,5 @@
+#pragma once
+
 #include <ilr/regression/regressor.hpp>
 #include <mutex>
 #include <optional>
@@ -6,7 +8,6 @@
 #include "threads.hpp"
 
 namespace bindings {
-namespace {
 
 using ilr::RegressorOptions;
 using Names = std::vector<std::string>;
@@ -78,8 +79,8 @@ class Learner {
 };
 
 /// A new learner, and the number of rows that it left out.
-std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(const Array& x, const Array& y,
-                                                               const RegressorOptions& options) {
+inline std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(
+    const Array& x, const Array& y, const RegressorOptions& options) {
   return interruptible([inputs = ilr::RowMatrix(table_of(x)), targets = ilr::RowMatrix(table_of(y)),
                         options](const ilr::ProgressCallback& progress) {
     RegressorOptions watched = options;
@@ -91,11 +92,11 @@ std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(const Array& x, c
   });
 }
 
-std::unique_ptr<Learner> loaded_learner(const std::string& path) {
+inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {
   return ilr::detail::load_file(ilr::detail::model_kind, path, &Learner::decoded);
 }
 
-void bind_options(py::module_& module) {
+inline void bind_options(py::module_& module) {
   py::enum_<ilr::Preset>(module, "Preset")
       .value("standard", ilr::Preset::standard)
       .value("paper", ilr::Preset::paper)
@@ -128,9 +129,7 @@ auto reading(Getter getter) {
   };
 }
 
-}  // namespace
-
-void bind_learner(py::module_& module) {
+inline void bind_learner(py::module_& module) {
   using Model = ilr::Regressor<>;
   bind_options(module);
   py::class_<Learner>(module, "Learner")

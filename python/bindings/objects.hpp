@@ -4,16 +4,10 @@
 
 #include <string>
 
-/// The extension module `ilr._core`. It is private: src/ilr/ builds the public classes on it, and
-/// src/ilr/_core.pyi lists it.
+/// Between Python's objects and those of C++.
 namespace bindings {
 
 namespace py = pybind11;
-
-void bind_predictor(py::module_& module);
-void bind_learner(py::module_& module);
-void bind_mixture(py::module_& module);
-void bind_prepare(py::module_& module);
 
 /// A file's names and paths need not be UTF-8.
 inline py::str readable(const std::string& text) {

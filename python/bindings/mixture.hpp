@@ -1,3 +1,5 @@
+#pragma once
+
 #include <algorithm>
 #include <cmath>
 #include <ilr/mixture/gaussian.hpp>
@@ -9,14 +11,13 @@
 #include "threads.hpp"
 
 namespace bindings {
-namespace {
 
 using Gaussian = ilr::Gaussian<ilr::Dynamic>;
 using Mixture = ilr::TruncatedDPMixture<Gaussian>;
 
-std::pair<Mixture, ilr::FitReport> fitted_mixture(const Array& x, int truncation,
-                                                  double concentration,
-                                                  const ilr::FitOptions& options) {
+inline std::pair<Mixture, ilr::FitReport> fitted_mixture(const Array& x, int truncation,
+                                                         double concentration,
+                                                         const ilr::FitOptions& options) {
   return interruptible([rows = ilr::RowMatrix(table_of(x)), truncation, concentration,
                         options](const ilr::ProgressCallback& progress) {
     ilr::FitOptions watched = options;
@@ -28,7 +29,7 @@ std::pair<Mixture, ilr::FitReport> fitted_mixture(const Array& x, int truncation
 }
 
 /// The terms of `log_predictive`, for each row: one for each component, and last the prior's.
-Array log_terms_of(const Mixture& mixture, const Array& x) {
+inline Array log_terms_of(const Mixture& mixture, const Array& x) {
   const ilr::RowMatrix rows = table_of(x);
   return array_from(without_gil([&] {
     const Eigen::VectorXd weights = mixture.weights();
@@ -47,7 +48,7 @@ Array log_terms_of(const Mixture& mixture, const Array& x) {
 }
 
 /// The mean of each, and the inverse of its expected precision.
-std::vector<std::pair<Array, Array>> gaussians_of(const Mixture& mixture) {
+inline std::vector<std::pair<Array, Array>> gaussians_of(const Mixture& mixture) {
   std::vector<std::pair<Array, Array>> result;
   for (const Gaussian& component : mixture.components()) {
     const auto& precision = component.parameters().precision();
@@ -62,7 +63,7 @@ std::vector<std::pair<Array, Array>> gaussians_of(const Mixture& mixture) {
 using MixtureState =
     std::tuple<int, double, std::vector<std::tuple<double, std::vector<double>, Array>>>;
 
-MixtureState state_of(const Mixture& mixture) {
+inline MixtureState state_of(const Mixture& mixture) {
   MixtureState state{mixture.truncation(), mixture.concentration(), {}};
   for (const auto& moments : mixture.statistics()) {
     std::get<2>(state).emplace_back(
@@ -72,7 +73,7 @@ MixtureState state_of(const Mixture& mixture) {
   return state;
 }
 
-Mixture mixture_from(const MixtureState& state) {
+inline Mixture mixture_from(const MixtureState& state) {
   const auto& [truncation, concentration, components] = state;
   Mixture::Statistics statistics;
   for (const auto& [weight, mean, scatter] : components) {
@@ -85,9 +86,7 @@ Mixture mixture_from(const MixtureState& state) {
   return mixture;
 }
 
-}  // namespace
-
-void bind_mixture(py::module_& module) {
+inline void bind_mixture(py::module_& module) {
   py::class_<ilr::FitOptions>(module, "MixtureOptions")
       .def(py::init())
       .def_readwrite("max_iterations", &ilr::FitOptions::max_iterations)

@@ -1,14 +1,15 @@
+#pragma once
+
 #include <ilr/signal/prepare.hpp>
 
 #include "arrays.hpp"
 #include "threads.hpp"
 
 namespace bindings {
-namespace {
 
 /// `time` has one column, and `velocities` may have none.
-py::dict prepared_log(const Array& time, const Array& positions, const Array& velocities,
-                      const Array& torques, const ilr::PrepareOptions& options) {
+inline py::dict prepared_log(const Array& time, const Array& positions, const Array& velocities,
+                             const Array& torques, const ilr::PrepareOptions& options) {
   const Table stamps = table_of(time);
   ilr::detail::require_size("number of time columns", stamps.cols(), 1);
   ilr::PreparedLog log =
@@ -31,9 +32,7 @@ py::dict prepared_log(const Array& time, const Array& positions, const Array& ve
   return fields;
 }
 
-}  // namespace
-
-void bind_prepare(py::module_& module) {
+inline void bind_prepare(py::module_& module) {
   py::class_<ilr::PrepareOptions>(module, "PrepareOptions")
       .def(py::init())
       .def_readwrite("cutoff", &ilr::PrepareOptions::cutoff)
