@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
@@ -20,6 +21,10 @@ inline float nearest_ending_in(std::uint32_t lower, float value) {
 /// rounding at the component's centre, so errors grow only with the distance from there.
 /// Precondition: the degree is 1.
 inline void narrow_records(FrozenModel& model) {
+  // A forged file can overflow a record, and NaN has no byte.
+  if (!std::all_of(model.records.begin(), model.records.end(), is_finite)) {
+    return;
+  }
   const AnyMatrix centres = gate_centres(model);
   const Eigen::Map<const AnyMatrix> rotation(model.rotation.data(), model.inputs, model.inputs);
   const AnyMatrix transposed = rotation.transpose();
