@@ -44,8 +44,13 @@ ilr_add_tests(test_models predict/predictor_test.cpp predict/large_arm_test.cpp
               regression/ranges_test.cpp regression/model_file_test.cpp release/saved_models_test.cpp
               examples/controller_test.cpp examples/toys_test.cpp)
 ilr_use_instances(test_models dynamic 12_4)
-ilr_add_tests(test_threads regression/threads_test.cpp)
-ilr_use_instances(test_threads dynamic)
+# ThreadSanitizer gets these alone. Otherwise a program of their own would only add compile time.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")
+  ilr_add_tests(test_threads regression/threads_test.cpp)
+  ilr_use_instances(test_threads dynamic)
+else()
+  target_sources(test_models PRIVATE regression/threads_test.cpp)
+endif()
 
 # The rest builds or runs other programs, or replaces the allocator, which a sanitizer does too.
 if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
@@ -89,9 +94,8 @@ if(TARGET ilr_cli)
   include(pytest.cmake)
 endif()
 if(TARGET ilr_wam_experiments)
-  ilr_add_tests(test_wam examples/wam_test.cpp)
-  ilr_use_instances(test_wam)
-  target_link_libraries(test_wam PRIVATE ilr_wam_experiments)
+  target_sources(test_models PRIVATE examples/wam_test.cpp)
+  target_link_libraries(test_models PRIVATE ilr_wam_experiments)
 endif()
 add_test(NAME Layers.FoldersIncludeOneWay
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR}/include/ilr)

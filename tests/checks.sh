@@ -71,17 +71,12 @@ as_one_file() {
 definitions=(-include common/instances.hpp -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP} -DILR_SIZES=12,4
   -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
 
-# Parsing Eigen takes most of clang-tidy's time, so each group of files is checked as one.
+# Instantiating Eigen takes most of clang-tidy's time, so all files are checked as one.
 check_tidy() {
   echo "Running clang-tidy"
   mkdir -p build/lint
-  local group=0 files
-  for files in 'tests/*.cpp' 'examples/*.cpp benchmarks/*.cpp python/*.cpp'; do
-    read -ra files <<<"$files"
-    group=$((group + 1))
-    as_one_file "${files[@]}" >"build/lint/$group.cpp"
-  done
-  seq "$group" | xargs -P "$(nproc)" -I{} clang-tidy --quiet --config-file=.clang-tidy build/lint/{}.cpp -- \
+  as_one_file '*.cpp' >build/lint/all.cpp
+  clang-tidy --quiet --config-file=.clang-tidy build/lint/all.cpp -- \
     -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
     -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')" "${definitions[@]}"
 }

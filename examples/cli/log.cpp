@@ -246,14 +246,13 @@ class LogFile {
 
 }  // namespace
 
-void refuse_to_overwrite(const LogFiles& log, const std::string& output,
-                         const std::string& option) {
+void refuse_to_overwrite(const LogFiles& log, const std::string& output, const char* option) {
   for (const auto* paths : {&log.paths, &log.target_paths}) {
     for (const std::string& path : *paths) {
       if (std::error_code ignored;
           std::filesystem::equivalent(file_of(path), output, ignored) ||
           (std::filesystem::exists(output, ignored) && is_in_bag(output, path))) {
-        throw UsageError(option + " would overwrite the log " + path);
+        throw UsageError(std::string(option) + " would overwrite the log " + path);
       }
     }
   }

@@ -45,7 +45,7 @@ struct LogRequest {
 
 /// Throws if `output`, which `option` gave, is one of the logs.
 void refuse_to_overwrite(const LogFiles& log, const std::string& output,
-                         const std::string& option = "--output");
+                         const char* option = "--output");
 
 /// Hands the rows of all files to `use`, a few thousand at a time. Throws if there are none.
 void stream_log(const LogFiles& files, const LogRequest& request,
