@@ -3,8 +3,8 @@ set multiplot layout 1, 2
 set key below horizontal
 set logscale y
 set format y "%.0e"
-set title "The figure of eight in 15 batches"
-set xlabel "batches"; set ylabel "NMSE on the data so far"
+set title "The figure of eight in 15 batches, scored on its training rows"
+set xlabel "batches"; set ylabel "NMSE on the rows learned so far"
 set xrange [1:15]
 plot for [s = 1:5] "batches.csv" using ($0 + 1):s with linespoints pointtype 7 pointsize 0.5 linecolor rgb blue title (s == 1 ? "five seeds" : ""), \
      "batches.csv" using ($0 + 1):6 with lines dashtype 2 linecolor "black" title "one fit on all rows"
