@@ -17,7 +17,7 @@ def write(path, *columns, header=NAMES):
     return path
 
 
-def new_motion(rows=1000, speed=1):
+def new_motion(rows=900, speed=1):
     q, qd, qdd, torques = motion(np.linspace(100, 140, rows))
     noise = np.random.default_rng(2).normal(0, 0.05, torques.shape)
     return np.c_[q, speed * qd, qdd], torques + noise
@@ -111,8 +111,9 @@ def test_one_row_in_a_long_log_still_shows_as_a_peak(report, model):
     y[[70_001, 150_003], 0] = [60, -45]
     page = report("score", model, write("test.csv", x, y))
     rows, torques = page.points("#output1 .torque", "measured")
-    assert_allclose([torques.max(), torques.min()], [60, -45], atol=0.2)
-    assert_allclose(rows[[torques.argmax(), torques.argmin()]], [70_002, 150_004], atol=30)
+    # A pixel is 0.65 N m high, and 210 rows wide.
+    assert_allclose([torques.max(), torques.min()], [60, -45], atol=0.4)
+    assert_allclose(rows[[torques.argmax(), torques.argmin()]], [70_002, 150_004], atol=120)
     assert "at test row 70002" in page.text("#output1 .close-up")
 
 

@@ -13,6 +13,7 @@ constexpr int left_margin = 62;
 constexpr int right_margin = 22;
 constexpr int top_margin = 8;
 constexpr int bottom_margin = 38;
+constexpr int small_width = 500;
 
 std::string pixels(double value) { return ilr::detail::rounded(std::round(10 * value) / 10, 6); }
 
@@ -73,7 +74,11 @@ double Chart::down(double y) const {
   return top_margin + (height_ - top_margin - bottom_margin) * share;
 }
 
-std::string Chart::point(double x, double y) const { return pixels(across(x), down(y)) + ' '; }
+std::string Chart::point(double x, double y, bool dense) const {
+  return (dense && width_ > small_width ? pixels(std::round(across(x)), std::round(down(y)))
+                                        : pixels(across(x), down(y))) +
+         ' ';
+}
 
 std::vector<Eigen::Index> Chart::columns(const Values& x) const {
   std::vector<Eigen::Index> starts{0};
@@ -94,7 +99,8 @@ void Chart::line(const char* kind, const Values& x, const Values& y) {
     const auto [low, high] = std::minmax_element(y.data() + starts[c], y.data() + starts[c + 1]);
     const Eigen::Index first = std::min(low, high) - y.data();
     const Eigen::Index second = std::max(low, high) - y.data();
-    steps += point(x[first], y[first]) + (second > first ? point(x[second], y[second]) : "");
+    const bool dense = starts[c + 1] - starts[c] > 1;
+    steps += point(x[first], y[first], dense) + (dense ? point(x[second], y[second], dense) : "");
   }
   content_ += svg_path(std::string("line ") + kind, steps);
 }
@@ -106,8 +112,8 @@ void Chart::band(const char* kind, const Values& x, const Values& low, const Val
   for (std::size_t c = 0; c + 1 < starts.size(); ++c) {
     const Eigen::Index count = starts[c + 1] - starts[c];
     const double middle = x[starts[c] + count / 2];
-    upper += point(middle, high.segment(starts[c], count).maxCoeff());
-    lower.insert(0, point(middle, low.segment(starts[c], count).minCoeff()));
+    upper += point(middle, high.segment(starts[c], count).maxCoeff(), count > 1);
+    lower.insert(0, point(middle, low.segment(starts[c], count).minCoeff(), count > 1));
   }
   content_ += svg_path(kind, upper + lower + 'Z');
 }

@@ -39,7 +39,9 @@ class Chart {
  private:
   [[nodiscard]] double across(double x) const;
   [[nodiscard]] double down(double y) const;
-  [[nodiscard]] std::string point(double x, double y) const;
+  /// A wide chart rounds `dense` points to whole pixels, which saves a third of the page. In a
+  /// small one, a smooth curve would show the steps.
+  [[nodiscard]] std::string point(double x, double y, bool dense = false) const;
   /// Where each column of pixels starts in `x`, and last where all end.
   [[nodiscard]] std::vector<Eigen::Index> columns(const Values& x) const;
   [[nodiscard]] Html frame() const;
