@@ -156,9 +156,8 @@ std::string check_on_new_motion(const Arguments& arguments, const Log& log,
   const Holdout split = hold_out(log, "motion");
   const Judgement judgement = judge(log, split, options);
   const ScoreSheet& sheet = judgement.sheet;
-  const auto varies = log.y.colwise().minCoeff().array() < log.y.colwise().maxCoeff().array();
-  const Eigen::VectorXd spreads = varies.transpose().select(
-      ilr::detail::moments_of(ilr::detail::Data{log.y}).variance().cwiseSqrt(), 0);
+  const Eigen::VectorXd spreads = Eigen::VectorXd::NullaryExpr(
+      log.y.cols(), [&](ilr::Index j) { return spread_of(log.y.col(j)); });
   const std::vector<std::string> names = names_or_numbers(sheet.names, "tau", log.y.cols());
   print_joint_errors(names, sheet.scores, spreads);
   std::cout << "These are the errors on " << sheet.rows

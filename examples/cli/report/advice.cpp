@@ -77,9 +77,9 @@ void advise_on_ranges(const Assessment& assessment, Sentences& advice) {
     const double margin = 0.1 * (ranges.high[k] - ranges.low[k]);
     if ((values < ranges.low[k] - margin || values > ranges.high[k] + margin).count() >
         examined.x.rows() / 100) {
-      items.push_back(assessment.input_names[k] + " (" + figure(values.minCoeff()) + " to " +
-                      figure(values.maxCoeff()) + "; learned " + figure(ranges.low[k]) + " to " +
-                      figure(ranges.high[k]) + ')');
+      items.push_back(assessment.input_names[k] + " (" +
+                      range_text(values.minCoeff(), values.maxCoeff()) + "; learned " +
+                      range_text(ranges.low[k], ranges.high[k]) + ')');
     }
   }
   if (!items.empty()) {
@@ -105,9 +105,9 @@ bool advise_on_motion(const Assessment& assessment, Index j, Sentences& advice) 
   const double forward = ranges.high[joints + j];
   const double backward = -ranges.low[joints + j];
   if (std::min(forward, backward) < 0.25 * std::max(forward, backward)) {
-    advice.push_back("The speeds of " + name + " run only from " + figure(-backward) + " to " +
-                     figure(forward) + ". Move it faster in the " +
-                     (forward < backward ? "positive" : "negative") + " direction.");
+    advice.push_back("The speeds of " + name + " run only from " + range_text(-backward, forward) +
+                     ". Move it faster in the " + (forward < backward ? "positive" : "negative") +
+                     " direction.");
     return true;
   }
   return false;

@@ -15,10 +15,6 @@ using ilr::detail::ArmModel;
 
 double rms(const Values& values) { return std::sqrt(values.square().mean()); }
 
-double spread_of(const Values& values) {
-  return values.minCoeff() < values.maxCoeff() ? rms(values - values.mean()) : 0;
-}
-
 /// The terms of `joint` that this input drives. Those that it shares with a neighbour are left out.
 double terms_of(const ArmModel::Joint& joint, int input, const double* x) {
   double sum = 0;
@@ -132,6 +128,10 @@ std::vector<std::string> shown_names(const std::vector<std::string>& names, cons
 
 }  // namespace
 
+double spread_of(const Values& values) {
+  return values.minCoeff() < values.maxCoeff() ? rms(values - values.mean()) : 0;
+}
+
 double OutputAssessment::relative_error() const { return spread > 0 ? error / spread : NAN; }
 
 double OutputAssessment::share_within(double deviations) const {
@@ -192,6 +192,8 @@ std::string figure(double value) {
   const bool whole = std::abs(value) >= 999 && std::abs(value) < 1e7;
   return whole ? std::to_string(std::llround(value)) : ilr::detail::rounded(value, 3);
 }
+
+std::string range_text(double low, double high) { return figure(low) + " to " + figure(high); }
 
 std::string percentage(double share) {
   // Adding zero turns −0 into 0.

@@ -90,8 +90,13 @@ struct Assessment {
   double distrusted_share = 0;  ///< Of the rows, with a trust under one half.
 };
 
+/// The standard deviation, which is exactly 0 for a constant.
+double spread_of(const Values& values);
+
 /// Three digits, or a dash for NaN.
 std::string figure(double value);
 std::string percentage(double share);
+/// "−1.5 to 2".
+std::string range_text(double low, double high);
 
 }  // namespace cli

@@ -116,9 +116,7 @@ Html motion_figure(const Assessment& assessment, Index j, const std::string& nam
   const auto learned = [&](Index k) {
     return ranges.known() ? Values(Eigen::Array2d(ranges.low[k], ranges.high[k])) : Values();
   };
-  const auto told = [&](Index k) {
-    return figure(ranges.low[k]) + " to " + figure(ranges.high[k]);
-  };
+  const auto told = [&](Index k) { return range_text(ranges.low[k], ranges.high[k]); };
   Chart chart(third_width, usual_height, axis_for("position", shown(j), learned(j)),
               axis_for("speed", shown(velocity), learned(velocity)));
   chart.density("measured", shown(j), shown(velocity));

@@ -98,7 +98,7 @@ Html input_ranges_of(const Assessment& assessment) {
   const Examination& examined = assessment.examination;
   const auto tested = ilr::detail::InputRanges::of(examined.x, examined.x.cols());
   const auto told = [](const ilr::detail::InputRanges& ranges, std::size_t k) {
-    return ranges.known() ? figure(ranges.low[k]) + " to " + figure(ranges.high[k]) : "not known";
+    return ranges.known() ? range_text(ranges.low[k], ranges.high[k]) : "not known";
   };
   std::vector<std::vector<Html>> rows{{"Input", assessment.ranges_word(), "Tested"}};
   for (std::size_t k = 0; k < assessment.input_names.size(); ++k) {
