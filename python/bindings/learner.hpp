@@ -81,15 +81,13 @@ class Learner {
 /// A new learner, and the number of rows that it left out.
 inline std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(
     const Array& x, const Array& y, const RegressorOptions& options) {
-  return interruptible([inputs = ilr::RowMatrix(table_of(x)), targets = ilr::RowMatrix(table_of(y)),
-                        options](const ilr::ProgressCallback& progress) {
-    RegressorOptions watched = options;
-    watched.progress = progress;
-    ilr::Regressor<> model(watched);
-    const ilr::Index spikes = model.fit(inputs, targets).spikes;
-    model.set_options(options);
-    return std::pair(std::make_unique<Learner>(std::move(model)), spikes);
-  });
+  return interruptible(options,
+                       [inputs = ilr::RowMatrix(table_of(x)),
+                        targets = ilr::RowMatrix(table_of(y))](const RegressorOptions& watched) {
+                         ilr::Regressor<> model(watched);
+                         const ilr::Index spikes = model.fit(inputs, targets).spikes;
+                         return std::pair(std::make_unique<Learner>(std::move(model)), spikes);
+                       });
 }
 
 inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {

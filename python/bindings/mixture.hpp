@@ -18,10 +18,8 @@ using Mixture = ilr::TruncatedDPMixture<Gaussian>;
 inline std::pair<Mixture, ilr::FitReport> fitted_mixture(const Array& x, int truncation,
                                                          double concentration,
                                                          const ilr::FitOptions& options) {
-  return interruptible([rows = ilr::RowMatrix(table_of(x)), truncation, concentration,
-                        options](const ilr::ProgressCallback& progress) {
-    ilr::FitOptions watched = options;
-    watched.progress = progress;
+  return interruptible(options, [rows = ilr::RowMatrix(table_of(x)), truncation,
+                                 concentration](const ilr::FitOptions& watched) {
     Mixture mixture(Gaussian::weak_prior(rows.cols()), truncation, concentration);
     const ilr::FitReport report = mixture.fit(rows, watched);
     return std::pair(std::move(mixture), report);

@@ -19,19 +19,17 @@ auto without_gil(const Work& work) {
   return work();
 }
 
-/// Runs `fit(progress)` on a thread of its own, while this one looks out for Ctrl-C.
+/// Runs `fit(options)` on a thread of its own, while this one looks out for Ctrl-C.
 ///
-/// A fit can go for seconds without calling `progress`. So Ctrl-C returns at once, and the
+/// A fit can go for seconds without calling `options.progress`. So Ctrl-C returns at once, and the
 /// abandoned fit ends at its next call. `fit` must therefore own all that it uses.
-template <class Fit>
-auto interruptible(Fit fit) {
+template <class Options, class Fit>
+auto interruptible(Options options, Fit fit) {
   const auto wanted = std::make_shared<std::atomic<bool>>(true);
-  const ilr::ProgressCallback progress = [wanted](const ilr::Progress& /*progress*/) {
-    return wanted->load();
-  };
-  std::packaged_task<decltype(fit(progress))(ilr::ProgressCallback)> task(std::move(fit));
+  options.progress = [wanted](const ilr::Progress& /*progress*/) { return wanted->load(); };
+  std::packaged_task<decltype(fit(options))(Options)> task(std::move(fit));
   auto result = task.get_future();
-  std::thread(std::move(task), progress).detach();
+  std::thread(std::move(task), std::move(options)).detach();
   const auto wait = [&] { return result.wait_for(std::chrono::milliseconds(20)); };
   while (without_gil(wait) != std::future_status::ready) {
     if (PyErr_CheckSignals() != 0) {
