@@ -14,10 +14,8 @@ FilePath = Union[str, bytes, "os.PathLike[str]"]
 Options = TypeVar("Options")
 
 # The library checks the values itself. scikit-learn 1.6 renamed this argument.
-_ANY_VALUES = {name: False for name in ("force_all_finite", "ensure_all_finite")
-               if name in inspect.signature(check_array).parameters}
-if len(_ANY_VALUES) > 1:
-    del _ANY_VALUES["force_all_finite"]
+_RENAMED = "ensure_all_finite" in inspect.signature(check_array).parameters
+_ANY_VALUES = {"ensure_all_finite" if _RENAMED else "force_all_finite": False}
 
 
 def numbers(values: ArrayLike, vector_too: bool = False) -> Array:
