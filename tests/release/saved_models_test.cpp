@@ -1,5 +1,7 @@
 // Files that released versions saved. They must load, predict as they did, and learn on.
 
+#include <ilr/regression/model/model_state.hpp>
+
 #include "support/models.hpp"
 
 namespace test {

@@ -1,0 +1,50 @@
+// Follows a new motion with low gains: first with gravity compensation, then with the whole model.
+
+#include <cmath>
+#include <iomanip>
+#include <iostream>
+#include <stdexcept>
+
+#include "feed_forward.hpp"
+#include "simulated_arm.hpp"
+
+namespace {
+
+/// The RMS position error over 20 s. A `share` of 0 tells the model of no velocity or acceleration.
+double tracking_error(FeedForward feed_forward, double share) {
+  using tutorial::tick;
+  constexpr int ticks = 10000;
+  const Eigen::Vector3d size(1.3, 1, 1.3);
+  tutorial::SimulatedArm arm(tutorial::sines(0, size, 4));
+  if (!feed_forward.start(arm.positions())) {
+    throw std::runtime_error("the model does not know this pose; record motion near it");
+  }
+  double squares = 0;
+  for (int k = 0; k < ticks; ++k) {
+    const auto [q, qd, qdd] = tutorial::sines(k * tick, size, 4);
+    const Eigen::Vector3d error = q - arm.positions();
+    const Eigen::Vector3d feedback = 60 * error + 6 * (qd - arm.velocities());
+    arm.apply(feed_forward.update(q, share * qd, share * qdd, tick) + feedback);
+    squares += error.squaredNorm();
+  }
+  return std::sqrt(squares / (3 * ticks));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  if (argc != 2) {
+    std::cerr << "usage: track MODEL\n";
+    return 2;
+  }
+  const FeedForward feed_forward(argv[1]);
+  const double gravity_only = tracking_error(feed_forward, 0);
+  const double whole_model = tracking_error(feed_forward, 1);
+  std::cout << std::fixed << std::setprecision(2) << "gravity only: RMS error "
+            << 1e3 * gravity_only << " mrad\nwhole model:  RMS error " << 1e3 * whole_model
+            << " mrad\n";
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,96 @@
+#pragma once
+
+// A torque controller for a four-joint arm: low-gain PD plus learned feed-forward. It knows nothing
+// of the simulator, so you can copy this file to a real arm.
+
+#include <algorithm>
+#include <ilr/predict.hpp>
+
+namespace wam {
+
+using Joints = Eigen::Vector4d;
+
+inline constexpr double tick_seconds = 0.002;
+/// In Hz. Logs and live samples must pass the same filter.
+inline constexpr double filter_cutoff = 20;
+
+struct Desired {
+  Joints q, qd, qdd;
+};
+
+struct Measured {
+  Joints q, qd;
+};
+
+struct Gains {
+  Joints kp{40, 60, 20, 20};
+  Joints kd{3.5, 7.5, 2.5, 1.25};
+  Joints torque_limit{60, 60, 45, 30};
+  double feed_forward_rate = 400;  ///< How fast the learned torque may change, in N m/s.
+};
+
+struct Command {
+  Joints torque;  ///< What to send: the sum of the next two, within the limits.
+  Joints feed_forward;
+  Joints feedback;
+};
+
+/// PD about a given feed-forward torque. A term that is not finite counts as zero.
+inline Command pd_command(const Gains& gains, const Desired& desired, const Measured& measured,
+                          const Joints& feed_forward) noexcept {
+  const Joints feedback = gains.kp.cwiseProduct(desired.q - measured.q) +
+                          gains.kd.cwiseProduct(desired.qd - measured.qd);
+  Command command{Joints::Zero(), feed_forward.allFinite() ? feed_forward : Joints::Zero(),
+                  feedback.allFinite() ? feedback : Joints::Zero()};
+  command.torque = (command.feed_forward + command.feedback)
+                       .cwiseMin(gains.torque_limit)
+                       .cwiseMax(-gains.torque_limit);
+  return command;
+}
+
+/// `Model` is an `ilr::Predictor<12, 4>` or an `ilr::OnlineLearner<12, 4>`, and must outlive this.
+template <class Model>
+class Controller {
+ public:
+  explicit Controller(Model& model, Gains gains = {})
+      : model_(model), out_(model.make_output(ilr::Want::mean)), gains_(std::move(gains)) {}
+
+  /// One tick. It does not allocate. `gravity` is the torque to fall back on. If the model has
+  /// learned only the residual of an analytic one, `analytic` is that one's torque.
+  Command tick(const Desired& desired, const Measured& measured, const Joints& gravity,
+               const Joints& analytic = Joints::Zero()) noexcept {
+    Eigen::Matrix<double, 12, 1> x;
+    x << desired.q, desired.qd, desired.qdd;
+    double deserved = 0;
+    if (model_.predict(x, out_) == ilr::Status::ok) {
+      deserved = out_.trust;
+    }
+    if (deserved > 0) {
+      learned_ =
+          (analytic + out_.mean).cwiseMin(gains_.torque_limit).cwiseMax(-gains_.torque_limit);
+    }
+    // After a bad status or a query that the model cannot answer, the last good torque fades out,
+    // without a jump.
+    constexpr double step = tick_seconds / fade_seconds;
+    trust_ += std::clamp(deserved - trust_, -step, step);
+    // Friction turns over within a tick or two as a joint reverses, which would jolt a gearbox.
+    const double most = gains_.feed_forward_rate * tick_seconds;
+    added_ += (trust_ * (learned_ - gravity) - added_).cwiseMin(most).cwiseMax(-most);
+    return pd_command(gains_, desired, measured, gravity + added_);
+  }
+
+  /// The share of the feed-forward that comes from the model, from 0 to 1.
+  [[nodiscard]] double trust() const noexcept { return trust_; }
+
+ private:
+  static constexpr double fade_seconds = 0.25;
+
+  Model& model_;
+  typename Model::Output out_;
+  Gains gains_;
+  Joints learned_ = Joints::Zero();
+  Joints added_ = Joints::Zero();  ///< To `gravity`.
+  double trust_ = 0;
+};
+
+}  // namespace wam

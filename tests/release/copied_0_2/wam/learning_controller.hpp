@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ilr/regression/online_learner.hpp>
+#include <utility>
+
+#include "wam/controller.hpp"
+#include "wam/sample_filter.hpp"
+
+namespace wam {
+
+/// A `Controller` whose model keeps learning on a background thread, from the measured positions
+/// and the commanded torques. Its tick does not allocate.
+class LearningController {
+ public:
+  explicit LearningController(ilr::Regressor<12, 4> model, const ilr::OnlineOptions& options = {},
+                              Gains gains = {})
+      : learner_(std::move(model), options), controller_(learner_, std::move(gains)) {}
+
+  Command tick(const Desired& desired, const Measured& measured, const Joints& gravity) noexcept {
+    Command command = controller_.tick(desired, measured, gravity);
+    if (filter_.push(measured.q, command.torque)) {
+      learner_.observe(filter_.x, filter_.y);
+    }
+    return command;
+  }
+
+  ilr::OnlineLearner<12, 4>& learner() noexcept { return learner_; }
+
+ private:
+  ilr::OnlineLearner<12, 4> learner_;
+  Controller<ilr::OnlineLearner<12, 4>> controller_;
+  SampleFilter<61> filter_;
+};
+
+}  // namespace wam
