@@ -2,6 +2,7 @@
 
 // The learned part of a torque controller. Copy it, and set the joints and the limits of your arm.
 
+#include <algorithm>
 #include <ilr/predict.hpp>
 #include <string>
 
@@ -20,7 +21,7 @@ class FeedForward {
     if (model_.gravity(q, out_) != ilr::Status::ok || out_.trust < 1) {
       return false;
     }
-    torque_ = out_.mean.cwiseMin(most_torque).cwiseMax(-most_torque);
+    torque_ = clamped(out_.mean);
     return true;
   }
 
@@ -35,14 +36,25 @@ class FeedForward {
     if (model_.predict(x, out_) == ilr::Status::ok) {
       wanted += out_.trust * (out_.mean - wanted);
     }
-    wanted = wanted.cwiseMin(most_torque).cwiseMax(-most_torque);
-    torque_ += (wanted - torque_).cwiseMin(most_rate * period).cwiseMax(-most_rate * period);
+    // A period from the wall clock can be negative, huge or NaN.
+    const double step = period > 0 ? most_rate * std::min(period, longest_period) : 0;
+    torque_ = clamped(torque_ + (wanted - torque_).cwiseMin(step).cwiseMax(-step));
     return torque_;
   }
 
+  // What to command: the sum, within the limits. A joint's feedback counts only if it is finite.
+  static Joints command(const Joints& feed_forward, const Joints& feedback) noexcept {
+    return clamped(feed_forward + feedback.array().isFinite().select(feedback, 0.0));
+  }
+
  private:
-  static constexpr double most_torque = 40;  // N m
-  static constexpr double most_rate = 400;   // N m/s
+  static Joints clamped(const Joints& torque) noexcept {
+    return torque.cwiseMin(most_torque).cwiseMax(-most_torque);
+  }
+
+  static constexpr double most_torque = 40;       // N m
+  static constexpr double most_rate = 400;        // N m/s
+  static constexpr double longest_period = 0.01;  // s
 
   ilr::Predictor<3 * joints, joints> model_;
   ilr::Prediction<3 * joints, joints> out_;

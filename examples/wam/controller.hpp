@@ -1,7 +1,8 @@
 #pragma once
 
 // A torque controller for a four-joint arm: low-gain PD plus learned feed-forward. It knows nothing
-// of the simulator, so you can copy this file to a real arm.
+// of the simulator, so you can copy this file to a real arm. Do not build it with -ffast-math,
+// which removes its checks for NaN.
 
 #include <algorithm>
 #include <ilr/predict.hpp>
@@ -35,13 +36,18 @@ struct Command {
   Joints feedback;
 };
 
-/// PD about a given feed-forward torque. A term that is not finite counts as zero.
+/// `values`, but `others` for each joint where they are not finite.
+inline Joints finite_or(const Joints& values, const Joints& others) noexcept {
+  return values.array().isFinite().select(values, others);
+}
+
+/// PD about a given feed-forward torque. A joint's term that is not finite counts as zero.
 inline Command pd_command(const Gains& gains, const Desired& desired, const Measured& measured,
                           const Joints& feed_forward) noexcept {
   const Joints feedback = gains.kp.cwiseProduct(desired.q - measured.q) +
                           gains.kd.cwiseProduct(desired.qd - measured.qd);
-  Command command{Joints::Zero(), feed_forward.allFinite() ? feed_forward : Joints::Zero(),
-                  feedback.allFinite() ? feedback : Joints::Zero()};
+  Command command{Joints::Zero(), finite_or(feed_forward, Joints::Zero()),
+                  finite_or(feedback, Joints::Zero())};
   command.torque = (command.feed_forward + command.feedback)
                        .cwiseMin(gains.torque_limit)
                        .cwiseMax(-gains.torque_limit);
@@ -55,14 +61,16 @@ class Controller {
   explicit Controller(Model& model, Gains gains = {})
       : model_(model), out_(model.make_output(ilr::Want::mean)), gains_(std::move(gains)) {}
 
-  /// One tick. It does not allocate. `gravity` is the torque to fall back on. If the model has
-  /// learned only the residual of an analytic one, `analytic` is that one's torque.
+  /// One tick. It does not allocate. `gravity` is the torque to fall back on, and where it is not
+  /// finite its last value is. If the model has learned only the residual of an analytic one,
+  /// `analytic` is that one's torque.
   Command tick(const Desired& desired, const Measured& measured, const Joints& gravity,
                const Joints& analytic = Joints::Zero()) noexcept {
     Eigen::Matrix<double, 12, 1> x;
     x << desired.q, desired.qd, desired.qdd;
+    gravity_ = finite_or(gravity, gravity_);
     double deserved = 0;
-    if (model_.predict(x, out_) == ilr::Status::ok) {
+    if (model_.predict(x, out_) == ilr::Status::ok && analytic.allFinite()) {
       deserved = out_.trust;
     }
     if (deserved > 0) {
@@ -75,8 +83,8 @@ class Controller {
     trust_ += std::clamp(deserved - trust_, -step, step);
     // Friction turns over within a tick or two as a joint reverses, which would jolt a gearbox.
     const double most = gains_.feed_forward_rate * tick_seconds;
-    added_ += (trust_ * (learned_ - gravity) - added_).cwiseMin(most).cwiseMax(-most);
-    return pd_command(gains_, desired, measured, gravity + added_);
+    added_ += (trust_ * (learned_ - gravity_) - added_).cwiseMin(most).cwiseMax(-most);
+    return pd_command(gains_, desired, measured, gravity_ + added_);
   }
 
   /// The share of the feed-forward that comes from the model, from 0 to 1.
@@ -88,8 +96,9 @@ class Controller {
   Model& model_;
   typename Model::Output out_;
   Gains gains_;
+  Joints gravity_ = Joints::Zero();
   Joints learned_ = Joints::Zero();
-  Joints added_ = Joints::Zero();  ///< To `gravity`.
+  Joints added_ = Joints::Zero();  ///< To `gravity_`.
   double trust_ = 0;
 };
 

@@ -66,14 +66,15 @@ def test_its_controller_holds_the_arm_under_stand_ins_for_ros(followed, source, 
         project.write(f"""add_executable(controller controller.cpp)
             target_include_directories(controller PRIVATE "{source}/tests" "{source}/examples")
             target_compile_options(controller PRIVATE -O0 -Wall -Wextra -Werror)
-            target_link_libraries(controller PRIVATE ilr::ilr)""")
+            target_link_libraries(controller PRIVATE ilr::compiled)""")
     for command in ["cmake", "build"], ["cmake", "--build", "build", "--target", "controller"]:
         subprocess.run(command, cwd=folder, check=True)
 
     def run(*command):
         return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
-    assert float(run("build/controller", "small.ilr").stdout) < 0.002
+    held = run("build/controller", "small.ilr")
+    assert held.returncode == 0 and float(held.stdout) < 0.002
     assert "cannot load none.ilr" in run("build/controller", "none.ilr").stderr
     run("bin/ilr", "learn", "first.csv", "--output", "first.ilr").check_returncode()
     assert run("build/controller", "first.ilr").returncode == 2

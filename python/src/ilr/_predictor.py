@@ -66,7 +66,8 @@ class Queries:
     def jacobian(self, X: ArrayLike) -> Array:
         """The slopes of the mean: (rows, outputs, inputs), or (rows, inputs) for a vector target.
 
-        For an arm of n joints, the last n inputs' slopes are its inertia matrix.
+        For an arm of n joints, the last n are the slopes by acceleration. They are no mass matrix:
+        they need not be symmetric, and on real arms they are mostly not positive definite.
         """
         slopes = self._ask(X, jacobian=True)["jacobian"]
         return self._shaped(slopes.reshape(len(slopes), -1, self.n_outputs_).transpose(0, 2, 1))
