@@ -2,9 +2,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include <ilr/ilr.hpp>
 #include <iostream>
-
-#include "common/instances.hpp"
 
 int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);

@@ -4,24 +4,16 @@ import argparse
 import json
 import os
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 from typing import Callable
 
+import compile_time
 import peers
 from sklearn.mixture import BayesianGaussianMixture
 from threadpoolctl import threadpool_info, threadpool_limits
 
 Results = dict[str, dict[str, float]]
-
-SOURCES = {
-    "eigen": "#include <Eigen/Dense>\nusing M = Eigen::Matrix<double, 12, 12>;\n"
-             "M invert(const M& m) { return m.inverse(); }",
-    "ilr": "#include <ilr/predict.hpp>\ndouble f(const Eigen::Matrix<double, 12, 1>& x) {\n"
-           'auto p = ilr::load_predictor<12, 4>("arm.ilr"); auto out = p.make_output();\n'
-           "return p.predict(x, out) == ilr::Status::ok ? out.mean[0] : 0; }",
-}
 
 
 def run_benchmarks(program: Path, pattern: str) -> Results:
@@ -130,16 +122,6 @@ def report_memory(folder: Path, with_data: bool) -> None:
         show("memory: paper preset, 1,700 components", peak("paper", 1700), "MB")
 
 
-def report_compile_time() -> None:
-    include = Path(__file__).parent.parent / "include"
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["c++", "-std=c++17", "-O2", "-DNDEBUG", f"-I{include}", "-I/usr/include/eigen3",
-                   "-xc++", "-c", "-", "-o", f"{folder}/out.o"]
-        times = {name: min(timed(lambda: subprocess.run(command, input=code, text=True, check=True))
-                           for _ in range(3)) for name, code in SOURCES.items()}
-    compare("compiling: predict-only file / Eigen inverse", times["ilr"], times["eigen"])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, help="the folder of the built benchmarks")
@@ -165,7 +147,8 @@ def main() -> None:
         own, best = (results[f"machine/{name}"]["billions_per_second"] for name in (kernel, peak))
         show(f"{kernel} / the core's peak", own / best, f"{own:.0f}, {best:.0f} {unit}")
     report_memory(folder, bool(data))
-    report_compile_time()
+    print()
+    compile_time.main()
 
 
 if __name__ == "__main__":

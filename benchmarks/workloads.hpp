@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <ilr/ilr.hpp>
 
-#include "common/instances.hpp"
 #include "support/tasks.hpp"
 #ifndef WITHOUT_WAM
 #include "wam/experiments.hpp"

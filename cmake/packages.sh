@@ -17,23 +17,47 @@ apt_get() {
   return 1
 }
 
-# need PACKAGES: installs those that are missing, and names those that the system lacks.
+# alone COMMAND: waits for other checks that are installing, since they may run side by side.
+alone() {
+  mkdir -p build
+  {
+    flock 9
+    "$@"
+  } 9>build/packages.lock
+}
+
+# need PACKAGES: installs those that are missing, and names those that the system lacks. If none is
+# missing, it does not wait for another check that is installing.
 need() {
-  command -v apt-get >/dev/null || return 0
-  local package missing=() available=()
-  for package in "$@"; do
-    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
-      grep -qsxF "$package" "$unavailable" || missing+=("$package")
-  done
+  if command -v apt-get >/dev/null && [[ -n $(missing_of "$@") ]]; then alone install_missing "$@"; fi
+}
+
+missing_of() {
+  printf '%s\n' "$@" | grep -vxFf <(
+    cat "$unavailable" 2>/dev/null || true
+    dpkg-query -W -f '${Package} ${Status}\n' "$@" 2>/dev/null | sed -n 's/ .* ok installed$//p'
+  ) || true
+}
+
+# Fetches apt's lists, unless that was done in the last hour.
+update_lists() {
+  [[ -z $(find build/lists-updated -mmin -60 2>/dev/null) ]] || return 0
+  apt_get update
+  touch build/lists-updated
+}
+
+install_missing() {
+  local package offers missing available=()
+  mapfile -t missing < <(missing_of "$@")
   ((${#missing[@]})) || return 0
   echo "Installing: ${missing[*]}"
-  apt_get update
+  update_lists
+  offers=$(apt-cache madison "${missing[@]}" | awk '{ print $1 }')
   for package in "${missing[@]}"; do
-    if [[ -n $(apt-cache madison "$package") ]]; then
+    if grep -qxF "$package" <<<"$offers"; then
       available+=("$package")
     else
       echo "This system has no $package, so what needs it is left out. To look again, delete $unavailable."
-      mkdir -p "$(dirname "$unavailable")"
       echo "$package" >>"$unavailable"
     fi
   done

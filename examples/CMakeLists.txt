@@ -1,14 +1,13 @@
-# The examples read as a user's code would, and still share the compiled templates.
 foreach(name quick_start sarcos barrett custom_component)
   add_executable(ilr_${name} ${name}.cpp)
-  ilr_use_instances(ilr_${name} dynamic 12_4 21_7)
+  ilr_link_parsed(ilr_${name})
 endforeach()
 
-add_subdirectory(cli)
 add_subdirectory(wam)
 
 add_executable(ilr_toys toys/toys.cpp)
-ilr_use_instances(ilr_toys dynamic)
+target_include_directories(ilr_toys PRIVATE .)
+ilr_link_parsed(ilr_toys)
 
 add_custom_target(ilr_examples)
 foreach(name cli quick_start sarcos barrett custom_component toys)

@@ -1,5 +1,6 @@
-// Learns joints 1 to 4 from logs of a real seven-joint Barrett WAM, and reads the inertia matrix
-// off the model's Jacobian.
+// Learns joints 1 to 4 from logs of a real seven-joint Barrett WAM, and prints how the predicted
+// torque changes with acceleration. That is no mass matrix: it need not be symmetric, and on real
+// arms it is mostly not positive definite (docs/real-time.md, "The Jacobian").
 
 #include <ilr/ilr.hpp>
 #include <iostream>

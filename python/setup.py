@@ -1,10 +1,10 @@
-"""Builds the extension module. `include` is a link to the library's headers."""
+"""Builds the extension module. `include` and `compiled` are links to the library's source."""
 
 import os
 import sys
 from pathlib import Path
 
-from pybind11.setup_helpers import Pybind11Extension
+from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import setup
 
 
@@ -19,11 +19,14 @@ def flags_for(header: str, variable: str, package: str) -> list[str]:
     raise SystemExit(f"ilr needs {header}. Install {package}, or set {variable} to its folder.")
 
 
+ParallelCompile(default=2).install()
 setup(ext_modules=[Pybind11Extension(
     "ilr._core",
-    sources=["bindings/module.cpp"],
+    sources=["compiled/ilr.cpp", "bindings/module.cpp"],
     depends=sorted(map(str, [*Path("bindings").glob("*.hpp"), *Path("include").rglob("*.hpp")])),
     include_dirs=["include"],
+    # The compiled library becomes a part of the module, which exports none of it.
+    define_macros=[("ILR_COMPILED", None), ("ILR_EXPORT", "")],
     cxx_std=17,
     # These undo Python's own flags, so that the code is the same as in a C++ program.
     extra_compile_args=["-O2", "-DNDEBUG", "-fno-wrapv", "-pthread",

@@ -22,43 +22,52 @@ target_compile_options(ilr_test_support INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-
 target_link_libraries(ilr_test_support INTERFACE ilr::ilr GTest::gmock_main)
 
 # A test program's sources are compiled as one, so that they share their template instantiations.
+# CTest gives each test a process, but for the suite that shares a fitted model.
 function(ilr_add_tests name)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${name} PRIVATE ilr_test_support)
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(${name} TEST_FILTER -LearnedWam.* DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-ilr_add_tests(test_kernels core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp
-              kernels/predict_kernel_test.cpp)
-ilr_add_tests(test_parts distributions/gaussian_family_test.cpp distributions/weights_test.cpp
-              mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp signal/prepare_test.cpp
-              signal/clock_test.cpp signal/repair_test.cpp
-              storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
-ilr_use_instances(test_parts)
-ilr_add_tests(test_models predict/predictor_test.cpp predict/large_arm_test.cpp
-              regression/arm_test.cpp regression/arm_update_test.cpp
-              regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
-              regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
-              regression/update_test.cpp regression/watch_test.cpp
-              regression/ranges_test.cpp regression/model_file_test.cpp release/saved_models_test.cpp
-              examples/controller_test.cpp examples/toys_test.cpp)
-ilr_use_instances(test_models dynamic 12_4)
-# ThreadSanitizer gets these alone. Otherwise a program of their own would only add compile time.
+set(kernel_tests core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp kernels/predict_kernel_test.cpp)
+set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test.cpp
+               mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp
+               signal/prepare_test.cpp signal/clock_test.cpp signal/repair_test.cpp
+               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
+set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
+                regression/arm_test.cpp regression/arm_update_test.cpp
+                regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
+                regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
+                regression/update_test.cpp regression/watch_test.cpp regression/threads_test.cpp
+                regression/ranges_test.cpp regression/model_file_test.cpp
+                release/saved_models_test.cpp release/arms_0_2_test.cpp
+                examples/controller_test.cpp examples/feed_forward_test.cpp examples/toys_test.cpp)
+
+# The checks that need a build of their own (checks.sh) each take one program, from the headers alone.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")
   ilr_add_tests(test_threads regression/threads_test.cpp)
-  ilr_use_instances(test_threads dynamic)
-else()
-  target_sources(test_models PRIVATE regression/threads_test.cpp)
+  return()
+elseif(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  ilr_add_tests(test_library ${kernel_tests} ${part_tests} ${model_tests})
+  return()
+elseif(CMAKE_CROSSCOMPILING)
+  ilr_add_tests(test_kernels ${kernel_tests})
+  return()
 endif()
 
-# The rest builds or runs other programs, or replaces the allocator, which a sanitizer does too.
-if(CMAKE_CROSSCOMPILING OR CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+ilr_add_tests(test_parts ${kernel_tests} ${part_tests})
+ilr_add_tests(test_models ${model_tests})
+ilr_link_parsed(test_parts)
+ilr_link_parsed(test_models)
+
+# The rest builds or runs other programs, or replaces the allocator.
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
   return()
 endif()
 
 ilr_add_tests(test_allocation programs/allocation_test.cpp regression/scheduling_test.cpp)
-ilr_use_instances(test_allocation dynamic 12_4)
+ilr_link_parsed(test_allocation)
 
 add_library(ilr_native_flags OBJECT programs/mixed_flags_native.cpp)
 target_compile_options(ilr_native_flags PRIVATE -march=native)
@@ -69,12 +78,16 @@ foreach(library ilr_native_flags ilr_strict_flags)
   target_include_directories(${library} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${library} PRIVATE ilr::ilr)
 endforeach()
+add_library(ilr_native_learner OBJECT programs/mixed_flags_learner.cpp)
+target_compile_options(ilr_native_learner PRIVATE -O0 -march=native)
+target_include_directories(ilr_native_learner PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ilr_native_learner PRIVATE ilr::compiled)
 ilr_add_tests(test_programs programs/mixed_flags_test.cpp)
-target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_strict_flags)
+ilr_link_parsed(test_programs)
+target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_native_learner ilr_strict_flags)
 
 if(TARGET ilr_cli)
   target_sources(test_programs PRIVATE programs/cli_test.cpp)
-  target_link_libraries(test_programs PRIVATE ilr_instance_dynamic)
   target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
                              ILR_RAW_LOGS="${CMAKE_CURRENT_BINARY_DIR}/raw_logs")
 
@@ -96,36 +109,44 @@ endif()
 if(TARGET ilr_wam_experiments)
   target_sources(test_models PRIVATE examples/wam_test.cpp)
   target_link_libraries(test_models PRIVATE ilr_wam_experiments)
+  add_test(NAME LearnedWam.All COMMAND test_models --gtest_filter=LearnedWam.*)
+  set_tests_properties(LearnedWam.All PROPERTIES COST 200)
 endif()
-add_test(NAME Layers.FoldersIncludeOneWay
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR}/include/ilr)
+add_test(NAME Layers.FoldersIncludeOneWayAndTheProgramKeepsToItsUtilities
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR})
 
 find_package(MuJoCo MODULE QUIET)
 if(MuJoCo_FOUND)
-  ilr_add_tests(test_mujoco arm/mujoco_test.cpp)
-  target_link_libraries(test_mujoco PRIVATE MuJoCo::MuJoCo)
+  target_sources(test_parts PRIVATE arm/mujoco_test.cpp)
+  target_link_libraries(test_parts PRIVATE MuJoCo::MuJoCo)
 else()
   ilr_skip("the comparison with MuJoCo" MuJoCo)
 endif()
 find_package(KDL MODULE QUIET)
 if(KDL_FOUND)
-  ilr_add_tests(test_kdl arm/kdl_test.cpp)
-  target_link_libraries(test_kdl PRIVATE KDL::KDL)
+  target_sources(test_parts PRIVATE arm/kdl_test.cpp)
+  target_link_libraries(test_parts PRIVATE KDL::KDL)
 else()
   ilr_skip("the comparison with Orocos KDL" "Orocos KDL")
 endif()
 
-# It compiles its own templates, as a user's program does.
-add_executable(consumer_0_1 release/consumer_0_1.cpp)
-target_compile_options(consumer_0_1 PRIVATE -O0)
-target_link_libraries(consumer_0_1 PRIVATE ilr::ilr)
-add_test(NAME Released.AProgramWrittenAgainst_0_1_Passes COMMAND consumer_0_1)
-
-add_test(NAME Package.AProjectBuildsAndRunsInstalledOrFetched
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_SOURCE_DIR})
+if(TARGET ilr_cli)
+  add_test(NAME Released.AScriptWrittenAgainst_0_2_Passes
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/release/commands_0_2.sh $<TARGET_FILE:ilr_cli>)
+endif()
+add_test(NAME Package.TheCompiledLibrarySharesNothingOfEigen
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/exports.sh $<TARGET_FILE:ilr_compiled>)
+add_test(NAME Package.ReleasedProgramsBuildAndRunInstalledOrFetched
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${PROJECT_SOURCE_DIR} ${EIGEN3_INCLUDE_DIR})
 # A high cost starts a test early, so that the short ones fill in beside it.
-set_tests_properties(Package.AProjectBuildsAndRunsInstalledOrFetched PROPERTIES COST 200)
+set_tests_properties(Package.ReleasedProgramsBuildAndRunInstalledOrFetched PROPERTIES COST 200)
 add_test(NAME Systems.AptIsWaitedForAndAskedOnce
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh apt ${PROJECT_SOURCE_DIR})
+add_test(NAME Systems.BoostNeedsNoPackageFile
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh boost ${PROJECT_SOURCE_DIR})
+if(TARGET ilr_cli)
+  add_test(NAME Systems.AWorkspaceGetsTheProgramWithItsOwnFastCdrAndNoTests
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh workspace ${PROJECT_SOURCE_DIR})
+endif()
 add_test(NAME Systems.WithoutMuJoCoTheDemoSaysWhatToDo
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/systems.sh mujoco ${PROJECT_SOURCE_DIR})

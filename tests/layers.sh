@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Fails unless each header includes only its own layer and those before it (docs/architecture.md).
-# Usage: layers.sh FOLDER, where FOLDER is include/ilr.
+# Fails unless each header includes only its own layer and those before it (docs/architecture.md),
+# and the program and the bindings use only what is theirs to use. Usage: layers.sh SOURCE
 set -euo pipefail
-cd "$1"
+source=$(realpath "$1")
+cd "$source/include/ilr"
 
 # The two headers that are named hold only options, which the folders beside them read.
 layers='core kernels storage distributions mixture arm arm/identify predict regression/options.hpp
@@ -22,6 +23,48 @@ find . -name '*.hpp' -printf '%P\n' | xargs awk -v layers="${layers//$'\n'/}" '
     if (!sub(/^ilr\//, "", parts[2]) || layer_of(parts[2]) > own) {
       print FILENAME ":" FNR ": may not include " parts[2]
       failed = 1
+    }
+  }
+  END { exit failed }'
+
+# The program and the bindings get the public interface, and these utilities. The next lines name
+# every private header that they may include, each with the names of `ilr::detail` that they may use.
+utilities='
+  core/error.hpp           require require_size
+  core/types.hpp           size_of
+  core/validate.hpp        require_learnable
+  storage/bytes.hpp        crc32 load_little_endian
+  storage/file.hpp         last_system_error
+  storage/atomic_file.hpp  replace_file replace_file_by
+  io/table.hpp             open_to_read
+  io/columns.hpp           column_named
+  io/fields.hpp            is_digit is_missing_mark list_content lower_case parse_number starts_with trimmed
+  io/row_reader.hpp        RowReader
+  signal/track.hpp         Role Samples Track pick range_of rough_quantile take_origin
+  signal/pace.hpp          runs_forwards
+  signal/time_unit.hpp     is_robot_rate rounded time_units
+  signal/preparation.hpp   Preparation prepare_tracks
+  arm/rigid_body.hpp       BodyInertia
+  arm/identify/survey.hpp  implied_step
+  predict/all_rows.hpp     predict_all_rows
+  predict/input_ranges.hpp InputRanges
+  regression/metrics.hpp   ScoredRows scored_rows
+  regression/holdout.hpp   MotionGauge linear_scores
+  regression/inspect.hpp   ModelFile OpenedModel inspect_file learned_ranges physics_at predictor_from_bytes to_bytes'
+public=$(grep -rl '^namespace ilr {' . | cut -c3- && echo ilr.hpp predict.hpp)
+
+cd "$source"
+find cli python/bindings -name '*.?pp' | xargs awk -v allowed="$(echo $utilities $public)" '
+  function refuse(what) { print FILENAME ":" FNR ": may not use " what; failed = 1 }
+  BEGIN { for (n = split(allowed, words, " "); n > 0; --n) is_allowed[words[n]] }
+  /^ *# *include *["<]ilr\// {
+    split($0, parts, /["<>]/)
+    if (!(substr(parts[2], 5) in is_allowed)) refuse(parts[2])
+  }
+  /namespace +(::)?ilr|= *(::)?ilr::detail *;/ { refuse("the namespace of the library as its own") }
+  {
+    for (rest = $0; match(rest, /detail::[A-Za-z0-9_]*/); rest = substr(rest, RSTART + RLENGTH)) {
+      if (!(substr(rest, RSTART + 8, RLENGTH - 8) in is_allowed)) refuse(substr(rest, RSTART, RLENGTH))
     }
   }
   END { exit failed }'

@@ -12,9 +12,12 @@ function(ilr_python_runs result code)
   set(${result} ${runs} PARENT_SCOPE)
 endfunction()
 
-function(ilr_add_pytest name python path)
-  add_test(NAME ${name} COMMAND ${python} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+# The files and folders of tests follow `python`.
+function(ilr_add_pytest name python)
+  list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+  add_test(NAME ${name} COMMAND ${python} -B -m pytest -q -rs -p no:cacheprovider ${ARGN})
   set(environment ILR_PROGRAM=$<TARGET_FILE:ilr_cli> ILR_BUILD=${PROJECT_BINARY_DIR}
+                  ILR_LIBRARY=$<TARGET_FILE:ilr_compiled> CXX=${CMAKE_CXX_COMPILER} ILR_EIGEN=${EIGEN3_INCLUDE_DIR}
                   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/programs/raw_logs)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" COST 100)
 endfunction()
@@ -27,6 +30,7 @@ endif()
 if(ILR_INSTALL)
   ilr_add_pytest(Manual.TheTutorialRuns ${ILR_PYTHON} manual/test_tutorial.py)
 endif()
+ilr_add_pytest(Manual.SamplesAreSafeToPaste ${ILR_PYTHON} manual/test_samples.py)
 ilr_add_pytest(Manual.LinksLeadSomewhere ${ILR_PYTHON} manual/test_links.py)
 
 find_program(ILR_CHROMIUM chromium)
@@ -48,7 +52,7 @@ if(can_build)
   add_test(NAME Python.InstallsFromAWheelAndFromGit
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/install.sh ${ILR_PYTHON} ${PROJECT_SOURCE_DIR} ${folder})
   set_tests_properties(Python.InstallsFromAWheelAndFromGit PROPERTIES FIXTURES_SETUP python COST 200)
-  ilr_add_pytest(Python.Package ${folder}/from_wheel/bin/python python)
+  ilr_add_pytest(Python.Package ${folder}/from_wheel/bin/python python release)
   set_tests_properties(Python.Package PROPERTIES FIXTURES_REQUIRED python)
 else()
   ilr_skip("the tests of the Python package" "pybind11 2.10, setuptools 61, scikit-learn 1.1 or pandas")

@@ -4,9 +4,8 @@
 
 #include <cmath>
 #include <functional>
+#include <ilr/ilr.hpp>
 #include <string>
-
-#include "common/instances.hpp"
 
 namespace toys {
 

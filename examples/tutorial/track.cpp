@@ -24,7 +24,8 @@ double tracking_error(FeedForward feed_forward, double share) {
     const auto [q, qd, qdd] = tutorial::sines(k * tick, size, 4);
     const Eigen::Vector3d error = q - arm.positions();
     const Eigen::Vector3d feedback = 60 * error + 6 * (qd - arm.velocities());
-    arm.apply(feed_forward.update(q, share * qd, share * qdd, tick) + feedback);
+    const Eigen::Vector3d learned = feed_forward.update(q, share * qd, share * qdd, tick);
+    arm.apply(FeedForward::command(learned, feedback));
     squares += error.squaredNorm();
   }
   return std::sqrt(squares / (3 * ticks));

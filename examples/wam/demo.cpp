@@ -55,11 +55,11 @@ void report_sines(const std::vector<Run>& runs, const Folder& folder) {
     }
   }
   write_file(folder / "tracking.csv", table.str());
-  const Recording& far = find_run(runs, "far", "ilr");
+  const Recording& distant = find_run(runs, "far", "ilr");
   std::printf(
       "\nFar outside the log, ILR+PD has %.2f times the MSE of PD; its largest torque is %.1f N "
       "m\n",
-      far.mse() / find_run(runs, "far", "pd").mse(), far.torque.cwiseAbs().maxCoeff());
+      distant.mse() / find_run(runs, "far", "pd").mse(), distant.torque.cwiseAbs().maxCoeff());
   report_ticks(times);
 
   const Recording& learned = find_run(runs, "T1", "ilr");

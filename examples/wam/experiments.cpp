@@ -57,10 +57,10 @@ std::vector<Run> track_sines(const ilr::PreparedLog& log, const Model& model) {
       runs.push_back({title, name, run_loop(trajectory, ControlLaw(law))});
     }
   }
-  Trajectory far = held_out_trajectory(4);
-  far.centre = {1.8, -1.2, 2.0, 0};
-  runs.push_back({"far", "pd", run_loop(far, gravity_law())});
-  runs.push_back({"far", "ilr", run_loop(far, learned_law(model))});
+  Trajectory distant = held_out_trajectory(4);
+  distant.centre = {1.8, -1.2, 2.0, 0};
+  runs.push_back({"far", "pd", run_loop(distant, gravity_law())});
+  runs.push_back({"far", "ilr", run_loop(distant, learned_law(model))});
   return runs;
 }
 

@@ -2,10 +2,10 @@
 
 // The paper's experiments on the simulated arm (docs/wam-example.md).
 
+#include <ilr/ilr.hpp>
 #include <string>
 #include <vector>
 
-#include "common/instances.hpp"
 #include "wam/loop.hpp"
 
 namespace wam {

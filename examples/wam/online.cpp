@@ -1,6 +1,7 @@
 #include "wam/online.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace wam {
@@ -46,7 +47,7 @@ double tracking_mse(const Model& model) {
 
 }  // namespace
 
-LearningCurves learn_in_batches(const ilr::PreparedLog& log) {
+LearningCurves learn_in_batches(const ilr::PreparedLog& log, Scoring scoring) {
   constexpr int batches = 15;
   constexpr int seeds = 5;
   const Eigen::Index size = log.inputs.rows() / batches;
@@ -58,7 +59,8 @@ LearningCurves learn_in_batches(const ilr::PreparedLog& log) {
     };
     return ilr::score(model.predictor(), some(log.inputs), some(log.targets)).overall.nmse;
   };
-  LearningCurves curves{ilr::RowMatrix(batches, seeds), ilr::Vector<ilr::Dynamic>(seeds)};
+  LearningCurves curves{ilr::RowMatrix::Constant(batches, seeds, NAN),
+                        ilr::Vector<ilr::Dynamic>(seeds)};
   for (int seed = 0; seed < seeds; ++seed) {
     ilr::RegressorOptions options;
     options.seed = 1 + seed;
@@ -70,7 +72,9 @@ LearningCurves learn_in_batches(const ilr::PreparedLog& log) {
         model.update(log.inputs.middleRows(batch * size, size),
                      log.targets.middleRows(batch * size, size));
       }
-      curves.sequential(batch, seed) = nmse(model, (batch + 1) * size);
+      if (scoring == Scoring::after_each_batch || batch + 1 == batches) {
+        curves.sequential(batch, seed) = nmse(model, (batch + 1) * size);
+      }
     }
     model.fit(log.inputs, log.targets);
     curves.all_at_once[seed] = nmse(model, batches * size);
@@ -79,14 +83,14 @@ LearningCurves learn_in_batches(const ilr::PreparedLog& log) {
 }
 
 std::vector<Honesty> honesty_through_updates(const ilr::PreparedLog& log) {
-  const ilr::PreparedLog near = held_out_log(0);
+  const ilr::PreparedLog inside = held_out_log(0);
   const ilr::PreparedLog outside = held_out_log(0.5);
   Model model;
   std::vector<Honesty> stages;
   const auto add_stage = [&] {
-    stages.push_back({score_on(model, near).coverage, score_on(model, outside).coverage,
+    stages.push_back({score_on(model, inside).coverage, score_on(model, outside).coverage,
                       median_of(predictions_on(model, outside).familiarity),
-                      median_of(predictions_on(model, near).stddev)});
+                      median_of(predictions_on(model, inside).stddev)});
   };
   const Eigen::Index fitted = log.inputs.rows() / 3;
   model.fit(log.inputs.topRows(fitted), log.targets.topRows(fitted));

@@ -7,13 +7,17 @@
 
 namespace wam {
 
+/// When a model that learns in batches is scored. The other scores are NaN.
+enum class Scoring { after_each_batch, at_the_end };
+
 struct LearningCurves {
   ilr::RowMatrix sequential;              ///< [batch][seed]: the NMSE on the rows so far.
   ilr::Vector<ilr::Dynamic> all_at_once;  ///< For each seed, of one fit on all rows.
 };
 
 /// Learns `log` in 15 consecutive batches, with five seeds.
-LearningCurves learn_in_batches(const ilr::PreparedLog& log);
+LearningCurves learn_in_batches(const ilr::PreparedLog& log,
+                                Scoring scoring = Scoring::after_each_batch);
 
 /// The shares of torques within 1.96 standard deviations, and how familiar the motion is.
 struct Honesty {

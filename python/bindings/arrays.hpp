@@ -46,10 +46,12 @@ Array array_from(Dense values) {
   auto owned = std::make_unique<Dense>(std::move(values));
   const py::capsule owner(owned.get(), [](void* dense) { delete static_cast<Dense*>(dense); });
   const Dense& kept = *owned.release();
+  // Left to itself, pybind11 before 2.12 takes a vector's stride to be 0 under NumPy 2.
+  constexpr py::ssize_t step = sizeof(double);
   if constexpr (Dense::IsVectorAtCompileTime) {
-    return Array(kept.size(), kept.data(), owner);
+    return Array({kept.size()}, {step}, kept.data(), owner);
   } else {
-    return Array({kept.rows(), kept.cols()}, kept.data(), owner);
+    return Array({kept.rows(), kept.cols()}, {kept.cols() * step, step}, kept.data(), owner);
   }
 }
 

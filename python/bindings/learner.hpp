@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ilr/regression/inspect.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <mutex>
 #include <optional>
@@ -10,6 +11,7 @@
 namespace bindings {
 
 using ilr::RegressorOptions;
+using ilr::detail::OpenedModel;
 using Names = std::vector<std::string>;
 
 /// A `Regressor` that Python's threads may share.
@@ -18,11 +20,8 @@ class Learner {
   explicit Learner(ilr::Regressor<> model) : model_(std::move(model)) {}
 
   /// It predicts with the file's own tables, and so exactly as a C++ program does.
-  static std::unique_ptr<Learner> decoded(std::string_view bytes) {
-    auto learner = std::make_unique<Learner>(ilr::detail::Access::decoded<ilr::Regressor<>>(bytes));
-    learner->predictor_ = AnyPredictor::decoded(bytes);
-    return learner;
-  }
+  explicit Learner(OpenedModel opened)
+      : model_(std::move(opened.model)), predictor_(std::move(opened.predictor)) {}
 
   /// Calls `use` with the model, alone and without the GIL.
   template <class Use>
@@ -56,10 +55,10 @@ class Learner {
     });
   }
 
-  AnyPredictor predictor() {
+  Predictor predictor() {
     return locked([&] {
       if (!predictor_) {
-        predictor_.emplace(ilr::detail::Access::tables(model_.predictor()));
+        predictor_ = model_.predictor();
       }
       return *predictor_;
     });
@@ -75,7 +74,7 @@ class Learner {
 
   std::mutex mutex_;
   ilr::Regressor<> model_;
-  std::optional<AnyPredictor> predictor_;  ///< Made when it is first needed.
+  std::optional<Predictor> predictor_;  ///< Made when it is first needed.
 };
 
 /// A new learner, and the number of rows that it left out.
@@ -91,7 +90,7 @@ inline std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(
 }
 
 inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {
-  return ilr::detail::load_file(ilr::detail::model_kind, path, &Learner::decoded);
+  return std::make_unique<Learner>(OpenedModel::from_file(path));
 }
 
 inline void bind_options(py::module_& module) {
@@ -147,8 +146,13 @@ inline void bind_learner(py::module_& module) {
            })
       .def("__reduce__", &reduced)
       .def(py::pickle(
-          [](Learner& self) { return py::bytes(self.read(&ilr::detail::Access::encoded<Model>)); },
-          [](const py::bytes& bytes) { return Learner::decoded(std::string(bytes)); }));
+          [](Learner& self) {
+            return py::bytes(
+                self.read([](const Model& model) { return ilr::detail::to_bytes(model); }));
+          },
+          [](const py::bytes& bytes) {
+            return std::make_unique<Learner>(OpenedModel::from_bytes(std::string(bytes)));
+          }));
 }
 
 }  // namespace bindings

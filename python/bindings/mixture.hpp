@@ -50,8 +50,9 @@ inline std::vector<std::pair<Array, Array>> gaussians_of(const Mixture& mixture)
   std::vector<std::pair<Array, Array>> result;
   for (const Gaussian& component : mixture.components()) {
     const auto& precision = component.parameters().precision();
-    const ilr::RowMatrix covariance = ilr::detail::outer_product(precision.inverse_scale_factor()) /
-                                      precision.degrees_of_freedom();
+    const auto& factor = precision.inverse_scale_factor();
+    const ilr::RowMatrix covariance =
+        factor.lazyProduct(factor.transpose()) / precision.degrees_of_freedom();
     result.emplace_back(array_from(component.parameters().mean()), array_from(covariance));
   }
   return result;

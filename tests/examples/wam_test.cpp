@@ -21,13 +21,16 @@ TEST(Wam, TheModelHasThePublishedKinematics) {
             1e-12);
 }
 
-/// A model of five minutes of sines.
+/// A model of five minutes of sines. CTest runs these tests in one process, so it is made once.
 class LearnedWam : public testing::Test {
  public:
-  LearnedWam() { model.fit(log.inputs, log.targets); }
+  static void SetUpTestSuite() {
+    log = record_sines();
+    model.fit(log.inputs, log.targets);
+  }
 
-  ilr::PreparedLog log = record_sines();
-  Model model;
+  inline static ilr::PreparedLog log;
+  inline static Model model;
 };
 
 TEST_F(LearnedWam, FeedForwardBeatsTheAnalyticModel) {
@@ -76,8 +79,8 @@ TEST_F(LearnedWam, ErrorBarsFindSmallerPushesThanFixedThresholds) {
   }
 }
 
-TEST(Wam, ErrorBarsStayHonestThroughUpdates) {
-  const std::vector<Honesty> stages = honesty_through_updates(record_sines());
+TEST_F(LearnedWam, ErrorBarsStayHonestThroughUpdates) {
+  const std::vector<Honesty> stages = honesty_through_updates(log);
   EXPECT_NEAR(stages[1].stddev, stages[0].stddev, 0.03 * stages[0].stddev);
   EXPECT_NEAR(stages[2].coverage, 0.95, 0.04);
   EXPECT_GT(stages[2].outside_coverage, 0.88);
@@ -91,7 +94,7 @@ TEST(Wam, TheFigureOfEightIsLearnedAtOnceOrInBatches) {
     EXPECT_LT(4 * tool_error(find_run(runs, speed, "ilr")),
               tool_error(find_run(runs, speed, "analytic")));
   }
-  const LearningCurves curves = learn_in_batches(log);
+  const LearningCurves curves = learn_in_batches(log, Scoring::at_the_end);
   for (Eigen::Index seed = 0; seed < curves.all_at_once.size(); ++seed) {
     EXPECT_LT(curves.sequential.bottomRows(1)(0, seed), 1.5 * curves.all_at_once[seed]) << seed;
   }

@@ -35,7 +35,7 @@ inline bool model_is_sound(const std::string& bytes) {
     return false;
   }
   try {
-    const auto saved = detail::decode_model<ilr::Dynamic, ilr::Dynamic>(sealed);
+    const auto saved = detail::decode_model(sealed);
     return predicts_soundly(detail::freeze(saved.state, saved.options.fallback, 1));
   } catch (const ilr::Error&) {
     return true;

@@ -1,21 +1,26 @@
-#include <ilr/ilr.hpp>
+// Users' programs, built from the headers alone. They are one file, so that the learner is compiled
+// once. The oldest comes first, and so sees only what it includes.
 
-double first_input(int row);
+#define main main_0_1
+#include "../release/consumer_0_1.cpp"
+#undef main
+#define main main_0_2
+#include "../release/consumer_0_2.cpp"
+#undef main
+#define main main_of_track
+#include "../release/copied_0_2/track.cpp"
+#undef main
+#include "large_model.hpp"
 
-// A fixed size far beyond what Eigen allows on the stack.
-int main() try {
-  ilr::RowMatrix x = ilr::RowMatrix::Zero(20, 150);
-  for (int row = 0; row < 20; ++row) {
-    x(row, 0) = first_input(row);
+// Version 0.2.0 advised this, to compile a size only once.
+template class ilr::Regressor<3, 1>;
+
+// With a model's path it is the tutorial's program of 0.2.0.
+int main(int argc, char** argv) try {
+  if (argc > 1) {
+    return main_of_track(argc, argv);
   }
-  ilr::Regressor<150, 1> model;
-  model.fit(x, 3 * x.col(0));
-  const auto predictor = model.predictor();
-  auto out = predictor.make_output();
-  return predictor.predict(x.row(1), out) == ilr::Status::ok &&
-                 std::abs(out.mean[0] - 3 * x(1, 0)) < 0.1
-             ? 0
-             : 1;
+  return main_0_1() != 0 || main_0_2() != 0 || !learns_a_large_model() ? 1 : 0;
 } catch (const std::exception&) {
   return 1;
 }

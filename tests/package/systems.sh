@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# How the project builds on systems unlike this one. Usage: systems.sh apt|mujoco SOURCE
+# How the project builds on systems unlike this one. Usage: systems.sh apt|mujoco|boost|workspace SOURCE
 set -euo pipefail
 source=$2
 work=$(mktemp -d)
@@ -18,8 +18,9 @@ check_apt() {
   source "$source/cmake/packages.sh"
   need there absent >said
   need absent
+  need there
   grep 'has no absent' said
-  diff calls - <<<$'-qq update\n-qq install -y --no-install-recommends there'
+  diff calls - <<<$'-qq update\n-qq install -y --no-install-recommends there\n-qq install -y --no-install-recommends there'
 }
 
 check_mujoco() {
@@ -40,6 +41,38 @@ check_mujoco() {
   if ! cmake -B plain -S "$source" -DILR_BUILD_BENCHMARKS=ON >said 2>&1; then
     grep benchmarkConfig said
   fi
+}
+
+# Boost's headers in a folder of their own, with no package file.
+check_boost() {
+  mkdir -p prefix/include/boost
+  local flags=(-DCMAKE_DISABLE_FIND_PACKAGE_Boost=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON)
+  local headers_alone=(-S "$source" -B ilr "${flags[@]}" -DILR_BUILD_{TESTS,EXAMPLES}=OFF -DCMAKE_PREFIX_PATH="$work/prefix")
+  echo '#define BOOST_VERSION 106600' >prefix/include/boost/version.hpp
+  if cmake "${headers_alone[@]}" >said 2>&1; then exit 1; fi
+  grep 'Boost 1.71 or later' said
+
+  echo '#define BOOST_VERSION 107500' >prefix/include/boost/version.hpp
+  cmake "${headers_alone[@]}"
+  cmake --install ilr --prefix installed >/dev/null
+  cmake -S "$source/examples/tutorial" -B user "${flags[@]}" "-DCMAKE_PREFIX_PATH=$work/installed;$work/prefix"
+  grep -F "$work/prefix/include" user/compile_commands.json
+}
+
+# As colcon configures it, in a workspace whose Fast CDR has its headers in a folder of their own.
+check_workspace() {
+  mkdir -p ros/{include/fastcdr/fastcdr,lib/cmake/fastcdr}
+  touch ros/include/fastcdr/fastcdr/Cdr.h ros/lib/libfastcdr.so
+  cat >ros/lib/cmake/fastcdr/fastcdr-config.cmake <<END
+add_library(fastcdr SHARED IMPORTED)
+set_target_properties(fastcdr PROPERTIES IMPORTED_LOCATION $work/ros/lib/libfastcdr.so
+                      INTERFACE_INCLUDE_DIRECTORIES $work/ros/include/fastcdr)
+END
+  cmake -S "$source" -B plain -DCMAKE_PREFIX_PATH="$work/ros" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+    -DBUILD_TESTING=OFF -DILR_BUILD_PROGRAM=ON -DILR_BUILD_EXAMPLES=OFF
+  grep -qF "$work/ros/include/fastcdr" plain/compile_commands.json
+  grep -rqF "$work/ros/lib/libfastcdr.so" plain --include=build.ninja --include=link.txt
+  [[ ! -e plain/tests && ! -e plain/examples ]]
 }
 
 "check_$1"

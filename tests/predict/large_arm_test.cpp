@@ -19,7 +19,7 @@ class LargeArm : public testing::Test {
   }
 
   Model model = Model::load(fixture("format_4.ilr"));
-  const ilr::detail::ModelState<Dynamic, Dynamic>& state = ilr::detail::Access::state(model);
+  const ilr::detail::ModelState& state = ilr::detail::Access::state(model);
   Frozen frozen = ilr::detail::freeze(state, {}, 1);
   RowMatrix logged = state.experience.reservoir->rows().leftCols(6);
 };

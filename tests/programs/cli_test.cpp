@@ -1,4 +1,5 @@
-#include "common/instances.hpp"
+#include <ilr/ilr.hpp>
+
 #include "support/shell.hpp"
 #include "support/tasks.hpp"
 
@@ -214,7 +215,17 @@ TEST_F(Program, SaysWhichStructureItChoseAndReadsAUrdf) {
   EXPECT_EQ(run(fit + "--urdf arm.urdf --tip thumb"), 1);
   EXPECT_THAT(err, HasSubstr("arm.urdf: it has no link named 'thumb'"));
   EXPECT_EQ(run(fit + "--urdf arm.csv"), 1);
-  EXPECT_THAT(err, HasSubstr("no valid URDF"));
+  EXPECT_THAT(err, testing::AllOf(HasSubstr("no valid URDF"), testing::Not(HasSubstr("xacro"))));
+  scratch.write("macros.urdf",
+                R"(<robot name="arm"><xacro:include filename="arm.xacro"/></robot>)");
+  EXPECT_EQ(run(fit + "--urdf macros.urdf"), 1);
+  EXPECT_THAT(err, HasSubstr("a xacro file must be expanded"));
+  std::string newer = urdf;
+  scratch.write("newer.urdf",
+                "<?xml version='1.0'?><!-- <robot> -->" + newer.insert(6, " version='1.1'"));
+  if (run(fit + "--urdf newer.urdf") != 0) {
+    EXPECT_THAT(err, HasSubstr("it is URDF 1.1, and this build's urdfdom refuses it"));
+  }
   EXPECT_EQ(run("ilr fit arm.csv --inputs 6 --urdf arm.urdf -o arm.urdf"), 2);
 }
 

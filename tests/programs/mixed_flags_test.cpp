@@ -2,7 +2,8 @@
 
 #include <ilr/io/table.hpp>
 
-#include "support/support.hpp"
+#include "programs/mixed_flags_learner.hpp"
+#include "support/arm_models.hpp"
 
 namespace test {
 
@@ -13,6 +14,23 @@ TEST(MixedFlags, APredictorFromANativeBuildIsUsedAndDestroyedHere) {
   ASSERT_EQ(made.dynamic.predict(expected.row(0).head(2), made.dynamic_out), ilr::Status::ok);
   EXPECT_NEAR(made.fixed_out.mean[1], expected(0, 3), 1e-4);
   EXPECT_NEAR(made.dynamic_out.mean[1], expected(0, 3), 1e-4);
+}
+
+TEST(MixedFlags, ANativeBuildLearnsTheSameThroughTheCompiledLibrary) {
+  SimulatedChain arm(2, 0, -1, 1);
+  const RowMatrix rows = arm.measured(arm.log({1, 0, 1, 600}));
+  const Problem log = as_problem(rows);
+  ilr::RegressorOptions options;
+  options.chain = arm.chain();
+  Model model = fitted(log, options);
+  model.update(model.summarize(log.x, log.y));
+  const Learned learned = learn_natively(rows, options);
+  const Scratch scratch;
+  learned.model.save(scratch / "model");
+  EXPECT_TRUE(contents(scratch / "model") == saved(model));
+  EXPECT_EQ(learned.log.inputs,
+            ilr::prepare_log(Vec(), log.x.leftCols(2), log.y, {0, 0, 1, 0, 100}).inputs);
+  EXPECT_NEAR(learned.gram.trace() / rows.squaredNorm(), 1, 1e-12);
 }
 
 TEST(MixedFlags, FastMathWithoutExceptionsPredictsAndRefusesNan) {

@@ -114,6 +114,32 @@ INSTANTIATE_TEST_SUITE_P(
         Case{"killed", "unfinished"}, Case{"killed/bag_0.db3", "unfinished"}),
     name_of);
 
+INSTANTIATE_TEST_SUITE_P(
+    PackedInOtherWays, Prepares,
+    testing::Values(
+        Case{"parallel.csv.zst"}, Case{"skippable.csv.lz4"}, Case{"long.csv.zst"},
+        Case{"padded.csv.gz"},
+        Case{"unclosed.db3.zstd", "warning: unclosed.db3.zstd: its packed data have no end"},
+        Case{"open_parts"}, Case{"missing_part", "their messages are missing: bag_1.db3\n"},
+        Case{"bad_description", "would go unnoticed"},
+        Case{"half_unpacked", "only partly unpacked"}, Case{"half_packed"}, Case{"hardly_packed"}),
+    name_of);
+
+INSTANTIATE_TEST_SUITE_P(
+    OddArrays, Prepares,
+    testing::Values(
+        Case{"keys_with_slashes.npz", "measured/effort[0]"},
+        Case{"keys_with_slashes.npz --time t --torques effort"}, Case{"zipped_on_a_mac.npz"},
+        Case{"nested_setting.npz", "too short for a log: settings.a.x"}, Case{"long_double.npz"},
+        Case{"arm_long_double.npz", "tau_raw (long doubles that are not x86's"},
+        Case{"half.npz", "", 0.01},
+        Case{"nested_records.npy", "pairs.x (in an array within a record)"},
+        Case{"unreadable.npz",
+             "a (complex), b (over two dimensions), c (empty), d (Python objects), e (text)"},
+        Case{"with_objects.mat",
+             "notes (a cell array), run (a table object), efforts (a timeseries object)"}),
+    name_of);
+
 class Refuses : public WithRawLogs, public testing::WithParamInterface<Case> {};
 
 TEST_P(Refuses, WithItsReasonInLittleMemory) {
@@ -152,11 +178,18 @@ INSTANTIATE_TEST_SUITE_P(
         Case{"no_joints.mcap", "/enabled (std_msgs/msg/Bool)"}, Case{"seeds", "no ROS 2 bag"},
         Case{"ros1.bag", "ROS 1 bag. Convert it with"}, Case{"log.parquet", "Parquet"},
         Case{"book.xlsx", "spreadsheet"}, Case{"objects.npy", "no array of real numbers"},
-        Case{"log.npz:none", "q (1000 x 2)"}, Case{"claim.npy", "the limit"},
-        Case{"bomb.npz", "the limit"}, Case{"bomb.mat", "the limit"},
-        Case{"bomb.csv.gz", "the limit"}, Case{"bomb.mcap", "the limit"},
-        Case{"claim.mcap", "longer than the file"}, Case{"long_list.mcap", "messages are damaged"},
-        Case{"endless.db3", "no ROS 2 bag"}),
+        Case{"log.npz:none", "q (1000 x 2)"}, Case{"log.npz:q.none", "q (1000 x 2)"},
+        Case{"claim.npy", "the limit"}, Case{"bomb.npz", "the limit"},
+        Case{"bomb.mat", "the limit"}, Case{"bomb.csv.gz", "the limit"},
+        Case{"bomb.mcap", "the limit"}, Case{"claim.mcap", "longer than the file"},
+        Case{"long_list.mcap", "messages are damaged"}, Case{"endless.db3", "no ROS 2 bag"},
+        Case{"only_objects.mat",
+             "run (a table object), efforts (a timeseries object). Save a table"},
+        Case{"with_objects.mat:run", "only run (a table object). Save"},
+        Case{"xcdr2.mcap", "encoded as XCDR2"},
+        Case{"open_parts/bag_1.db3.zstd", "name the bag's folder"},
+        Case{"long.csv.zst", "not enough memory for its zstd window"},
+        Case{"dictionary.csv.zst", "zstd dictionary"}, Case{"._clean.csv", "macOS"}),
     name_of);
 
 using RawProgram = WithRawLogs;
@@ -172,8 +205,10 @@ TEST_F(RawProgram, WarnsOfWhatCannotBeLearned) {
   }
   ASSERT_EQ(run("ilr prepare zero_effort.csv 2>said | ilr evaluate - --inputs 6"), 0);
   EXPECT_THAT(err, HasSubstr("warning: no torque ever changes"));
-  ASSERT_EQ(run("ilr prepare clean.csv"), 0);
-  EXPECT_THAT(err, testing::Not(HasSubstr("warning")));
+  for (const std::string sound : {"clean.csv", "split", "packed", "half_packed"}) {
+    run("ilr prepare " + sound);
+    EXPECT_THAT(err, testing::Not(HasSubstr("warning")));
+  }
 }
 
 TEST_F(RawProgram, WithThePositionsGivenTheOtherColumnsAreTorquesInTheirOrder) {
@@ -206,7 +241,8 @@ TEST_F(RawProgram, FitTakesMatricesOfAnyKindAndRefusesATransposedOne) {
       << err;
   EXPECT_LT(json("mse"), 0.003);
   for (const std::string files :
-       {"prepared.npz:x --targets prepared.npz:y", "integers.mat --inputs 6"}) {
+       {"prepared.npz:x --targets prepared.npz:y", "integers.mat --inputs 6",
+        "folders.npz:in/x --targets folders.npz:y"}) {
     run("ilr fit --structure none -o m " + files);
     EXPECT_THAT(err, testing::AnyOf(HasSubstr("6 inputs, 2 outputs, 1000 rows"),
                                     HasSubstr("this build cannot read")));

@@ -8,7 +8,7 @@ mkdir -p "$work/repository"
 cd "$work"
 
 # A repository of the files as they are now, committed or not.
-cp -RP "$source"/{LICENSE,include,python} repository
+cp -RP "$source"/{LICENSE,compiled,include,python} repository
 rm -rf repository/python/{build,dist,src/*.egg-info}
 git -C repository init -q -b main
 git -C repository add .

@@ -1,5 +1,7 @@
 // A regressor that stands on an arm.
 
+#include <ilr/regression/model/model_state.hpp>
+
 #include "support/arm_models.hpp"
 
 namespace test {

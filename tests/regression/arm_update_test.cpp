@@ -1,5 +1,7 @@
 // An arm that goes on learning.
 
+#include <ilr/regression/model/model_state.hpp>
+
 #include "support/arm_models.hpp"
 
 namespace test {

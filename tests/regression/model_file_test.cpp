@@ -2,6 +2,8 @@
 #include <sys/wait.h>
 
 #include <csignal>
+#include <ilr/regression/freeze/freeze.hpp>
+#include <ilr/regression/model/model_file.hpp>
 
 #include "fuzz/model_target.hpp"
 #include "support/models.hpp"
@@ -78,7 +80,7 @@ TEST(ModelFile, ChecksumIsTheStandardCrc32) {
 
 TEST(ModelFile, EveryTruncationAndEveryFlippedByteIsRefused) {
   const std::string bytes = contents(fixture("format_1.ilr"));
-  const auto decode = &ilr::detail::decode_model<Dynamic, Dynamic>;
+  const auto decode = [](std::string_view file) { ilr::detail::decode_model(file); };
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     EXPECT_ERROR(decode(bytes.substr(0, at)), at == 0 ? "empty" : "cut short");
     std::string flipped = bytes;

@@ -1,3 +1,5 @@
+#include <ilr/regression/validate/prune.hpp>
+
 #include "support/arm_models.hpp"
 
 namespace test {

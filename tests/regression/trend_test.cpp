@@ -1,3 +1,5 @@
+#include <ilr/regression/model/model_state.hpp>
+
 #include "support/models.hpp"
 
 namespace test {

@@ -2,9 +2,9 @@
 
 // What the samples in the README and the manual take as given.
 
-#include "common/instances.hpp"
+#include <ilr/ilr.hpp>
 
 extern Eigen::MatrixXd inputs, torques, new_inputs, new_torques, positions, rows;
-extern Eigen::VectorXd x, torque, times;
+extern Eigen::VectorXd x, torque, most_torque, measured_x, measured_torque, times;
 extern ilr::Regressor<12, 4> model;
 extern ilr::Predictor<12, 4> predictor;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "common/instances.hpp"
+#include <ilr/ilr.hpp>
+
 #include "support/support.hpp"
 
 namespace test {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ilr/regression/model/model_state.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <vector>
 
@@ -92,14 +93,14 @@ class PlainPredictor {
     Eigen::Matrix<double, In, In> whitening;
     Eigen::Matrix<double, Out, Terms> slopes;
     double on_trend;
-    const ilr::LocalRegression<In, Out, ilr::Dynamic>* source;
+    const ilr::detail::LocalModel* source;
   };
 
   [[nodiscard]] Output expert_mean(const Component& c) const {
     return c.slopes.lazyProduct(features_) + c.on_trend * trend_;
   }
 
-  const ilr::detail::ModelState<In, Out>& state_;
+  const ilr::detail::ModelState& state_;
   std::vector<Component> components_;
   std::vector<double> weights_;
   Eigen::Matrix<double, Terms, 1> features_;

@@ -52,8 +52,10 @@ inline Vec vec(std::initializer_list<double> values) {
 /// A folder that goes away with the test.
 class Scratch {
  public:
-  Scratch() : path_(testing::TempDir() + "ilr-XXXXXX") {
-    EXPECT_NE(mkdtemp(path_.data()), nullptr);
+  Scratch() {
+    std::string name = testing::TempDir() + "ilr-XXXXXX";
+    EXPECT_NE(mkdtemp(name.data()), nullptr);
+    path_ = name;
   }
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
@@ -62,7 +64,9 @@ class Scratch {
     std::filesystem::remove_all(path_, ignored);
   }
 
-  [[nodiscard]] std::string operator/(const std::string& name) const { return path_ + '/' + name; }
+  [[nodiscard]] std::string operator/(const std::string& name) const {
+    return path_.string() + '/' + name;
+  }
 
   std::string write(const std::string& name, const std::string& bytes) const {
     std::ofstream(*this / name, std::ios::binary) << bytes;
@@ -70,7 +74,7 @@ class Scratch {
   }
 
  private:
-  std::string path_;
+  std::filesystem::path path_;
 };
 
 inline std::string contents(const std::string& path) {

@@ -44,6 +44,7 @@ struct ArmModel {
   }
 
   /// Without the joints' own terms.
+  template <class Lazy = void>
   void write_rigid_torques(const double* x, double* torques) const noexcept {
     ChainMotion(mechanism.geometry, mechanism.state_at(x)).write_torques(links.data(), torques);
     for (int j = 0; j < size_of(joints); ++j) {
@@ -51,6 +52,7 @@ struct ArmModel {
     }
   }
 
+  template <class Lazy = void>
   void write_torques(const double* x, double* torques) const noexcept {
     write_rigid_torques(x, torques);
     for (int j = 0; j < size_of(joints); ++j) {
@@ -63,6 +65,7 @@ struct ArmModel {
   }
 
   /// The part of joint `j`'s torque that changes abruptly about zero velocity.
+  template <class Lazy = void>
   [[nodiscard]] double steps_of(int j, const double* x) const noexcept {
     const Joint& joint = joints[j];
     double sum = joint.friction.at(own_state(x, j));
@@ -78,6 +81,7 @@ struct ArmModel {
   }
 
   /// The variance of each torque that comes from not knowing the parameters and the geometry.
+  template <class Lazy = void>
   void write_variances(const double* x, double* variances) const noexcept {
     const ArmColumns columns(mechanism, x, links.data());
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
@@ -95,6 +99,7 @@ struct ArmModel {
 
   /// jacobian += ∂ torques / ∂ x, where it is stored by columns. Each joint's torque is first
   /// relieved of the share `relief` of its false steps.
+  template <class Lazy = void>
   void add_jacobian(const double* x, const JointValues& relief, double* jacobian) const noexcept {
     const Index n = size_of(joints);
     const JointState state = mechanism.state_at(x);
@@ -134,6 +139,7 @@ struct ArmModel {
   }
 
   /// Turns rows (x, y) into rows (x, y − torques).
+  template <class Lazy = void>
   void subtract_from(RowMatrix& rows, Index begin, Index end) const noexcept {
     JointValues torques{};
     for (Index i = begin; i < end; ++i) {

@@ -30,6 +30,7 @@ struct Link {
 namespace detail {
 
 /// A rotation whose z axis points along `axis`.
+template <class Lazy = void>
 inline Matrix3 frame_along(const Vector3& axis) {
   Matrix3 frame;
   frame.col(2) = axis.normalized();
@@ -38,6 +39,7 @@ inline Matrix3 frame_along(const Vector3& axis) {
   return frame;
 }
 
+template <class Lazy = void>
 inline void validate(const Link& link, const std::string& name) {
   const auto check = [&](bool condition, const char* fault) {
     require(condition, (name + ": " + fault).c_str());
@@ -61,6 +63,7 @@ struct AlignedChain {
   Geometry geometry;
   Vector<Dynamic> parameters;
 
+  template <class Lazy = void>
   AlignedChain(const std::vector<Link>& links, const Vector3& gravity)
       : geometry{{}, gravity}, parameters(size_of(links) * link_parameters) {
     Matrix3 before = Matrix3::Identity();
@@ -77,6 +80,48 @@ struct AlignedChain {
   }
 };
 
+/// What a `Chain` computes with. Only its constructor names these functions, so a file that makes
+/// no chain does not compile them.
+struct ChainWork {
+  using Columns = Matrix<Dynamic, Dynamic>;
+
+  /// One column of torques for each column of aligned parameters.
+  Columns (*torques)(const Geometry&, const JointState&, const MatrixView& parameters);
+  Columns (*jacobian)(const Geometry&, const JointState&, const double* parameters);
+  /// Turns a link's parameters from its aligned frame into its own, or `back`.
+  void (*turn)(const Vector3& axis, bool back, double* parameters);
+};
+
+template <class Lazy = void>
+ChainWork chain_work() {
+  using Columns = ChainWork::Columns;
+  return {[](const Geometry& geometry, const JointState& state, const MatrixView& parameters) {
+            const ChainMotion motion(geometry, state);
+            Columns result(size_of(geometry.joints), parameters.cols());
+            for (Index k = 0; k < result.cols(); ++k) {
+              motion.write_torques(parameters.data() + k * parameters.outerStride(), &result(0, k));
+            }
+            return result;
+          },
+          [](const Geometry& geometry, const JointState& state, const double* parameters) {
+            const int joints = size_of(geometry.joints);
+            const TorqueDerivatives slopes({geometry, state}, state, parameters);
+            Columns result(joints, 3 * joints);
+            for (int j = 0; j < joints; ++j) {
+              slopes.by_position(j, &result(0, j));
+              slopes.by_velocity(j, &result(0, joints + j));
+              slopes.by_acceleration(j, &result(0, 2 * joints + j));
+            }
+            return result;
+          },
+          [](const Vector3& axis, bool back, double* parameters) {
+            const Matrix3 frame = frame_along(axis);
+            BodyInertia::from(parameters)
+                .placed(back ? Matrix3(frame.transpose()) : frame, Vector3::Zero())
+                .write(parameters);
+          }};
+}
+
 }  // namespace detail
 
 /// A serial arm of rigid links, in any mounting. Its calls allocate and throw `Error`, so they are
@@ -87,8 +132,11 @@ struct AlignedChain {
 class Chain {
  public:
   /// From 1 to 16 links, the base's first. `gravity` is in the base's frame.
+  template <class Lazy = void>
   explicit Chain(std::vector<Link> links, const Eigen::Vector3d& gravity = {0, 0, -9.81})
-      : links_(checked(std::move(links), gravity)), aligned_(links_, gravity) {}
+      : links_(checked(std::move(links), gravity)),
+        aligned_(links_, gravity),
+        work_(detail::chain_work()) {}
 
   /// n: one for each link.
   [[nodiscard]] int joints() const { return detail::size_of(links_); }
@@ -99,37 +147,27 @@ class Chain {
 
   /// The inverse dynamics of the rigid links, without friction.
   [[nodiscard]] Vector<Dynamic> torque(const VectorView& state) const {
-    Vector<Dynamic> result(joints());
-    detail::ChainMotion(aligned_.geometry, unpacked(state))
-        .write_torques(aligned_.parameters.data(), result.data());
-    return result;
+    return work_.torques(aligned_.geometry, unpacked(state), aligned_.parameters);
   }
 
   /// ∂ torque / ∂ state. Its last n columns are the inertia matrix.
   [[nodiscard]] Matrix<Dynamic, Dynamic> torque_jacobian(const VectorView& state) const {
-    return jacobian_for(aligned_.parameters, unpacked(state));
+    return work_.jacobian(aligned_.geometry, unpacked(state), aligned_.parameters.data());
   }
 
   /// Ten for each link, in its own frame: its mass, its mass times its centre of mass, and its
   /// inertia about the frame's origin in the order xx, xy, xz, yy, yz, zz.
   [[nodiscard]] Vector<Dynamic> parameters() const {
-    Vector<Dynamic> result(aligned_.parameters.size());
+    Vector<Dynamic> result = aligned_.parameters;
     for (int j = 0; j < joints(); ++j) {
-      detail::BodyInertia::from(&aligned_.parameters[j * detail::link_parameters])
-          .placed(detail::frame_along(links_[j].axis), Eigen::Vector3d::Zero())
-          .write(&result[j * detail::link_parameters]);
+      work_.turn(links_[j].axis, false, &result[j * detail::link_parameters]);
     }
     return result;
   }
 
   /// The matrix Y, which depends on the geometry alone, for which torque = Y · `parameters()`.
   [[nodiscard]] Matrix<Dynamic, Dynamic> regressor(const VectorView& state) const {
-    const detail::ChainMotion motion(aligned_.geometry, unpacked(state));
-    Matrix<Dynamic, Dynamic> result(joints(), aligned_.parameters.size());
-    for (Index k = 0; k < result.cols(); ++k) {
-      motion.write_torques(aligned_unit(k).data(), &result(0, k));
-    }
-    return result;
+    return work_.torques(aligned_.geometry, unpacked(state), aligned_units());
   }
 
   /// ∂ `regressor` / ∂ state[`input`].
@@ -137,14 +175,16 @@ class Chain {
                                                               Index input) const {
     detail::require(input >= 0 && input < Index{3} * joints(), "the state has no such entry");
     const detail::JointState joint_state = unpacked(state);
+    const Matrix<Dynamic, Dynamic> units = aligned_units();
     Matrix<Dynamic, Dynamic> result(joints(), aligned_.parameters.size());
     for (Index k = 0; k < result.cols(); ++k) {
-      result.col(k) = jacobian_for(aligned_unit(k), joint_state).col(input);
+      result.col(k) = work_.jacobian(aligned_.geometry, joint_state, &units(0, k)).col(input);
     }
     return result;
   }
 
  private:
+  template <class Lazy = void>
   static std::vector<Link> checked(std::vector<Link> links, const Eigen::Vector3d& gravity) {
     detail::require(!links.empty() && links.size() <= detail::most_joints,
                     "a chain needs between 1 and 16 links");
@@ -168,31 +208,20 @@ class Chain {
     return result;
   }
 
-  /// The aligned parameters of links whose own are 0, but for a 1 at `k`.
-  [[nodiscard]] Vector<Dynamic> aligned_unit(Index k) const {
-    Vector<Dynamic> unit = Vector<Dynamic>::Unit(aligned_.parameters.size(), k);
-    const Index link = k / detail::link_parameters;
-    double* own = &unit[link * detail::link_parameters];
-    detail::BodyInertia::from(own)
-        .placed(detail::frame_along(links_[link].axis).transpose(), Eigen::Vector3d::Zero())
-        .write(own);
-    return unit;
-  }
-
-  [[nodiscard]] Matrix<Dynamic, Dynamic> jacobian_for(const Vector<Dynamic>& parameters,
-                                                      const detail::JointState& state) const {
-    const detail::TorqueDerivatives slopes({aligned_.geometry, state}, state, parameters.data());
-    Matrix<Dynamic, Dynamic> result(joints(), 3 * joints());
-    for (int j = 0; j < joints(); ++j) {
-      slopes.by_position(j, &result(0, j));
-      slopes.by_velocity(j, &result(0, joints() + j));
-      slopes.by_acceleration(j, &result(0, 2 * joints() + j));
+  /// Column k holds the aligned parameters of links whose own are 0, but for a 1 at k.
+  [[nodiscard]] Matrix<Dynamic, Dynamic> aligned_units() const {
+    const Index count = aligned_.parameters.size();
+    Matrix<Dynamic, Dynamic> units = Matrix<Dynamic, Dynamic>::Identity(count, count);
+    for (Index k = 0; k < count; ++k) {
+      const Index link = k / detail::link_parameters;
+      work_.turn(links_[link].axis, true, &units(link * detail::link_parameters, k));
     }
-    return result;
+    return units;
   }
 
   std::vector<Link> links_;
   detail::AlignedChain aligned_;
+  detail::ChainWork work_;
 };
 
 }  // namespace ilr

@@ -30,6 +30,7 @@ class ArmColumns {
  public:
   /// `links` are the parameters at which to take the corrections' columns, or null for none. The
   /// other arguments must outlive this.
+  template <class Lazy = void>
   ArmColumns(const Mechanism& mechanism, const double* x, const double* links) noexcept
       : mechanism_(mechanism),
         x_(x),
@@ -46,6 +47,7 @@ class ArmColumns {
     }
   }
 
+  template <class Lazy = void>
   void write(int joint, const std::vector<JointTerm>& terms, double* row) const noexcept {
     for (const JointTerm& term : terms) {
       *row++ = term.at(x_);

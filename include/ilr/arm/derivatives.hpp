@@ -15,31 +15,43 @@ struct Spatial {
   Vector3 angular;
   Vector3 linear;
 
-  static Spatial zero() noexcept { return {Vector3::Zero(), Vector3::Zero()}; }
+  template <class Lazy = void>
+  static Spatial zero() noexcept {
+    return {Vector3::Zero(), Vector3::Zero()};
+  }
 
+  template <class Lazy = void>
   Spatial operator+(const Spatial& other) const noexcept {
     return {angular + other.angular, linear + other.linear};
   }
-  Spatial operator*(double factor) const noexcept { return {factor * angular, factor * linear}; }
+  template <class Lazy = void>
+  Spatial operator*(double factor) const noexcept {
+    return {factor * angular, factor * linear};
+  }
+  template <class Lazy = void>
   [[nodiscard]] double dot(const Spatial& other) const noexcept {
     return angular.dot(other.angular) + linear.dot(other.linear);
   }
   /// The rate of change of a motion, or of a force, that this motion carries along.
+  template <class Lazy = void>
   [[nodiscard]] Spatial carry_motion(const Spatial& motion) const noexcept {
     return {angular.cross(motion.angular),
             angular.cross(motion.linear) + linear.cross(motion.angular)};
   }
+  template <class Lazy = void>
   [[nodiscard]] Spatial carry_force(const Spatial& force) const noexcept {
     return {angular.cross(force.angular) + linear.cross(force.linear), angular.cross(force.linear)};
   }
 };
 
+template <class Lazy = void>
 inline Spatial operator*(const BodyInertia& body, const Spatial& motion) noexcept {
   return {body.rotational * motion.angular + body.moment.cross(motion.linear),
           body.mass * motion.linear - body.moment.cross(motion.angular)};
 }
 
 /// How fast the inertia of a moving body changes.
+template <class Lazy = void>
 inline BodyInertia inertia_rate(const BodyInertia& body, const Spatial& velocity) noexcept {
   Matrix3 half = -body.moment * velocity.linear.transpose();
   for (Index j = 0; j < 3; ++j) {
@@ -53,6 +65,7 @@ inline BodyInertia inertia_rate(const BodyInertia& body, const Spatial& velocity
 /// Each function writes the derivative of every joint's torque with respect to one quantity.
 class TorqueDerivatives {
  public:
+  template <class Lazy = void>
   TorqueDerivatives(const ChainMotion& motion, const JointState& state,
                     const double* parameters) noexcept
       : count_(motion.joints()) {
@@ -92,19 +105,25 @@ class TorqueDerivatives {
     }
   }
 
-  void by_position(int j, double* slopes) const noexcept { by_move(j, joints_[j].axis, slopes); }
+  template <class Lazy = void>
+  void by_position(int j, double* slopes) const noexcept {
+    by_move(j, joints_[j].axis, slopes);
+  }
 
+  template <class Lazy = void>
   void by_velocity(int j, double* slopes) const noexcept {
     const Joint& joint = joints_[j];
     write(j, joint.axis, joint.velocity.carry_motion(joint.axis) * 2, Spatial::zero(), slopes);
   }
 
   /// A column of the inertia matrix.
+  template <class Lazy = void>
   void by_acceleration(int j, double* slopes) const noexcept {
     write(j, Spatial::zero(), joints_[j].axis, Spatial::zero(), slopes);
   }
 
   /// With respect to turning joint `j`'s frame about one of its own axes, or shifting it along it.
+  template <class Lazy = void>
   void by_frame(int j, int axis, bool shift, double* slopes) const noexcept {
     by_move(j, unit_motion(joints_[j], axis, shift), slopes);
   }
@@ -124,6 +143,7 @@ class TorqueDerivatives {
     Spatial by_acceleration;
   };
 
+  template <class Lazy = void>
   static Spatial unit_motion(const Joint& joint, int axis, bool shift) noexcept {
     const Vector3 direction = joint.rotation.col(axis);
     return shift ? Spatial{Vector3::Zero(), direction}
@@ -131,6 +151,7 @@ class TorqueDerivatives {
   }
 
   /// For a small displacement of joint `j` and all beyond it.
+  template <class Lazy = void>
   void by_move(int j, const Spatial& move, double* slopes) const noexcept {
     const Joint& joint = joints_[j];
     const Spatial velocity = joint.velocity.carry_motion(move);
@@ -140,6 +161,7 @@ class TorqueDerivatives {
   }
 
   /// The links beyond joint `j` gain this motion, and the joints before it also feel `force`.
+  template <class Lazy = void>
   void write(int j, const Spatial& velocity, const Spatial& acceleration, const Spatial& force,
              double* slopes) const noexcept {
     const Joint& joint = joints_[j];

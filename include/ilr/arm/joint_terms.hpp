@@ -53,9 +53,9 @@ struct JointTerm {
     }
     double by_v = by_u;
     if (shape == Shape::lag) {
-      const double near = 1 / (1 + u * u);
-      by_u = -2 * u * near * near * smooth_sign(v);
-      by_v = near * smooth_sign_slope(v);
+      const double bell = 1 / (1 + u * u);
+      by_u = -2 * u * bell * bell * smooth_sign(v);
+      by_v = bell * smooth_sign_slope(v);
     }
     slopes[input * stride] += weight * by_u * gain;
     slopes[other * stride] += weight * by_v * other_gain;

@@ -50,6 +50,7 @@ struct BodyInertia {
   Vector3 moment = Vector3::Zero();
   Matrix3 rotational = Matrix3::Zero();
 
+  template <class Lazy = void>
   static BodyInertia from(const double* parameters) noexcept {
     const double* i = parameters + 4;
     BodyInertia body{parameters[0], Vector3(parameters + 1), Matrix3::Zero()};
@@ -70,6 +71,7 @@ struct BodyInertia {
   }
 
   /// The same body, seen from a frame in which this one has `rotation` and `origin`.
+  template <class Lazy = void>
   [[nodiscard]] BodyInertia placed(const Matrix3& rotation, const Vector3& origin) const noexcept {
     const Vector3 turned = rotation * moment;
     BodyInertia body{mass, turned + mass * origin, rotation * rotational * rotation.transpose()};
@@ -78,6 +80,7 @@ struct BodyInertia {
     return body;
   }
 
+  template <class Lazy = void>
   BodyInertia& operator+=(const BodyInertia& other) noexcept {
     mass += other.mass;
     moment += other.moment;
@@ -98,6 +101,7 @@ class ChainMotion {
     Vector3 acceleration;  ///< Of its origin, less gravity.
   };
 
+  template <class Lazy = void>
   ChainMotion(const Geometry& geometry, const JointState& state) noexcept : geometry_(geometry) {
     Vector3 spin = Vector3::Zero();
     Vector3 spin_rate = Vector3::Zero();
@@ -128,6 +132,7 @@ class ChainMotion {
   [[nodiscard]] const Link& link(int j) const noexcept { return links_[j]; }
 
   /// Each joint's torque, or force, for links with these parameters.
+  template <class Lazy = void>
   void write_torques(const double* parameters, double* torques) const noexcept {
     Vector3 force = Vector3::Zero();
     Vector3 torque = Vector3::Zero();
@@ -145,6 +150,7 @@ class ChainMotion {
   }
 
   /// What one joint's torque gains from each parameter of its own link and of those beyond it.
+  template <class Lazy = void>
   void write_regressor(int joint, double* row) const noexcept {
     // The joint's unit motion, as each link in turn sees it.
     const bool slides = geometry_.joints[joint].prismatic;
@@ -168,6 +174,7 @@ class ChainMotion {
   }
 
  private:
+  template <class Lazy = void>
   static void place(const JointFrame& joint, double position, Link& link) noexcept {
     link.rotation = joint.rotation;
     link.origin = joint.origin;

@@ -25,6 +25,7 @@ struct StaticFriction {
   std::vector<Component> components;
 
   /// `state` is the joint's position, velocity and acceleration.
+  template <class Lazy = void>
   [[nodiscard]] Vector3 features(const Vector3& state) const noexcept {
     return stretched(state).unaryExpr([](double value) { return std::asinh(value); });
   }
@@ -36,6 +37,7 @@ struct StaticFriction {
   }
 
   /// The torque. `gradient`, unless it is null, receives its derivative with respect to `state`.
+  template <class Lazy = void>
   double at(const Vector3& state, Vector3* gradient = nullptr) const noexcept {
     if (gradient != nullptr) {
       gradient->setZero();
@@ -50,14 +52,14 @@ struct StaticFriction {
     Vector3 sum_slopes = Vector3::Zero();
     for (const Component& component : components) {
       const Vector3 white = component.whitening * (point - component.centre);
-      const double near = 1 / (1 + white.squaredNorm());
-      const double weight = component.weight * (near * near) * (near * near);
+      const double bell = 1 / (1 + white.squaredNorm());
+      const double weight = component.weight * (bell * bell) * (bell * bell);
       const double torque = component.level + component.slopes.dot(point - component.centre);
       total += weight;
       sum += weight * torque;
       if (gradient != nullptr) {
         const Vector3 weight_slopes =
-            -8 * near * weight * (component.whitening.transpose() * white);
+            -8 * bell * weight * (component.whitening.transpose() * white);
         total_slopes += weight_slopes;
         sum_slopes += torque * weight_slopes + weight * component.slopes;
       }
@@ -73,6 +75,7 @@ struct StaticFriction {
   }
 
  private:
+  template <class Lazy = void>
   [[nodiscard]] Vector3 stretched(const Vector3& state) const noexcept {
     return gains.cwiseProduct(state - Vector3(zero, 0, 0));
   }

@@ -23,6 +23,7 @@ inline void add_scaled(double* y, const double* x, double scale, Index size) noe
 }
 
 /// Σ a_i b_i, over `size` entries.
+template <class Lazy = void>
 inline double dot(const double* a, const double* b, Index size) noexcept {
   using Entries = Eigen::Map<const Vector<Dynamic>>;
   return Entries(a, size).dot(Entries(b, size));

@@ -3,16 +3,18 @@
 #include <stdexcept>
 #include <string>
 
+#include "ilr/core/compiled.hpp"
+
 namespace ilr {
 
 /// What every set-up call throws. The message names the cause.
-class Error : public std::runtime_error {
+class ILR_EXPORT Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// Thrown when a progress callback returns false. The model stays as it was.
-class Cancelled : public Error {
+class ILR_EXPORT Cancelled : public Error {
  public:
   Cancelled() : Error("cancelled by the progress callback") {}
 };

@@ -18,6 +18,7 @@ using MutableVector = Eigen::Ref<Vector<Dynamic>>;
 /// Replaces a symmetric matrix, given by its lower triangle, with its lower Cholesky factor.
 /// Pivots lost to rounding are raised to the rounding level, so a semi-definite matrix factorises
 /// too. Returns whether none had to be.
+template <class Lazy = void>
 inline bool cholesky_in_place(MutableMatrix a) {
   const Index n = a.rows();
   bool definite = true;
@@ -70,6 +71,7 @@ inline void solve_lower(const MatrixView& factor, MutableMatrix b) {
 }
 
 /// b ← factor⁻ᵀ b.
+template <class Lazy = void>
 inline void solve_lower_transposed(const MatrixView& factor, MutableMatrix b) {
   const Index n = factor.rows();
   for (Index j = n - 1; j >= 0; --j) {
@@ -129,6 +131,7 @@ inline double log_determinant_from(const MatrixView& factor) {
 
 using AnyMatrix = Matrix<Dynamic, Dynamic>;
 
+template <class Lazy = void>
 inline AnyMatrix product(const MatrixView& a, const MatrixView& b) {
   AnyMatrix result = AnyMatrix::Zero(a.rows(), b.cols());
   add_product(result, a, b);
@@ -136,6 +139,7 @@ inline AnyMatrix product(const MatrixView& a, const MatrixView& b) {
 }
 
 /// a aᵀ.
+template <class Lazy = void>
 inline AnyMatrix outer_product(const MatrixView& a) {
   AnyMatrix result = AnyMatrix::Zero(a.rows(), a.rows());
   add_outer_product(result, a);
@@ -149,16 +153,19 @@ inline AnyMatrix solved(const MatrixView& factor, AnyMatrix b) {
   return b;
 }
 
+template <class Lazy = void>
 inline AnyMatrix lower_inverse(const MatrixView& factor) {
   return solved(factor, AnyMatrix::Identity(factor.rows(), factor.rows()));
 }
 
 /// (factor · factorᵀ)⁻¹.
+template <class Lazy = void>
 inline AnyMatrix inverse_from(const MatrixView& factor) {
   return outer_product(AnyMatrix(lower_inverse(factor).transpose()));
 }
 
 /// The Cholesky factor of a matrix from a user. Throws unless it is symmetric positive definite.
+template <class Lazy = void>
 inline AnyMatrix checked_cholesky(const MatrixView& matrix, const char* name) {
   AnyMatrix factor = matrix;
   bool valid = matrix.rows() == matrix.cols();

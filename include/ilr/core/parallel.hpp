@@ -20,6 +20,7 @@ inline int thread_count(int option) {
 /// Runs `task(0)`, …, `task(count − 1)`, starting them in order. Tasks that write to separate
 /// places give the same result for any number of threads. The first exception stops the rest and is
 /// thrown again here.
+template <class Lazy = void>
 inline void parallel_for(Index count, int threads, const std::function<void(Index)>& task) {
   std::atomic<Index> next{0};
   const auto drain = [&] {
@@ -69,7 +70,7 @@ void run_together(int count, const Task& task) noexcept {
 #ifdef ILR_HAS_EXCEPTIONS
     try {
       return parallel_for(count, count, task);
-    } catch (const std::exception& /*no_threads*/) {
+    } catch (const std::exception& /*no_threads*/) {  // NOLINT(bugprone-empty-catch)
     }
 #else
     return parallel_for(count, count, task);
@@ -81,6 +82,7 @@ void run_together(int count, const Task& task) noexcept {
 }
 
 /// Runs `task(begin, end)` over 0, …, count − 1, cut into pieces of `piece` items.
+template <class Lazy = void>
 inline void parallel_pieces(Index count, Index piece, int threads,
                             const std::function<void(Index, Index)>& task) {
   parallel_for((count + piece - 1) / piece, threads,

@@ -8,6 +8,7 @@
 namespace ilr::detail {
 
 /// The value that a further draw stays under with about this probability. Reorders `values`.
+template <class Lazy = void>
 inline double quantile(std::vector<double>& values, double probability) {
   const int count = size_of(values);
   const auto place =

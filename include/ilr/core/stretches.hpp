@@ -22,12 +22,9 @@ inline std::vector<Index> even_sample(Index rows, Index most) {
   return sample;
 }
 
+template <class Lazy = void>
 inline RowMatrix rows_at(const RowsView& rows, const std::vector<Index>& chosen) {
-  RowMatrix result(size_of(chosen), rows.cols());
-  for (Index i = 0; i < result.rows(); ++i) {
-    result.row(i) = rows.row(chosen[i]);
-  }
-  return result;
+  return rows(chosen, Eigen::all);
 }
 
 /// Moves item `order[i]` to place `i`, by calls of `swap(a, b)`, so that nothing is held twice.

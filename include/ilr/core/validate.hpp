@@ -32,11 +32,10 @@ void require_learnable(const Eigen::DenseBase<Derived>& values, const char* name
   }
 }
 
-/// Throws if `actual` contradicts the template argument `Size`. Returns `actual`.
-template <int Size>
-Index checked_size(Index actual, const char* what) {
-  if (Size != Dynamic) {
-    require_size(what, actual, Size);
+/// Throws if `actual` contradicts `size`, which may be `Dynamic`. Returns `actual`.
+inline Index checked_size(Index actual, int size, const char* what) {
+  if (size != Dynamic) {
+    require_size(what, actual, size);
   }
   if (actual < 1) {
     throw Error(std::string(what) + ": must be at least 1");

@@ -13,7 +13,7 @@ class Dirichlet {
  public:
   /// The symmetric distribution, with `concentration` for each weight.
   Dirichlet(Index size, double concentration) {
-    detail::checked_size<Size>(size, "number of components");
+    detail::checked_size(size, Size, "number of components");
     detail::require(detail::is_positive(concentration), "the concentration must be positive");
     concentration_.setConstant(size, concentration);
   }
@@ -66,7 +66,7 @@ class Dirichlet {
 
  private:
   [[nodiscard]] double log_normalizer() const {
-    return concentration_.unaryExpr(&detail::log_gamma).sum() -
+    return concentration_.unaryExpr(&detail::log_gamma<>).sum() -
            detail::log_gamma(concentration_.sum());
   }
 

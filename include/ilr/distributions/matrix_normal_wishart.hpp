@@ -31,7 +31,7 @@ class MatrixNormalWishart {
   /// From M, K and W(P, η). Throws unless their sizes agree and K is positive definite.
   MatrixNormalWishart(const MatrixView& mean, const MatrixView& column_precision,
                       const Wishart<Out>& noise_precision)
-      : features_(detail::checked_size<Features>(mean.cols(), "columns of the mean")),
+      : features_(detail::checked_size(mean.cols(), Features, "columns of the mean")),
         degrees_of_freedom_(noise_precision.degrees_of_freedom()) {
     const Index d = noise_precision.dim();
     detail::require_size("rows of the mean", mean.rows(), d);

@@ -18,7 +18,7 @@ class Moments {
 
   /// Precondition: weight ≥ 0, and `scatter` is symmetric and positive semi-definite.
   Moments(double weight, const VectorView& mean, const MatrixView& scatter) : weight_(weight) {
-    detail::checked_size<Dim>(mean.size(), "size of the mean");
+    detail::checked_size(mean.size(), Dim, "size of the mean");
     detail::require(scatter.rows() == mean.size() && scatter.cols() == mean.size(),
                     "the scatter matrix does not match the mean");
     mean_ = mean;

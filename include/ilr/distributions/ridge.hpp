@@ -14,6 +14,7 @@ namespace ilr::detail {
 class Ridge {
  public:
   /// Only the lower triangle of `scatter` is read.
+  template <class Lazy = void>
   Ridge(const MatrixView& scatter, const VectorView& penalties, Kernel kernel = fastest_kernel())
       : size_(scatter.rows()), stride_(padded(size_)), kernel_(kernel), factor_(stride_ * stride_) {
     for (Index j = 0; j < stride_; ++j) {
@@ -27,6 +28,7 @@ class Ridge {
   }
 
   /// The weights, with one column for each of `cross`.
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix weights(const MatrixView& cross) const {
     AnyMatrix result = solved(factor(), cross);
     solve_lower_transposed(factor(), result);
@@ -34,6 +36,7 @@ class Ridge {
   }
 
   /// The part of the targets' scatter that the fit leaves: `targets` − crossᵀ · weights.
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix unexplained(const MatrixView& cross, const MatrixView& targets) const {
     const Index count = targets.rows();
     AnyMatrix root = AnyMatrix::Zero(padded(count), size_);
@@ -51,7 +54,10 @@ class Ridge {
   }
 
   /// R, where Rᵀ R is the inverse of the penalised scatter.
-  [[nodiscard]] AnyMatrix inverse_root() const { return lower_inverse(factor()); }
+  template <class Lazy = void>
+  [[nodiscard]] AnyMatrix inverse_root() const {
+    return lower_inverse(factor());
+  }
 
  private:
   static Index padded(Index size) { return round_up(size, PanelUpdate::panel); }

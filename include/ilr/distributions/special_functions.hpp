@@ -23,15 +23,23 @@ inline double checked_special(double value) {
 }
 
 /// Unlike `std::lgamma`, this writes to no global variable, so threads may share it.
-inline double log_gamma(double x) { return checked_special(boost::math::lgamma(x, MathPolicy())); }
+template <class Lazy = void>
+inline double log_gamma(double x) {
+  return checked_special(boost::math::lgamma(x, MathPolicy()));
+}
 
-inline double digamma(double x) { return checked_special(boost::math::digamma(x, MathPolicy())); }
+template <class Lazy = void>
+inline double digamma(double x) {
+  return checked_special(boost::math::digamma(x, MathPolicy()));
+}
 
+template <class Lazy = void>
 inline double log_beta(double a, double b) {
   return log_gamma(a) + log_gamma(b) - log_gamma(a + b);
 }
 
 /// log Γ_dim(x) = dim (dim − 1)/4 · log π + Σ_{j<dim} log Γ(x − j/2).
+template <class Lazy = void>
 inline double multivariate_log_gamma(double x, Index dim) {
   double sum = static_cast<double>(dim * (dim - 1)) / 4 * std::log(pi);
   for (Index j = 0; j < dim; ++j) {
@@ -41,6 +49,7 @@ inline double multivariate_log_gamma(double x, Index dim) {
 }
 
 /// Σ_{j<dim} ψ(x − j/2). Each term follows from the one two places on: ψ(y + 1) = ψ(y) + 1/y.
+template <class Lazy = void>
 inline double multivariate_digamma(double x, Index dim) {
   double sum = 0;
   for (Index last = dim - 1; last >= 0 && last >= dim - 2; --last) {
@@ -56,6 +65,7 @@ inline double multivariate_digamma(double x, Index dim) {
 }
 
 /// The log density of a standard multivariate Student-t at its centre.
+template <class Lazy = void>
 inline double student_log_peak(double degrees_of_freedom, Index dim) {
   const auto n = static_cast<double>(dim);
   return log_gamma((degrees_of_freedom + n) / 2) - log_gamma(degrees_of_freedom / 2) -

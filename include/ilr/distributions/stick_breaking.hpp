@@ -17,7 +17,7 @@ class StickBreaking {
  public:
   /// The first `size` sticks of a Dirichlet process: v_k ~ Beta(1, concentration).
   StickBreaking(Index size, double concentration) {
-    detail::checked_size<Size>(size, "number of components");
+    detail::checked_size(size, Size, "number of components");
     detail::require(detail::is_positive(concentration), "the concentration must be positive");
     taken_.setOnes(size);
     left_.setConstant(size, concentration);

@@ -17,7 +17,7 @@ class StudentT {
   /// `scale` is the inverse of the precision: the covariance, in the limit of a Gaussian.
   StudentT(const VectorView& mean, const MatrixView& scale, double degrees_of_freedom)
       : degrees_of_freedom_(degrees_of_freedom) {
-    detail::checked_size<Dim>(mean.size(), "size of the mean");
+    detail::checked_size(mean.size(), Dim, "size of the mean");
     detail::require_size("size of the scale", scale.rows(), mean.size());
     detail::require_learnable(mean, "mean");
     detail::require(detail::is_positive(degrees_of_freedom), "degrees of freedom must be positive");

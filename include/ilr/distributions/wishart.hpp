@@ -18,7 +18,7 @@ class Wishart {
   /// Throws unless `scale` is positive definite, and the degrees of freedom exceed its size less 1.
   Wishart(const MatrixView& scale, double degrees_of_freedom)
       : degrees_of_freedom_(degrees_of_freedom) {
-    detail::checked_size<Dim>(scale.rows(), "size of the scale");
+    detail::checked_size(scale.rows(), Dim, "size of the scale");
     factor_ = detail::inverse_from(detail::checked_cholesky(scale, "the scale"));
     detail::cholesky_in_place(factor_);
     detail::require(detail::is_positive(degrees_of_freedom - static_cast<double>(dim() - 1)),

@@ -25,7 +25,7 @@ struct ArmLayout {
   const double* numbers;
   const LinkNumbers<double>* links;
   int slot_count;
-  const TermSlot* slots;
+  const TermSlot* term_slots;
   const double* slot_numbers;  ///< [slot][row][joint].
   FrictionLayout friction;
   DoubtLayout doubt;
@@ -48,12 +48,12 @@ struct ArmLayout {
                             const See& see) const noexcept {
     Doubles smooth = Doubles::all(0);
     for (std::ptrdiff_t s = 0; s < slot_count; ++s) {
-      if (in.is_among(slots[s].joints)) {
+      if (in.is_among(term_slots[s].joints)) {
         const double* own = slot_numbers + s * TermSlot::rows * width;
-        const Doubles value = slots[s].at(in, own, width);
-        see.note(slots[s], value);
+        const Doubles value = term_slots[s].at(in, own, width);
+        see.note(term_slots[s], value);
         const Doubles part = rounded(value * in.number(own + TermSlot::weight * width));
-        if (slots[s].is_step()) {
+        if (term_slots[s].is_step()) {
           steps = steps + part;
         } else {
           smooth = smooth + part;

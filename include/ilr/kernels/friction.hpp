@@ -44,8 +44,9 @@ struct FrictionLayout {
           Triple<decltype(scales)>{triple(in, own + whitening * width, width),
                                    triple(in, own + (whitening + 3) * width, width),
                                    triple(in, own + (whitening + 6) * width, width)});
-      const Doubles far = white.dot(white) + 1.0;
-      const Doubles gate = in.number(own + weight * width) / ((far * far) * (far * far));
+      const Doubles distance = white.dot(white) + 1.0;
+      const Doubles gate =
+          in.number(own + weight * width) / ((distance * distance) * (distance * distance));
       total = total + gate;
       sum.add_product(gate, offset.dot(triple(in, own + slopes * width, width)) +
                                 in.number(own + level * width));

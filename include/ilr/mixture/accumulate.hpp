@@ -23,6 +23,7 @@ struct Data {
 };
 
 /// The moments of the chosen rows. Precondition: their weights are positive.
+template <class Lazy = void>
 inline Moments<Dynamic> moments_of(const RowsView& rows, const WeightedRows& chosen,
                                    Kernel kernel = fastest_kernel()) {
   const Index dim = rows.cols();
@@ -43,6 +44,7 @@ inline Moments<Dynamic> moments_of(const RowsView& rows, const WeightedRows& cho
 }
 
 /// The moments of a whole table.
+template <class Lazy = void>
 inline Moments<Dynamic> moments_of(const Data& data) {
   constexpr Index piece = 4096;
   Moments<Dynamic> total(data.rows.rows() == 0 ? data.rows.cols() : 0);

@@ -73,6 +73,7 @@ using Responsibilities = std::vector<WeightedRows>;
 /// The E step (docs/model.md). It hands the responsibilities to `consume` a few thousand rows at a
 /// time, in an order that does not depend on the number of threads. `labels` gives each row's
 /// likely component, or −1, and receives its best. Returns Σ_n weight_n · log Σ_k ρ_nk.
+template <class Lazy = void>
 inline double e_step(const std::function<std::vector<RowScore>(const Chunk&)>& score,
                      Index components, const Data& data, std::vector<int>& labels, int threads,
                      const std::function<void(Responsibilities&)>& consume) {
@@ -108,6 +109,7 @@ inline double e_step(const std::function<std::vector<RowScore>(const Chunk&)>& s
 
 /// Adds to `losses` the entropy that the responsibilities would lose if each pair were merged.
 /// Sorts each list by row.
+template <class Lazy = void>
 inline void add_entropy_losses(Responsibilities& responsibilities, const std::vector<Pair>& pairs,
                                std::vector<double>& losses) {
   for (WeightedRows& list : responsibilities) {

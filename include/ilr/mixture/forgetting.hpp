@@ -15,6 +15,7 @@ namespace ilr::detail {
 /// component's old rows, that has a closed mean, so none of them need be kept.
 class Arrivals {
  public:
+  template <class Lazy = void>
   Arrivals(const RowsView& rows, Metric metric, double reach)
       : metric_(std::move(metric)), reach_(reach) {
     // Rows that follow each other are alike, so a few stand for all.
@@ -28,8 +29,9 @@ class Arrivals {
     points_ /= reach;
   }
 
-  [[nodiscard]] double near(double weight, const VectorView& mean,
-                            const MatrixView& scatter) const {
+  template <class Lazy = void>
+  [[nodiscard]] double close_to(double weight, const VectorView& mean,
+                                const MatrixView& scatter) const {
     constexpr double too_far = 25;  // In squared standard deviations.
     Vector<Dynamic> centre(metric_.dim());
     metric_.project(mean.data(), centre.data());

@@ -18,7 +18,7 @@ class Gaussian {
 
   /// A weak prior for data of about zero mean and unit variance.
   static Gaussian weak_prior(Index dim = Dim) {
-    detail::checked_size<Dim>(dim, "number of columns");
+    detail::checked_size(dim, Dim, "number of columns");
     const Wishart<Dim> precision(detail::AnyMatrix::Identity(dim, dim) * 10,
                                  static_cast<double>(dim + 1));
     return Gaussian({Vector<Dynamic>::Zero(dim), 0.01, precision});

@@ -33,6 +33,7 @@ inline constexpr Effort quick_effort{1, 4, 1};
 /// Greedy k-means++: draws candidates for each centre with a probability that grows as their
 /// squared distance from the centres so far, and keeps the best. It stops early if the points run
 /// out.
+template <class Lazy = void>
 inline PointSet seed_centres(const RowMatrix& points, Index count, int draws, Random& random) {
   const Index total = points.rows();
   PointSet all(points.cols());
@@ -73,6 +74,7 @@ inline PointSet seed_centres(const RowMatrix& points, Index count, int draws, Ra
 }
 
 /// One round of Lloyd's algorithm.
+template <class Lazy = void>
 inline void move_centres(const RowMatrix& points, PointSet& centres, int threads) {
   std::vector<Index> nearest(points.rows());
   parallel_pieces(points.rows(), 4096, threads, [&](Index begin, Index end) {
@@ -97,6 +99,7 @@ inline void move_centres(const RowMatrix& points, PointSet& centres, int threads
 }
 
 /// Splits `members` into at most `count` clusters, none empty. The centres come from a sample.
+template <class Lazy = void>
 inline std::vector<Cluster> flat_kmeans(const RowsView& rows, const Metric& metric,
                                         const std::vector<Index>& members, Index count,
                                         Random& random, const Effort& effort = quick_effort) {
@@ -153,6 +156,7 @@ inline std::vector<Index> share_centres(const std::vector<Cluster>& cells, Index
 
 /// Like `flat_kmeans`, in two levels: √count cells, then clusters within each. That costs 2√count
 /// distances a row in place of `count`, but leaves slivers along the cells' borders.
+template <class Lazy = void>
 inline std::vector<Cluster> nested_kmeans(const RowsView& rows, const Metric& metric,
                                           const std::vector<Index>& members, Index count,
                                           Random& random, int threads) {

@@ -48,7 +48,7 @@ class LocalRegression {
   /// A weak prior for affine experts, on data of about zero mean and unit variance.
   static LocalRegression weak_prior(Index inputs = In, Index outputs = Out) {
     using detail::AnyMatrix;
-    detail::checked_size<Out>(outputs, "number of outputs");
+    detail::checked_size(outputs, Out, "number of outputs");
     const Gate gate = Gaussian<In>::weak_prior(inputs).parameters();
     const Wishart<Out> noise(AnyMatrix::Identity(outputs, outputs) * 100,
                              static_cast<double>(outputs + 2));

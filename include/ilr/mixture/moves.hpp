@@ -13,6 +13,7 @@
 namespace ilr::detail {
 
 /// The pairs worth trying to merge: each component with its nearest few, by the mean of its rows.
+template <class Lazy = void>
 inline std::vector<Pair> neighbouring_pairs(const Data& data, const Metric& metric,
                                             const std::vector<int>& labels, int count) {
   RowMatrix centres = RowMatrix::Zero(count, metric.dim());

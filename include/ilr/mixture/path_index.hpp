@@ -29,6 +29,7 @@ class PathIndex {
   }
 
   /// Precondition: a point has been added.
+  template <class Lazy = void>
   Index nearest(const double* query) {
     Index best = 0;
     double least = 1e300;

@@ -29,6 +29,7 @@ class Placement {
   }
 
   /// Places one row, keeping the number of cells within `limit`.
+  template <class Lazy = void>
   void place(Index row, const double* point, Index limit) {
     // Ratios of squared distance to squared radius. Founding a cell needs a stronger case when it
     // costs a merge.
@@ -92,6 +93,7 @@ class Placement {
 
   /// Makes the cheapest merge among those of the lightest cell and of a few drawn at random.
   /// Returns the index that became free.
+  template <class Lazy = void>
   int free_a_cell() {
     constexpr int candidates = 8;
     Random random(std::llround(weight_));

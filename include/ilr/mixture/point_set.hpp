@@ -89,6 +89,7 @@ class PointSet {
   }
 
   /// The index of the point nearest to `query`. Precondition: `size() > 0`.
+  template <class Lazy = void>
   Index nearest(const double* query) {
     return dispatch(kernel_, DistanceJob{points_.data(), stretch_.data(), size_, dim_, query,
                                          distances_.data()});

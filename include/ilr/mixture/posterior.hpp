@@ -178,6 +178,7 @@ struct Posterior {
 };
 
 /// `metric` if it is given, and otherwise 1 / standard deviation for the first `columns` columns.
+template <class Lazy = void>
 inline Metric metric_or_default(const Vector<Dynamic>& metric, const Moments<Dynamic>& moments,
                                 Index columns) {
   if (metric.size() != 0) {

@@ -104,6 +104,7 @@ class Scorer<QuadraticForm> {
 
   [[nodiscard]] Index size() const { return size_of(forms_); }
 
+  template <class Lazy = void>
   [[nodiscard]] std::vector<RowScore> score(const Chunk& chunk) const {
     constexpr int tile_rows = ScoreJob::tile_rows;
     const Index columns = chunk.table.cols();

@@ -64,7 +64,7 @@ std::vector<double> fading(const Posterior<Component, Weights>& posterior, const
   for (int k = 0; options.memory > 0 && k < posterior.size(); ++k) {
     const auto& old = posterior.statistics[k];
     if (old.weight() > 0) {
-      const double arrived = arrivals ? arrivals->near(old.weight(), old.mean(), old.scatter())
+      const double arrived = arrivals ? arrivals->close_to(old.weight(), old.mean(), old.scatter())
                                       : size_of(placement.rows(k));
       // Recomputing a component is not worth a change that small.
       factors[k] = arrived < 1e-5 * static_cast<double>(rows.rows())

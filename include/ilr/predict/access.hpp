@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -10,9 +8,19 @@
 namespace ilr::detail {
 
 struct Access {
-  template <int In, int Out>
-  static Predictor<In, Out> predictor(Tables model, const PredictorOptions& options) {
+  template <int In = Dynamic, int Out = Dynamic>
+  static Predictor<In, Out> predictor(Tables model, const PredictorOptions& options = {}) {
     return {std::move(model), options};
+  }
+
+  /// Precondition: the model has these sizes.
+  template <int In, int Out>
+  static Predictor<In, Out> resized(const Predictor<>& any) {
+    Predictor<In, Out> sized;
+    sized.model_ = any.model_;
+    sized.window_ = any.window_;
+    sized.kernel_ = any.kernel_;
+    return sized;
   }
 
   template <int In, int Out>
@@ -25,12 +33,11 @@ struct Access {
     return batch.supports_;
   }
 
-  /// As `Regressor::predictor`, in time that depends on what it has learned since the last call.
-  /// `LiveTables` says who may destroy the result.
+  /// From `Learner::live_tables`.
   template <template <int, int> class Regressor, int In, int Out>
   static Predictor<In, Out> live_predictor(Regressor<In, Out>& regressor,
                                            const PredictorOptions& options) {
-    return {regressor.live_tables(), options};
+    return {regressor.learner_.live_tables(), options};
   }
 
   /// Precondition: the predictor is not empty.
@@ -39,21 +46,15 @@ struct Access {
     return *predictor.model_;
   }
 
-  /// The bytes of a `Regressor`'s file.
   template <class Regressor>
-  static std::string encoded(const Regressor& regressor) {
-    return regressor.encoded();
-  }
-
-  template <class Regressor>
-  static Regressor decoded(std::string_view bytes) {
-    return Regressor::decoded(bytes);
+  static auto& learner(Regressor& regressor) {
+    return regressor.learner_;
   }
 
   /// The learned state of a `Regressor`.
   template <class Regressor>
   static auto& state(Regressor& regressor) {
-    return regressor.state();
+    return regressor.learner_.state();
   }
 };
 

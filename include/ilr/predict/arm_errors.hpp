@@ -45,11 +45,13 @@ struct ArmErrors {
   }
 
   /// Precondition: j ≤ i.
+  template <class Lazy = void>
   [[nodiscard]] double correlation(Index i, Index j) const noexcept {
     return dot(&factor[triangle(i)], &factor[triangle(j)], j + 1);
   }
 
   /// The log density of errors that are given in standard deviations.
+  template <class Lazy = void>
   [[nodiscard]] double log_density(JointValues errors) const noexcept {
     const Index joints = size_of(least);
     for (Index i = 0; i < joints; ++i) {

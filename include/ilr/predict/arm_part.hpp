@@ -25,6 +25,7 @@ inline double trust_from_doubt(double relative_doubt) noexcept {
 /// What a model's arm says at one query. Without one, it changes nothing.
 class ArmPart {
  public:
+  template <class Lazy = void>
   ArmPart(const Tables& model, Kernel kernel, const QueryMemory& query, double support,
           double broadest, double familiarity, bool with_variance) noexcept
       : model_(model),
@@ -97,6 +98,7 @@ class ArmPart {
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
+  template <class Lazy = void>
   [[nodiscard]] double find_doubt(const Tables& model, Kernel kernel) const noexcept {
     JointValues variances{};
     model.arm_tables()->write(kernel, x_, nullptr, variances.data());

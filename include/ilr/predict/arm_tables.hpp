@@ -17,6 +17,7 @@ namespace ilr::detail {
 
 static_assert(DoubtLayout::most_terms == most_joint_terms);
 
+template <class Lazy = void>
 inline void write_plain_values(const ArmModel& arm, const double* x, ArmValues& values) noexcept {
   arm.write_torques(x, values.torques);
   for (int j = 0; j < size_of(arm.joints); ++j) {
@@ -27,6 +28,7 @@ inline void write_plain_values(const ArmModel& arm, const double* x, ArmValues& 
 /// An arm, laid out for the kernels.
 class ArmTables {
  public:
+  template <class Lazy = void>
   explicit ArmTables(std::shared_ptr<const ArmModel> model)
       : model_(std::move(model)),
         count_(model_->mechanism.joints()),
@@ -63,6 +65,7 @@ class ArmTables {
 
   /// As `write_plain_values`, and as `ArmModel::write_variances` for those of `values` and
   /// `variances` that are not null.
+  template <class Lazy = void>
   void write(Kernel kernel, const double* x, ArmValues* values, double* variances) const noexcept {
     std::array<float, most_joints> doubts{};
     bool sound = is_within_reach(x);
@@ -114,6 +117,7 @@ class ArmTables {
   }
 
   /// Leaves it to the plain model, unless a kernel has `written` finite torques.
+  template <class Lazy = void>
   void mend(bool written, const double* x, ArmValues& values) const noexcept {
     double sum = 0;
     for (int j = 0; written && j < count_; ++j) {

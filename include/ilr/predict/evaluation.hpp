@@ -16,6 +16,7 @@ namespace ilr::detail {
 ///
 /// `float` overflows far from the data, where only the prior matters anyway. A query beyond the
 /// gate's reach is therefore pulled back to it for the variance, and its `excess` is noted.
+template <class Lazy = void>
 inline Status prepare_query(const Tables& model, Kernel kernel, QueryMemory& query) noexcept {
   constexpr double reach_by_degree[highest_degree] = {1e4, 1e4, 400, 100, 40};
   const double largest = dispatch(kernel, query.job(model.shared()));
@@ -41,6 +42,7 @@ inline Status prepare_query(const Tables& model, Kernel kernel, QueryMemory& que
 }
 
 /// Finds what the model's arm says, if it has one.
+template <class Lazy = void>
 inline void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory& query,
                          bool with_variance) noexcept {
   if (model.arm) {

@@ -223,8 +223,9 @@ BatchPrediction Predictor<In, Out>::make_batch_output(Index rows, Want want, int
   out.trust.setZero(rows);
   out.status.assign(rows, Status::ok);
   out.supports_.resize(rows);
+  const Index at_once = std::clamp<Index>(rows, 1, tile);
   out.lanes_.assign(std::min<Index>(detail::thread_count(threads), 1 + rows / tile),
-                    {std::vector<detail::QueryMemory>(tile, detail::QueryMemory(shape())),
+                    {std::vector<detail::QueryMemory>(at_once, detail::QueryMemory(shape())),
                      detail::BlendMemory(shape())});
   return out;
 }
@@ -359,5 +360,14 @@ Status Predictor<In, Out>::evaluate_batch(const Rows& rows, BatchPrediction& out
       std::find_if(out.status.begin(), end, [](Status s) { return s != Status::ok; });
   return failure == end ? Status::ok : *failure;
 }
+
+#if defined(ILR_COMPILED) && defined(ILR_HAS_EXCEPTIONS)
+// `ilr::compiled` holds the predictors of run-time size, and of arms with four, six or seven
+// joints.
+extern template class ILR_EXPORT Predictor<>;
+extern template class ILR_EXPORT Predictor<12, 4>;
+extern template class ILR_EXPORT Predictor<18, 6>;
+extern template class ILR_EXPORT Predictor<21, 7>;
+#endif
 
 }  // namespace ilr

@@ -13,6 +13,7 @@ namespace ilr::detail {
 /// Reads a blended query out, in the user's units. Matrices are written by columns.
 class Readout {
  public:
+  template <class Lazy = void>
   Readout(const Tables& model, Kernel kernel, const QueryMemory& query, const GateQuery& gate,
           const Blend& blend, BlendMemory& memory, bool with_variance) noexcept
       : model_(model),
@@ -79,6 +80,7 @@ class Readout {
     }
   }
 
+  template <class Lazy = void>
   void write_covariance(double* covariance) const noexcept {
     for (Index i = 0; i < outputs_; ++i) {
       for (Index j = 0; j <= i; ++j) {
@@ -98,6 +100,7 @@ class Readout {
   }
 
   /// Needs the results of `DerivativeJob`. If it overflows, it writes zeros and returns false.
+  template <class Lazy = void>
   [[nodiscard]] bool write_jacobian(double* jacobian) const noexcept {
     const Index inputs = model_.inputs;
     const Index width = memory_.width;
@@ -139,6 +142,7 @@ class Readout {
 
   /// The joint log density of the raw target in the first `outputs` entries of the scratch memory.
   /// `marginals` receives each output's own.
+  template <class Lazy = void>
   [[nodiscard]] double log_density(double* marginals) const noexcept {
     double* target = memory_.scratch.data();
     double* whitened = target + outputs_;
@@ -185,6 +189,7 @@ class Readout {
 
   /// Gives half of each density to an arm's held-out errors, whose tails are heavier than the
   /// experts', and whose correlations hold on new motion.
+  template <class Lazy = void>
   [[nodiscard]] double mixed_with_arm_errors(double joint, double* marginals) const noexcept {
     JointValues errors{};
     double log_volume = 0;
@@ -215,6 +220,7 @@ class Readout {
 
   /// Turns the mixture's Jacobian into the whole model's. `fine_weight` is that of the fine
   /// experts.
+  template <class Lazy = void>
   void add_arm_to(double* jacobian, double fine_weight) const noexcept {
     const double within = model_.edge.at(broadest_);
     const auto by_input = edge_slopes();
@@ -233,18 +239,19 @@ class Readout {
       }
     }
     model_.arm->add_jacobian(query_.x.data(), relief, jacobian);
-    const double near = model_.near_share.at(support_);
+    const double share = model_.near_share.at(support_);
     for (Index j = 0; !model_.far_mean.empty() && j < model_.inputs; ++j) {
       const double slope = model_.near_share.slope_at(support_) * support_slope(j);
       for (Index i = 0; i < outputs_; ++i) {
         double& entry = jacobian[j * outputs_ + i];
-        entry = near * entry + (1 - near) * model_.far_mean[(1 + j) * outputs_ + i] +
+        entry = share * entry + (1 - share) * model_.far_mean[(1 + j) * outputs_ + i] +
                 slope * (arm_.near_mean(i, mixture_mean(i)) - arm_.far_mean(i));
       }
     }
   }
 
   /// The gradient of the share that `SharedParts::edge` leaves.
+  template <class Lazy = void>
   [[nodiscard]] std::array<double, std::size_t{3} * most_joints> edge_slopes() const noexcept {
     std::array<double, std::size_t{3} * most_joints> slopes{};
     const double rate = model_.edge.slope_at(broadest_);

@@ -16,6 +16,7 @@ namespace ilr::detail {
 /// A frozen model, laid out for the kernels. Copies share the large arrays.
 class Tables : public SharedParts {
  public:
+  template <class Lazy = void>
   explicit Tables(const FrozenModel& model) : Tables(for_few_queries(model)) {
     if (GateLayout::blocks_for(components) > GateMap::sector) {
       map_ = std::make_shared<const MapTables>(model);
@@ -23,12 +24,14 @@ class Tables : public SharedParts {
   }
 
   /// Spares the milliseconds that a `GateMap` takes, as the next constructor does.
+  template <class Lazy = void>
   static Tables for_few_queries(const FrozenModel& model) {
     return {model, std::make_shared<const ComponentArrays>(model)};
   }
 
   /// Precondition: `arrays` hold every component of `model`. `earlier` are taken over if they are
   /// of its arm.
+  template <class Lazy = void>
   Tables(const FrozenModel& model, std::shared_ptr<const ComponentArrays> arrays,
          std::shared_ptr<const ArmTables> earlier = nullptr)
       : SharedParts(model),

@@ -61,6 +61,7 @@ struct Trend {
   }
 
   /// Writes `triangle(inputs)` values.
+  template <class Lazy = void>
   void multiply_pairs(const double* x, double* values_of_pairs) const noexcept {
     std::array<double, most_factors> factors{};
     for (Index j = 0; j < inputs; ++j) {
@@ -71,6 +72,7 @@ struct Trend {
   }
 
   /// y += scale · trend(x).
+  template <class Lazy = void>
   void add_to(const double* x, double scale, double* y) const noexcept {
     add_affine(affine, x, scale, y, outputs);
     for (Index j = 0; knots > 0 && j < inputs; ++j) {
@@ -91,6 +93,7 @@ struct Trend {
   }
 
   /// slopes += scale · ∂trend/∂x, where `slopes` is [input][output].
+  template <class Lazy = void>
   void add_slopes_to(const double* x, double scale, double* slopes) const noexcept {
     for (Index j = 0; knots > 0 && j < inputs; ++j) {
       const Place at = place(j, x[j]);
@@ -106,6 +109,7 @@ struct Trend {
   }
 
  private:
+  template <class Lazy = void>
   void add_product_slopes_to(const double* x, double scale, double* slopes) const noexcept {
     std::array<double, most_factors> factors{};
     for (Index j = 0; j < inputs; ++j) {

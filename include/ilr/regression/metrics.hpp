@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "ilr/core/validate.hpp"
-#include "ilr/predict/predictor.hpp"
+#include "ilr/predict/all_rows.hpp"
 
 namespace ilr {
 
@@ -32,6 +32,7 @@ struct Scores {
 namespace detail {
 
 /// The MSE and NMSE of some errors on the targets `y`.
+template <class Lazy = void>
 inline Scores error_scores(const RowsView& errors, const RowsView& y) {
   constexpr double none = std::numeric_limits<double>::quiet_NaN();
   Scores scores{std::vector<Score>(y.cols()), {}};
@@ -49,43 +50,57 @@ inline Scores error_scores(const RowsView& errors, const RowsView& y) {
   return scores;
 }
 
-}  // namespace detail
+struct ScoredRows {
+  Scores scores;
+  RowMatrix mean;
+  RowMatrix stddev;
+  Vector<Dynamic> trust;
+};
 
-/// Scores a predictor on test rows.
+/// `score`, with the predictions that it made.
 template <int In, int Out>
-Scores score(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y) {
-  detail::require(x.rows() > 0, "there are no rows");
-  detail::require_size("number of target rows", y.rows(), x.rows());
-  detail::require_size("number of input columns", x.cols(), predictor.inputs());
-  detail::require_size("number of target columns", y.cols(), predictor.outputs());
-  detail::require_learnable(x, "inputs");
-  detail::require_learnable(y, "targets");
+ScoredRows scored_rows(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y) {
+  require(x.rows() > 0, "there are no rows");
+  require_size("number of target rows", y.rows(), x.rows());
+  require_size("number of input columns", x.cols(), predictor.inputs());
+  require_size("number of target columns", y.cols(), predictor.outputs());
+  require_learnable(x, "inputs");
+  require_learnable(y, "targets");
   const double share = 1 / static_cast<double>(x.rows());
-  RowMatrix errors(y.rows(), y.cols());
+  ScoredRows scored{
+      {}, RowMatrix(y.rows(), y.cols()), RowMatrix(y.rows(), y.cols()), Vector<Dynamic>(y.rows())};
   Vector<Dynamic> log_densities = Vector<Dynamic>::Zero(y.cols());
   Vector<Dynamic> covered = log_densities;
   double joint = 0;
   auto out = predictor.make_output();
   for (Index row = 0; row < x.rows(); ++row) {
-    if (const Status status = predictor.log_density(x.row(row), y.row(row), out);
-        status != Status::ok) {
-      throw Error("row " + std::to_string(row) + " (counting from 0): " + to_string(status));
-    }
+    require_predicted(predictor.log_density(x.row(row), y.row(row), out), row);
     joint += out.log_density;
+    scored.trust[row] = out.trust;
     for (Index i = 0; i < y.cols(); ++i) {
-      errors(row, i) = y(row, i) - out.mean[i];
+      scored.mean(row, i) = out.mean[i];
+      scored.stddev(row, i) = out.stddev[i];
       log_densities[i] += out.marginal_log_density[i];
-      covered[i] += std::abs(errors(row, i)) <= 1.96 * out.stddev[i] ? 1 : 0;
+      covered[i] += std::abs(y(row, i) - out.mean[i]) <= 1.96 * out.stddev[i] ? 1 : 0;
     }
   }
-  Scores scores = detail::error_scores(errors, y);
+  Scores& scores = scored.scores;
+  scores = error_scores(y - scored.mean, y);
   for (Index i = 0; i < y.cols(); ++i) {
     scores.outputs[i].log_density = share * log_densities[i];
     scores.outputs[i].coverage = share * covered[i];
   }
   scores.overall.log_density = share * joint;
   scores.overall.coverage = share * covered.mean();
-  return scores;
+  return scored;
+}
+
+}  // namespace detail
+
+/// Scores a predictor on test rows.
+template <int In, int Out>
+Scores score(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y) {
+  return detail::scored_rows(predictor, x, y).scores;
 }
 
 /// How many rows of `test` are also rows of `train`. A score on those measures memory.

@@ -144,15 +144,11 @@ class OnlineLearner {
  private:
   static detail::Shape checked_shape(const Regressor<In, Out>& model,
                                      const OnlineOptions& options) {
-    detail::require(model.inputs() > 0 && model.outputs() > 0, "the model's sizes must be known");
     detail::require(options.queue_capacity >= 1, "queue_capacity must be at least 1");
     detail::require(options.period.count() >= 1, "the period must be at least 1 ms");
-    detail::may_have_arm(model.inputs(), model.outputs(), model.options());
     const char* const fault = detail::fault_in(options.predictor);
     detail::require(fault == nullptr, fault);
-    return {model.inputs(), model.outputs(),
-            1 + detail::Monomials(model.inputs(), model.options().degree).size(),
-            1 + detail::ceiling_of(model.options())};
+    return detail::Access::learner(model).largest_shape();
   }
 
   static void set_threads(Regressor<In, Out>& model, int threads) {

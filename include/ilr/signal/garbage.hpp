@@ -25,7 +25,7 @@ inline void mark_absurd(const Samples& values, Marks& marks) {
 /// A driver without velocities may leave anything in their place, which must not cost the rows.
 /// Such a signal becomes zero, and so is never used.
 inline void blank_absurd_velocities(Track& track) {
-  for (Signal& signal : track.signals) {
+  for (Signal& signal : track.channels) {
     if (signal.role == Role::velocity) {
       Marks marks(track.size(), false);
       mark_absurd(signal.values, marks);
@@ -38,7 +38,7 @@ inline void blank_absurd_velocities(Track& track) {
 
 inline Marks absurd_rows(const Track& track) {
   Marks marks(track.size(), false);
-  for (const Signal& signal : track.signals) {
+  for (const Signal& signal : track.channels) {
     mark_absurd(signal.values, marks);
   }
   return marks;
@@ -72,18 +72,18 @@ inline Marks stray_stamps(const Track& track) {
       break;
     }
     // Doubtful pieces must lie in order between their solid neighbours, or near the only one.
-    const double near = 1000 * track.period;
+    const double reach = 1000 * track.period;
     const bool has_before = first != pieces.begin();
     const bool has_after = last != pieces.end();
-    double before = has_before ? time[first->begin - 1] : time[last->begin] - near;
-    double after = has_after ? time[last->begin] : before + near;
+    double before = has_before ? time[first->begin - 1] : time[last->begin] - reach;
+    double after = has_after ? time[last->begin] : before + reach;
     const bool restarts = after < before - tolerance;
     for (; first != last; ++first) {
       const double begin = time[first->begin];
       const double end = time[first->end - 1];
       const bool follows = begin >= before - tolerance;
       const bool precedes = end <= after + tolerance;
-      if (restarts ? (follows && end < before + near) || (precedes && begin > after - near)
+      if (restarts ? (follows && end < before + reach) || (precedes && begin > after - reach)
                    : follows && precedes) {
         before = restarts ? before : end;
       } else {
@@ -148,7 +148,7 @@ inline Marks dropouts(const Track& track) {
   Marks marks(track.size(), false);
   for (const Role role : {Role::position, Role::torque}) {
     std::vector<const Signal*> group;
-    for (const Signal& signal : track.signals) {
+    for (const Signal& signal : track.channels) {
       if (signal.role == role) {
         group.push_back(&signal);
         mark_dropouts({&signal}, track.size(), marks);

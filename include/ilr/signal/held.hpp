@@ -11,7 +11,7 @@ namespace ilr::detail {
 
 /// Whether a row has the values of the one before.
 inline bool repeats(const Track& track, Index i) {
-  return std::all_of(track.signals.begin(), track.signals.end(), [&](const Signal& signal) {
+  return std::all_of(track.channels.begin(), track.channels.end(), [&](const Signal& signal) {
     return signal.values[i] == signal.values[i - 1];
   });
 }
@@ -50,7 +50,7 @@ inline std::vector<Plateau> plateaus_of(const Track& track) {
     bool& resolved = plateau.resolved;
     const bool last = run.end + 1 >= track.size();
     for (std::size_t j = 0; run.begin > 1 && j < quanta.size(); ++j) {
-      const Samples& values = track.signals[j].values;
+      const Samples& values = track.channels[j].values;
       const double in = values[run.begin] - values[run.begin - 1];
       const double out = last ? 0 : values[run.end] - values[run.begin];
       plateau.dead = plateau.dead || std::abs(in) > 3.5 * quanta[j];
@@ -121,7 +121,7 @@ inline Held find_held(Track& track) {
     const Span stale{plateau.rows.begin + 1, plateau.rows.end};
     if (plateau.catches_up() && stale.size() <= 4) {
       mark(held.mended, stale);
-      for (Signal& signal : track.signals) {
+      for (Signal& signal : track.channels) {
         fill_run(signal.values, stale, [](Index i) { return static_cast<double>(i); });
       }
     } else if (plateau.catches_up() || plateau.dead ||

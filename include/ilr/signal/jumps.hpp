@@ -28,7 +28,7 @@ inline bool wraps_at(const Samples& values, double period) {
 /// Makes wrapped angles continuous, and keeps in `turns` what that took.
 inline Marks unwrap(Track& track) {
   Marks marks(track.size(), false);
-  for (Signal& signal : track.signals) {
+  for (Signal& signal : track.channels) {
     for (const double period : {2 * pi, 4 * pi, 360.0, 720.0}) {
       Samples& values = signal.values;
       if (signal.role != Role::position || !signal.turns.empty() || !wraps_at(values, period)) {
@@ -96,7 +96,7 @@ inline void mark_jumps(const Track& track, const Samples& values, double least, 
 inline Marks jumps_of(const Track& track) {
   Marks marks(track.size(), false);
   const double widest = widest_range(track, Role::position);
-  for (const Signal& signal : track.signals) {
+  for (const Signal& signal : track.channels) {
     if (signal.role == Role::position && widest > 0) {
       mark_jumps(track, signal.values, 0.01 * widest, marks);
     }
@@ -112,7 +112,7 @@ inline Marks mend_lone_positions(Track& track, const Marks& jumps) {
       continue;
     }
     std::vector<Signal*> wrong;
-    for (Signal& signal : track.signals) {
+    for (Signal& signal : track.channels) {
       const double* at = &signal.values[i];
       if (signal.role == Role::position &&
           std::abs(2 * at[0] - at[-1] - at[1]) >
@@ -129,8 +129,7 @@ inline Marks mend_lone_positions(Track& track, const Marks& jumps) {
 }
 
 /// Runs of up to `longest` rows that the positions jump to and back from.
-inline Marks excursions(const Track& track, Index longest) {
-  const Marks jumps = jumps_of(track);
+inline Marks excursions(const Track& track, const Marks& jumps, Index longest) {
   Marks marks(track.size(), false);
   for (const Span& piece : spans_of({0, track.size()}, [&](Index i) { return jumps[i]; })) {
     if (piece.size() <= longest && piece.size() < track.size()) {

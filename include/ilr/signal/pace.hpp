@@ -49,10 +49,10 @@ inline std::vector<float> advances_of(const Track& track) {
     double own = 0;
     bool resolved = false;
     for (std::size_t j = 0; j < quanta.size(); ++j) {
-      if (track.signals[j].role != Role::position) {
+      if (track.channels[j].role != Role::position) {
         continue;
       }
-      const double* first = &track.signals[j].values[i - reach - 1];
+      const double* first = &track.channels[j].values[i - reach - 1];
       Window steps{};
       std::transform(first + 1, first + 1 + steps.size(), first, steps.begin(), std::minus<>());
       const double middle = median(steps);
@@ -113,10 +113,7 @@ inline bool are_bursts(const Track& track, const std::vector<Index>& leaders, do
 /// Sets a track's `step` and `period` from its stamps. Throws if they are no clock.
 inline void find_pace(Track& track) {
   const Samples& time = track.time;
-  Samples steps;
-  for (Index i = 1; i < track.size(); ++i) {
-    steps.push_back(time[i] - time[i - 1]);
-  }
+  const Samples steps = steps_of(time);
   if (std::none_of(steps.begin(), steps.end(), [](double step) { return step > 0; })) {
     throw Error(std::string("the time stamps never increase; ") + no_clock_advice);
   }

@@ -2,14 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "ilr/core/compiled.hpp"
+#include "ilr/signal/track.hpp"
+
+#ifdef ILR_DEFINITIONS
 #include "ilr/signal/cutoff.hpp"
 #include "ilr/signal/repair.hpp"
 #include "ilr/signal/velocities.hpp"
+#endif
 
 /// From the tracks of a raw log to its rows.
 namespace ilr::detail {
@@ -24,6 +28,11 @@ struct Preparation {
   int keep_every = 1;
 };
 
+/// Repairs, filters and differentiates the tracks of one log. Precondition: the first track has a
+/// position, and each joint up to the highest has one.
+ILR_READY Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options);
+
+#ifdef ILR_DEFINITIONS
 inline void validate(const PrepareOptions& options) {
   require(is_non_negative(options.cutoff) && is_non_negative(options.gap),
           "cutoff and gap must not be negative");
@@ -78,9 +87,7 @@ inline void require_overlap(const std::vector<Track>& tracks) {
   }
 }
 
-/// Repairs, filters and differentiates the tracks of one log. Precondition: the first track has a
-/// position, and each joint up to the highest has one.
-inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options) {
+Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options) {
   validate(options);
   Findings findings;
   const std::size_t sources = given.size();
@@ -117,9 +124,7 @@ inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions
                   [](const Track& t) { return t.has(Role::velocity); })) {
     log.measured_velocity = verdict.better;
   }
-  Samples steps(lead.size());
-  std::adjacent_difference(lead.time.begin(), lead.time.end(), steps.begin());
-  const double step = rough_quantile(steps, 0.5);
+  const double step = rough_quantile(steps_of(lead.time), 0.5);
   log.rate = 1 / (step > 0.5 * lead.step ? step : lead.step);
   result.velocity_ratio = verdict.ratio;
   result.keep_every = options.keep_every > 0 ? options.keep_every : thinning_for(log, lead.size());
@@ -129,5 +134,6 @@ inline Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions
   }
   return result;
 }
+#endif
 
 }  // namespace ilr::detail

@@ -3,16 +3,37 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/core/compiled.hpp"
 #include "ilr/signal/options.hpp"
+
+#ifdef ILR_DEFINITIONS
 #include "ilr/signal/preparation.hpp"
+#endif
 
 namespace ilr {
 
 /// `prepare_log` for a log that also has measured velocities, one for each position. Each is used
 /// where it is a better source than the position's slope.
-inline PreparedLog prepare_log_with_velocities(const VectorView& time, const RowsView& positions,
-                                               const RowsView& velocities, const RowsView& torques,
-                                               const PrepareOptions& options = {}) {
+ILR_READY PreparedLog prepare_log_with_velocities(const VectorView& time, const RowsView& positions,
+                                                  const RowsView& velocities,
+                                                  const RowsView& torques,
+                                                  const PrepareOptions& options = {});
+
+/// Turns a raw log of times, joint positions and torques into rows to learn from (docs/data.md).
+///
+/// It repairs the log and its clock, and lists what it did in the result. Then it filters without
+/// lag and differentiates, on time stamps that need not be even. Nothing is filtered across a gap,
+/// or where time runs backwards into a new recording. Rows within 0.7 periods of the cutoff from
+/// such an end are dropped. Throws if the stamps are no clock, or give a rate that no robot has.
+inline PreparedLog prepare_log(const VectorView& time, const RowsView& positions,
+                               const RowsView& torques, const PrepareOptions& options = {}) {
+  return prepare_log_with_velocities(time, positions, RowMatrix(), torques, options);
+}
+
+#ifdef ILR_DEFINITIONS
+PreparedLog prepare_log_with_velocities(const VectorView& time, const RowsView& positions,
+                                        const RowsView& velocities, const RowsView& torques,
+                                        const PrepareOptions& options) {
   using detail::Role;
   const bool stamped = !(options.rate > 0);
   const Index rows = stamped ? time.size() : positions.rows();
@@ -27,7 +48,7 @@ inline PreparedLog prepare_log_with_velocities(const VectorView& time, const Row
   detail::Track& track = tracks[0];
   const auto add = [&](Role role, const RowsView& values, const char* name) {
     for (int j = 0; j < values.cols(); ++j) {
-      track.signals.push_back({role, j, {values.col(j).begin(), values.col(j).end()}});
+      track.channels.push_back({role, j, {values.col(j).begin(), values.col(j).end()}});
     }
     if (!detail::is_repaired(track, options)) {
       detail::require_learnable(values, name);
@@ -41,25 +62,10 @@ inline PreparedLog prepare_log_with_velocities(const VectorView& time, const Row
       detail::require_learnable(time, "time");
     }
     track.time.assign(time.data(), time.data() + rows);
-    const double origin = detail::rough_quantile(track.time, 0.5);
-    // Only large stamps gain from an origin, and small ones would lose digits to it.
-    track.origin = std::abs(origin) > 1e6 ? origin : 0;
-    for (double& stamp : track.time) {
-      stamp -= static_cast<double>(track.origin);
-    }
+    track.origin = detail::take_origin(track.time);
   }
   return detail::prepare_tracks(std::move(tracks), options).log;
 }
-
-/// Turns a raw log of times, joint positions and torques into rows to learn from (docs/data.md).
-///
-/// It repairs the log and its clock, and lists what it did in the result. Then it filters without
-/// lag and differentiates, on time stamps that need not be even. Nothing is filtered across a gap,
-/// or where time runs backwards into a new recording. Rows within 0.7 periods of the cutoff from
-/// such an end are dropped. Throws if the stamps are no clock, or give a rate that no robot has.
-inline PreparedLog prepare_log(const VectorView& time, const RowsView& positions,
-                               const RowsView& torques, const PrepareOptions& options = {}) {
-  return prepare_log_with_velocities(time, positions, RowMatrix(), torques, options);
-}
+#endif
 
 }  // namespace ilr

@@ -52,12 +52,15 @@ inline void screen(Track& track, Findings& findings) {
   findings.note(Repair::Kind::wrap, track, unwrap(track));
   Marks jumps = jumps_of(track);
   if (count_marks(jumps) > 0) {
-    findings.note(Repair::Kind::spike, track, mend_lone_positions(track, jumps));
+    const Marks mended = mend_lone_positions(track, jumps);
+    findings.note(Repair::Kind::spike, track, mended);
+    jumps = count_marks(mended) > 0 ? jumps_of(track) : jumps;
     // The shortest go first, so that sound rows between two of them stay.
     for (const Index longest : {2, 16}) {
-      findings.remove(Repair::Kind::garbage_row, track, excursions(track, longest));
+      const Marks strays = excursions(track, jumps, longest);
+      findings.remove(Repair::Kind::garbage_row, track, strays);
+      jumps = count_marks(strays) > 0 ? jumps_of(track) : jumps;
     }
-    jumps = jumps_of(track);
   }
   for (Index i = 1; i < track.size(); ++i) {
     // A gap or a new recording explains a jump.
@@ -70,16 +73,16 @@ inline void screen(Track& track, Findings& findings) {
 
 /// One track for each role that `whole` has, positions first.
 inline std::vector<Track> split_by_role(Track whole) {
-  std::vector<Signal> signals = std::exchange(whole.signals, {});
+  std::vector<Signal> channels = std::exchange(whole.channels, {});
   std::vector<Track> parts;
   for (const Role role : {Role::position, Role::velocity, Role::torque}) {
     Track part = whole;
-    for (Signal& signal : signals) {
+    for (Signal& signal : channels) {
       if (signal.role == role) {
-        part.signals.push_back(std::move(signal));
+        part.channels.push_back(std::move(signal));
       }
     }
-    if (!part.signals.empty()) {
+    if (!part.channels.empty()) {
       parts.push_back(std::move(part));
     }
   }

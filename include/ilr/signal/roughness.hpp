@@ -38,7 +38,7 @@ class Remainder {
   /// Summed over a track's signals, from the row `first`.
   [[nodiscard]] double squared(const Track& track, Index first) const {
     double sum = 0;
-    for (const Signal& signal : track.signals) {
+    for (const Signal& signal : track.channels) {
       sum += squared(&signal.values[first]);
     }
     return sum;
@@ -53,13 +53,13 @@ class Remainder {
 /// sampled at `time`, which starts at its first. For a smooth signal, that is the variance of its
 /// noise.
 inline Samples roughness(const Track& track, Span span, const double* time) {
-  Samples means(track.signals.size(), 0);
+  Samples means(track.channels.size(), 0);
   const Index count = span.size() - Remainder::points + 1;
   for (Index i = 0; i < count; ++i) {
     const Remainder remainder(time + i, track.step);
     for (std::size_t j = 0; j < means.size(); ++j) {
       means[j] +=
-          remainder.squared(&track.signals[j].values[span.begin + i]) / static_cast<double>(count);
+          remainder.squared(&track.channels[j].values[span.begin + i]) / static_cast<double>(count);
     }
   }
   return means;

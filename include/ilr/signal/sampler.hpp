@@ -23,8 +23,8 @@ class RowSampler {
   RowSampler(const std::vector<Track>& tracks, double gap) : tracks_(&tracks) {
     for (int t = 0; t < size_of(tracks); ++t) {
       smoothers_.emplace_back(tracks[t], gap);
-      for (int s = 0; s < size_of(tracks[t].signals); ++s) {
-        const Signal& signal = tracks[t].signals[s];
+      for (int s = 0; s < size_of(tracks[t].channels); ++s) {
+        const Signal& signal = tracks[t].channels[s];
         std::vector<Place>& places = places_[static_cast<int>(signal.role)];
         places.resize(std::max(size_of(places), signal.joint + 1));
         places[signal.joint] = {t, s};
@@ -51,7 +51,7 @@ class RowSampler {
     in_use_.clear();
     for (const Track& track : *tracks_) {
       in_use_.push_back(std::any_of(
-          track.signals.begin(), track.signals.end(),
+          track.channels.begin(), track.channels.end(),
           [&](const Signal& s) { return s.role != Role::velocity || measured_[s.joint]; }));
     }
   }
@@ -95,7 +95,7 @@ class RowSampler {
   /// After `read`, a signal in use or its derivative.
   [[nodiscard]] double value(Role role, int joint, int order) const {
     const Place place = places(role)[joint];
-    return smoothers_[place.track].read(track(place.track).signals[place.signal], order);
+    return smoothers_[place.track].read(track(place.track).channels[place.signal], order);
   }
 
   /// Rows from all over the log, by which to judge a filter.
@@ -103,6 +103,7 @@ class RowSampler {
     const Index count = std::min<Index>(lead().size(), 2000);
     std::vector<Index> rows;
     Random random(1);
+    rows.reserve(count);
     for (Index k = 0; k < count; ++k) {
       rows.push_back(k * lead().size() / count + random.below(lead().size() / count));
     }

@@ -38,7 +38,7 @@ inline double usual_kink(const Samples& time, const Samples& values, Span run) {
 inline bool is_jolted(const Track& motion, const Samples& quanta, int recording, double time) {
   const Index at = motion.place_of(recording, time);
   for (std::size_t j = 0; j < quanta.size(); ++j) {
-    const Signal& signal = motion.signals[j];
+    const Signal& signal = motion.channels[j];
     double largest = 0;
     for (Index i = at - 1; i <= at + 2; ++i) {
       largest = std::max(largest, kink_at(motion.time, signal.values, i));
@@ -73,11 +73,11 @@ inline Marks mend_spikes(Track& track, const Track& motion) {
     Signal* signal;
     Span run;
   };
-  const Role role = track.signals[0].role;
+  const Role role = track.channels[0].role;
   const double widest = widest_range(track, role);
   const Samples quanta = quanta_of(motion);
   std::vector<Spike> spikes;
-  for (Signal& signal : track.signals) {
+  for (Signal& signal : track.channels) {
     const Samples& values = signal.values;
     const double least =
         role == Role::position ? 0.002 * widest : std::max(0.25 * range_of(values), 0.01 * widest);

@@ -145,8 +145,7 @@ inline Samples ticks_of(const Track& track, Span span, const std::vector<float>&
 
 /// The mean of the steps that span one sample, if the stamps are good enough to tell those. Else 0.
 inline double single_step(const Track& track) {
-  Samples steps(track.size());
-  std::adjacent_difference(track.time.begin(), track.time.end(), steps.begin());
+  const Samples steps = steps_of(track.time);
   const double usual = rough_quantile(steps, 0.5);
   double sum = 0;
   Index singles = 0;

@@ -38,7 +38,7 @@ struct Track {
   Samples time;            ///< Since `origin`. Empty without a clock.
   long double origin = 0;  ///< Apart, so that stamps of 19 digits lose none.
   double unit = 0;         ///< The seconds in a unit of time, if the file says.
-  std::vector<Signal> signals;
+  std::vector<Signal> channels;
 
   int source = 0;              ///< Which of the given tracks this one comes from,
   std::vector<Index> rows;     ///< and from which of its rows.
@@ -48,10 +48,10 @@ struct Track {
   double logged_step = 0;      ///< Between rows, held values among them.
   double period = 0;           ///< Between stamps that arrive on time: longer, if they bunch.
 
-  [[nodiscard]] Index size() const { return static_cast<Index>(signals[0].values.size()); }
+  [[nodiscard]] Index size() const { return static_cast<Index>(channels[0].values.size()); }
 
   [[nodiscard]] bool has(Role role) const {
-    return std::any_of(signals.begin(), signals.end(),
+    return std::any_of(channels.begin(), channels.end(),
                        [&](const Signal& signal) { return signal.role == role; });
   }
 
@@ -60,7 +60,7 @@ struct Track {
     pick(time, places);
     pick(rows, places);
     pick(recording, places);
-    for (Signal& signal : signals) {
+    for (Signal& signal : channels) {
       pick(signal.values, places);
       pick(signal.turns, places);
     }
@@ -135,6 +135,27 @@ inline double rough_quantile(const Samples& values, double probability) {
   return some.empty() ? 0 : quantile(some, probability);
 }
 
+/// From each stamp to the next.
+inline Samples steps_of(const Samples& time) {
+  Samples steps;
+  steps.reserve(time.size());
+  for (std::size_t i = 1; i < time.size(); ++i) {
+    steps.push_back(time[i] - time[i - 1]);
+  }
+  return steps;
+}
+
+/// Moves the origin of large stamps into their midst, and returns it. Small ones would only lose
+/// digits to it.
+inline double take_origin(Samples& time) {
+  const double middle = rough_quantile(time, 0.5);
+  const double origin = std::abs(middle) > 1e6 ? middle : 0;
+  for (double& stamp : time) {
+    stamp -= origin;
+  }
+  return origin;
+}
+
 /// The range of a signal, without the hundredth at each end.
 inline double range_of(const Samples& values) {
   return rough_quantile(values, 0.99) - rough_quantile(values, 0.01);
@@ -142,7 +163,7 @@ inline double range_of(const Samples& values) {
 
 inline double widest_range(const Track& track, Role role) {
   double widest = 0;
-  for (const Signal& signal : track.signals) {
+  for (const Signal& signal : track.channels) {
     widest = signal.role == role ? std::max(widest, range_of(signal.values)) : widest;
   }
   return widest;
@@ -151,7 +172,7 @@ inline double widest_range(const Track& track, Role role) {
 /// The smallest change that each signal shows: its sensor's resolution, or that of its digits.
 inline Samples quanta_of(const Track& track) {
   Samples quanta;
-  for (const Signal& signal : track.signals) {
+  for (const Signal& signal : track.channels) {
     double least = largest_value;
     for (Index i = 1; i < track.size(); ++i) {
       const double change = std::abs(signal.values[i] - signal.values[i - 1]);

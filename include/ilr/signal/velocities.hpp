@@ -20,7 +20,7 @@ struct VelocityVerdict {
 
 /// The variance of the noise in each signal of a track.
 inline Samples noise_of(const Track& track, const Smoother& smoother) {
-  Samples noise(track.signals.size(), 0);
+  Samples noise(track.channels.size(), 0);
   for (const Span& stretch : smoother.stretches()) {
     const Samples own = roughness(track, stretch, &track.time[stretch.begin]);
     for (std::size_t j = 0; j < noise.size(); ++j) {

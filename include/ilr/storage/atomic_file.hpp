@@ -9,17 +9,23 @@
 #include "ilr/core/error.hpp"
 #include "ilr/storage/file.hpp"
 
-#if __has_include(<unistd.h>)
+// MinGW has <unistd.h> too, but without these calls.
+#if defined(__unix__) || defined(__APPLE__)
+#define ILR_POSIX_FILES 1
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#elif defined(_WIN32)
+#include <fcntl.h>
+#include <io.h>
+#include <sys/stat.h>
 #endif
 
 namespace ilr::detail {
 
 /// Waits until a file or a folder is on the disk, where the system can.
 inline bool sync_to_disk([[maybe_unused]] const std::filesystem::path& path) {
-#if __has_include(<unistd.h>)
+#ifdef ILR_POSIX_FILES
   const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   const bool synced = descriptor >= 0 && (::fsync(descriptor) == 0 || errno == EINVAL);
   return descriptor >= 0 && ::close(descriptor) == 0 && synced;
@@ -48,7 +54,7 @@ inline std::filesystem::path end_of_links(const std::string& path, std::error_co
 inline bool is_read_only([[maybe_unused]] const std::filesystem::path& path,
                          std::filesystem::perms mode) {
   using std::filesystem::perms;
-#if __has_include(<unistd.h>)
+#ifdef ILR_POSIX_FILES
   if (::faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0 && errno == EACCES) {
     return true;
   }
@@ -60,13 +66,25 @@ inline bool is_read_only([[maybe_unused]] const std::filesystem::path& path,
 /// anyone else this keeps the group alone. Returns whether that much was allowed.
 inline bool copy_owner([[maybe_unused]] const std::filesystem::path& old,
                        [[maybe_unused]] std::FILE* file) {
-#if __has_include(<unistd.h>)
+#ifdef ILR_POSIX_FILES
   struct stat status {};
   return ::stat(old.c_str(), &status) == 0 &&
          (::fchown(::fileno(file), status.st_uid, status.st_gid) == 0 ||
           ::fchown(::fileno(file), static_cast<uid_t>(-1), status.st_gid) == 0);
 #else
   return true;
+#endif
+}
+
+/// Null if the file cannot be made, or is there already.
+inline File create_new(const std::string& path) {
+#ifdef _WIN32
+  // The older C library that MinGW may use has no mode "x".
+  const int descriptor =
+      ::_open(path.c_str(), _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY, _S_IREAD | _S_IWRITE);
+  return File(descriptor >= 0 ? ::_fdopen(descriptor, "wb") : nullptr);
+#else
+  return File(std::fopen(path.c_str(), "wbx"));
 #endif
 }
 
@@ -95,7 +113,7 @@ void replace_file_by(const std::string& path, const Write& write) {
   File file;
   for (auto number = std::chrono::steady_clock::now().time_since_epoch().count(); !file; ++number) {
     temporary = (target.parent_path() / (".ilr-" + std::to_string(number) + ".tmp")).string();
-    file.reset(std::fopen(temporary.c_str(), "wbx"));
+    file = create_new(temporary);
     if (!file && errno != EEXIST) {
       throw failure(last_system_error());
     }

@@ -10,6 +10,7 @@ import lz4.frame
 import zstandard
 
 from arm import NANOSECONDS, Q, TAU
+from packed import MAC_COMPANION
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
 MAGIC = b"\x89MCAP0\r\n"
@@ -119,14 +120,49 @@ def write(path, data):
     pathlib.Path(path).write_bytes(data)
 
 
+def describe(folder, *parts):
+    listed = "".join(f"    - {part}\n" for part in parts)
+    write(folder + "/metadata.yaml",
+          f"rosbag2_bagfile_information:\n  relative_file_paths:\n{listed}".encode())
+
+
+def write_open_frames(first, second):
+    """As rosbag2 packs files whose size is a multiple of 128 KiB: it never ends the frame."""
+    def unclosed(data):
+        return packer.compress(data) + packer.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+
+    packer = zstandard.ZstdCompressor().compressobj()
+    write("unclosed.db3.zstd", unclosed(pathlib.Path("plain.db3").read_bytes()))
+    packer = zstandard.ZstdCompressor().compressobj()
+    describe("open_parts", "bag_0.db3.zstd", "bag_1.db3.zstd")
+    write("open_parts/bag_0.db3.zstd", unclosed(first))
+    write("open_parts/bag_1.db3.zstd", packer.compress(second) + packer.flush())
+
+
 def write_folders(arm):
-    for folder in ("split", "packed"):
-        write(folder + "/metadata.yaml", b"rosbag2_bagfile_information:\n")
+    # Before version 4 of the description, its paths began with the bag's folder.
+    describe("split", "split/bag_9.db3", "split/bag_10.db3")
     write_sqlite("split/bag_9.db3", arm[:500])
     write_sqlite("split/bag_10.db3", arm[500:])
+    write("split/._bag_9.db3", MAC_COMPANION)
+    describe("packed", "bag_0.mcap.zstd")
     write("packed/bag_0.mcap.zstd", zstandard.compress(mcap(arm, "")))
     pathlib.Path("killed").mkdir()
     write_sqlite("killed/bag_0.db3", arm, killed=True)
+    write_open_frames(*(pathlib.Path(f"split/bag_{k}.db3").read_bytes() for k in (9, 10)))
+
+    whole = pathlib.Path("plain.db3").read_bytes()
+    packed = zstandard.compress(whole)
+    describe("missing_part", "bag_0.db3", "bag_1.db3")
+    write("missing_part/bag_0.db3", whole)
+    write("bad_description/metadata.yaml", b"{[")
+    write("bad_description/bag_0.db3", whole)
+    for folder, plain_part, packed_part in [("half_unpacked", whole[:len(whole) // 2], packed),
+                                            ("half_packed", whole, packed[:len(packed) // 2]),
+                                            ("hardly_packed", whole, packed[:20])]:
+        describe(folder, "bag_0.db3.zstd")
+        write(folder + "/bag_0.db3", plain_part)
+        write(folder + "/bag_0.db3.zstd", packed_part)
 
 
 def write_hostile(arm):
@@ -162,6 +198,7 @@ def write_all():
         "two_topics.mcap",
         mcap(messages(tau=0 * TAU) + messages("/efforts", ("j2", "j1"), [[]] * 1000, TAU[:, ::-1])),
     )
+    write("xcdr2.mcap", mcap([entry[:3] + (b"\0\7" + entry[3][2:],) for entry in arm]))
     write("no_joints.mcap", mcap(flags))
     write_folders(arm)
     write_hostile(arm)

@@ -7,13 +7,14 @@ import sys
 
 import arrays
 import bags
+import packed
 import tables
 
 shutil.rmtree(sys.argv[1], ignore_errors=True)
 for kind in ("recording", "npy", "mcap"):
     os.makedirs(f"{sys.argv[1]}/seeds/{kind}")
 os.chdir(sys.argv[1])
-for module in (tables, arrays, bags):
+for module in (tables, packed, arrays, bags):
     module.write_all()
 for path in pathlib.Path().glob("*.csv"):
     lines = path.read_text().splitlines(keepends=True)

@@ -9,6 +9,7 @@
 namespace ilr::detail {
 
 /// One damped Gauss-Newton step in all unknowns.
+template <class Lazy = void>
 inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
   const ArmDesign& design = arm.design;
   NormalEquations equations = arm.posterior(sums, true);
@@ -33,6 +34,7 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
 }
 
 /// Fits the weights, and returns the sums with corrections.
+template <class Lazy = void>
 inline ArmSums settle(ArmEstimate& arm, ColumnSums& columns) {
   if (arm.weights.size() == 0) {
     const ArmSums first = columns.of(arm.mechanism, nullptr);
@@ -44,6 +46,7 @@ inline ArmSums settle(ArmEstimate& arm, ColumnSums& columns) {
   return sums;
 }
 
+template <class Lazy = void>
 inline ArmSums settle(ArmEstimate& arm, const RowsView& rows) {
   ColumnSums columns(rows, arm.design.terms);
   return settle(arm, columns);
@@ -51,17 +54,19 @@ inline ArmSums settle(ArmEstimate& arm, const RowsView& rows) {
 
 /// Improves the geometry and the gains by Levenberg-Marquardt, with the weights solved exactly
 /// after each step.
+template <class Lazy = void>
 inline void descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
   ColumnSums columns(rows, arm.design.terms);
   ArmSums sums = settle(arm, columns);
-  for (int iteration = 0, small = 0; iteration < iterations && small < 2; ++iteration) {
+  for (int iteration = 0, slight_steps = 0; iteration < iterations && slight_steps < 2;
+       ++iteration) {
     // The derivatives are taken at the weights that the step foresees, which spares a pass. The
     // last step needs none.
     ArmEstimate trial = stepped(arm, sums);
     ArmSums trial_sums =
         columns.of(trial.mechanism, iteration + 1 < iterations ? trial.links() : nullptr);
     trial.fit_weights(trial_sums);
-    small = std::abs(arm.cost - trial.cost) < arm_recipe::step_gain ? small + 1 : 0;
+    slight_steps = std::abs(arm.cost - trial.cost) < arm_recipe::step_gain ? slight_steps + 1 : 0;
     if (trial.cost < arm.cost) {
       arm = std::move(trial);
       sums = std::move(trial_sums);

@@ -42,6 +42,7 @@ class ArmDesign {
   /// The search uses few terms and a broad prior.
   enum class Kind { search, full };
 
+  template <class Lazy = void>
   ArmDesign(const LogSurvey& log, Kind kind) : terms(log.joints) {
     for (int j = 0; j < log.joints; ++j) {
       add_terms(log, j, kind);

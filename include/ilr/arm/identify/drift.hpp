@@ -57,6 +57,7 @@ struct ArmDrift {
 
   /// Takes in more rows, and moves `arm`, which holds the shift so far. Returns for each row how
   /// much torque the arm had gained by then.
+  template <class Lazy = void>
   RowMatrix follow(ArmModel& arm, const DriftRows& rows) {
     const int joints = size_of(arm.joints);
     const Vector<Dynamic> first = changed() ? shift : Vector<Dynamic>::Zero(weights(joints));
@@ -90,6 +91,7 @@ struct ArmDrift {
 
  private:
   /// The arm of the weights `step` alone.
+  template <class Lazy = void>
   static ArmModel part_of(const ArmModel& arm, const Vector<Dynamic>& step) {
     ArmModel part{arm.mechanism, std::vector<double>(arm.links.size()), {}};
     for (const ArmModel::Joint& joint : arm.joints) {
@@ -124,6 +126,7 @@ struct ArmDrift {
     return std::abs(rows.raw(i, velocity)) > arm_recipe::drift_speed * rows.spreads[velocity];
   }
 
+  template <class Lazy = void>
   static Vector<Dynamic> starting_scales() {
     return Vector<groups>(arm_recipe::drift_term_start, arm_recipe::drift_link_start,
                           arm_recipe::drift_tip_start);
@@ -147,6 +150,7 @@ struct ArmDrift {
     return *std::max_element(alarms.begin(), alarms.end()) > arm_recipe::change_alarm;
   }
 
+  template <class Lazy = void>
   void restart(int joints, const std::vector<double>& usual) {
     if (!changed()) {
       shift.setZero(weights(joints));
@@ -162,6 +166,7 @@ struct ArmDrift {
   }
 
   /// `held` is the shift that the row's errors include.
+  template <class Lazy = void>
   void add_row(const ArmModel& held, const DriftRows& rows, Index i) {
     const int joints = size_of(held.joints);
     const double* x = &rows.raw(i, 0);
@@ -185,6 +190,7 @@ struct ArmDrift {
   }
 
   /// The standard deviation of each weight's prior, at scales of 1.
+  template <class Lazy = void>
   static Vector<Dynamic> unit_spreads(const ArmModel& arm) {
     const int joints = size_of(arm.joints);
     const auto units = link_units(arm_recipe::drift_length);
@@ -199,6 +205,7 @@ struct ArmDrift {
   }
 
   /// Finds the shift, and then the noise and, by MacKay's update, the scales for the next time.
+  template <class Lazy = void>
   void estimate(const ArmModel& arm, const std::vector<double>& usual) {
     const int joints = size_of(arm.joints);
     const Index size = shift.size();

@@ -36,17 +36,22 @@ struct NormalEquations {
     }
   }
 
-  [[nodiscard]] Ridge factorised() const { return {curvature, Vector<Dynamic>::Zero(pull.size())}; }
+  template <class Lazy = void>
+  [[nodiscard]] Ridge factorised() const {
+    return {curvature, Vector<Dynamic>::Zero(pull.size())};
+  }
 };
 
 /// The sine of the angle by which a joint's axis misses being parallel or perpendicular to the one
 /// before it, or to gravity.
+template <class Lazy = void>
 inline double twist_miss(const JointFrame& frame) {
   const Vector3 before = frame.rotation.row(2);
   return std::min(std::abs(before.z()), before.head<2>().norm());
 }
 
 /// The mean squared error on the rows behind `sums`, which hold the columns of the weights `at`.
+template <class Lazy = void>
 inline double squared_error(const std::vector<Index>& at, const Moments<Dynamic>& sums,
                             const Vector<Dynamic>& weights) {
   Vector<Dynamic> mix = -Vector<Dynamic>::Unit(sums.dim(), sums.dim() - 1);
@@ -63,11 +68,12 @@ inline double squared_error(const std::vector<Index>& at, const Moments<Dynamic>
 }
 
 /// The same for each joint.
+template <class Lazy = void>
 inline Vector<Dynamic> squared_errors(const ArmDesign& design, const ArmSums& sums,
-                                      const Vector<Dynamic>& weights) {
+                                      const Vector<Dynamic>& unknowns, bool with_corrections) {
   Vector<Dynamic> errors(design.joints());
   for (int j = 0; j < design.joints(); ++j) {
-    errors[j] = squared_error(design.columns(j, false), sums[j], weights);
+    errors[j] = squared_error(design.columns(j, with_corrections), sums[j], unknowns);
   }
   return errors;
 }
@@ -91,9 +97,13 @@ struct ArmEstimate {
   double damping = 0.1;       ///< Of the next step.
 
   [[nodiscard]] const double* links() const { return weights.data() + design.links_start(); }
-  [[nodiscard]] double log_noise() const { return noise.array().log().mean(); }
+  template <class Lazy = void>
+  [[nodiscard]] double log_noise() const {
+    return noise.array().log().mean();
+  }
 
   /// The posterior of the weights, and with corrections that of all unknowns about this estimate.
+  template <class Lazy = void>
   [[nodiscard]] NormalEquations posterior(const ArmSums& sums, bool with_corrections) const {
     const Index size = with_corrections ? design.unknowns() : design.weights();
     NormalEquations equations{AnyMatrix::Zero(size, size), Vector<Dynamic>::Zero(size)};
@@ -113,10 +123,11 @@ struct ArmEstimate {
   }
 
   /// Finds the weights for this mechanism, and then the noise and the cost.
+  template <class Lazy = void>
   void fit_weights(const ArmSums& sums) {
     const NormalEquations equations = posterior(sums, false);
     weights = equations.factorised().weights(equations.pull);
-    noise = squared_errors(design, sums, weights) + least_noise;
+    noise = squared_errors(design, sums, weights, false) + least_noise;
     double twice = (weights - design.mean).cwiseQuotient(design.prior_spreads()).squaredNorm();
     for (int j = 0; j < design.joints(); ++j) {
       const JointFrame& frame = mechanism.geometry.joints[j];
@@ -132,6 +143,7 @@ struct ArmEstimate {
   }
 
  private:
+  template <class Lazy = void>
   void add_frame_prior(NormalEquations& equations, int j) const {
     const JointFrame& frame = mechanism.geometry.joints[j];
     const Index at = design.frame_start(j);

@@ -11,6 +11,7 @@
 namespace ilr::detail {
 
 /// For each column of errors in time order, how many independent ones they are worth.
+template <class Lazy = void>
 inline Vector<Dynamic> independent_rows(const RowsView& errors) {
   const Index rows = errors.rows();
   Vector<Dynamic> result(errors.cols());
@@ -34,6 +35,7 @@ inline Vector<Dynamic> independent_rows(const RowsView& errors) {
 
 /// One round of MacKay's update for the scale of each group's prior. The usual scale counts as one
 /// more weight, so that a group about which the log says nothing keeps it.
+template <class Lazy = void>
 inline void learn_scales(ArmEstimate& arm, const ArmSums& sums) {
   ArmDesign& design = arm.design;
   const Vector<Dynamic> variances =
@@ -52,6 +54,7 @@ inline void learn_scales(ArmEstimate& arm, const ArmSums& sums) {
 }
 
 /// A lower-triangular factor of the covariance of some unknowns. `root` is from `Ridge`.
+template <class Lazy = void>
 inline AnyMatrix covariance_factor(const AnyMatrix& root, const std::vector<Index>& unknowns) {
   AnyMatrix chosen(size_of(unknowns), root.rows());
   for (Index k = 0; k < chosen.rows(); ++k) {
@@ -64,6 +67,7 @@ inline AnyMatrix covariance_factor(const AnyMatrix& root, const std::vector<Inde
 
 /// Drops each joint's weakest optional group, if the evidence is not for it. Groups can stand in
 /// for each other, so they go one at a time.
+template <class Lazy = void>
 inline void drop_weakest_groups(ArmEstimate& arm, const ArmSums& sums) {
   const NormalEquations equations = arm.posterior(sums, true);
   const Ridge ridge = equations.factorised();

@@ -11,6 +11,7 @@ namespace ilr::detail {
 
 /// Sets each joint's `false_steps`, by regressing how its error differs between a row and its
 /// nearest neighbour on how its steps differ. `errors` are rows (q, qd, qdd, error).
+template <class Lazy = void>
 inline void find_false_steps(ArmModel& arm, const RowsView& errors, const LogSurvey& log) {
   const Metric metric(log.spread.head(3 * log.joints).cwiseInverse());
   std::vector<double> point(metric.dim());

@@ -24,6 +24,7 @@ using SlowRows = std::vector<RowMatrix>;
 using FrictionComponent = LocalRegression<Dynamic, Dynamic>;
 
 /// For features and errors of about unit variance.
+template <class Lazy = void>
 inline FrictionComponent friction_prior() {
   const Wishart<Dynamic> gate(AnyMatrix::Identity(3, 3) * arm_recipe::friction_gate_precision, 4);
   const Wishart<Dynamic> noise(AnyMatrix::Identity(1, 1), 3);
@@ -35,6 +36,7 @@ inline FrictionComponent friction_prior() {
 }
 
 /// `units` are those in which the statistics hold the three features and the error.
+template <class Lazy = void>
 inline StaticFriction::Component frozen_friction(const FrictionComponent& posterior, double rows,
                                                  const Vector<4>& units) {
   const StudentT<Dynamic> gate = posterior.gate().predictive();
@@ -49,6 +51,7 @@ inline StaticFriction::Component frozen_friction(const FrictionComponent& poster
 }
 
 /// Fits a mixture over the features of `shape`, which has no components yet.
+template <class Lazy = void>
 inline FrictionFit fit_friction_shape(const SlowRows& slow, const StaticFriction& shape,
                                       std::uint64_t seed) {
   const int count = size_of(slow);
@@ -110,6 +113,7 @@ inline FrictionFit fit_friction_shape(const SlowRows& slow, const StaticFriction
 }
 
 /// Joint `j`'s columns of at most `most` of the `chosen` rows.
+template <class Lazy = void>
 inline SlowRows slow_rows(const RowsView& rows, const LogSurvey& log, int j,
                           const std::vector<Index>& chosen, Index most, int folds) {
   std::vector<std::vector<double>> values(folds);
@@ -129,6 +133,7 @@ inline SlowRows slow_rows(const RowsView& rows, const LogSurvey& log, int j,
 /// as `folds` held-out stretches allow, and empty unless all but one of them gain. They are
 /// stretches of time: an arm often rests in one pose only, which stretches of motion would hold out
 /// all at once.
+template <class Lazy = void>
 inline StaticFriction fit_static_friction(const RowsView& rows, const LogSurvey& log, int j,
                                           int folds, std::uint64_t seed) {
   StaticFriction shape{

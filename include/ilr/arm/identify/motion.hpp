@@ -14,6 +14,7 @@ namespace ilr::detail {
 
 /// The rows in the order in which the log first made their motion. An excitation run repeats
 /// itself, so a stretch of its time holds nothing new; a stretch of this order does.
+template <class Lazy = void>
 inline std::vector<Index> motion_order(const RowsView& rows, const VectorView& spreads) {
   const Metric metric(spreads.cwiseInverse());
   const double reach = std::pow(arm_recipe::same_motion, 2) * static_cast<double>(metric.dim());
@@ -37,6 +38,7 @@ inline std::vector<Index> motion_order(const RowsView& rows, const VectorView& s
 }
 
 /// The share of `test` that lies on the path of `train`, from a sample. Neither may be empty.
+template <class Lazy = void>
 inline double repeated_share(const RowsView& train, const RowsView& test,
                              const VectorView& spreads) {
   const Metric metric(spreads.cwiseInverse());

@@ -18,6 +18,7 @@ namespace ilr::detail {
 enum class Gains { alike, free };
 
 /// An estimate with every joint's frame on the one before it, and all but the weights set.
+template <class Lazy = void>
 inline ArmEstimate blank_estimate(const LogSurvey& log, double acceleration_unit, Gains gains,
                                   Index rows) {
   const int n = log.joints;
@@ -68,6 +69,7 @@ class GeometrySearch {
 
   /// `after_race` may throw, to cancel. `rival` is the `log_noise` that another search has reached.
   /// This one gives up early if it only comes to rest at the same.
+  template <class Lazy = void>
   ArmEstimate run(const ArmEstimate& blank, const std::function<void()>& after_race,
                   std::optional<double> rival) {
     std::vector<ArmEstimate> runners(arm_recipe::starts, blank);
@@ -103,6 +105,7 @@ class GeometrySearch {
   }
 
  private:
+  template <class Lazy = void>
   [[nodiscard]] ArmEstimate race(std::vector<ArmEstimate> runners) const {
     for (const int iterations : arm_recipe::race_iterations) {
       parallel_for(size_of(runners), threads_,
@@ -115,6 +118,7 @@ class GeometrySearch {
   }
 
   /// Perpendicular to the axis before, or less often parallel to it.
+  template <class Lazy = void>
   void draw_frame(JointFrame& frame) {
     const double twist =
         random_.uniform() < 0.25 ? pi * static_cast<double>(random_.below(2)) : pi / 2;
@@ -126,6 +130,7 @@ class GeometrySearch {
                    Eigen::Vector2d(arm_recipe::link_length * random_.normal(2, 1));
   }
 
+  template <class Lazy = void>
   void draw_start(ArmEstimate& arm, int index) {
     const double sweep = (log_.high - log_.low).head(log_.joints).maxCoeff();
     const int radians =
@@ -151,6 +156,7 @@ class GeometrySearch {
 
   /// Changes joint `j`'s axis. With `in_kind`, it changes its type or its gain's sign, and maybe
   /// its axis too.
+  template <class Lazy = void>
   void vary(ArmEstimate& arm, int j, bool in_kind) {
     Mechanism& mechanism = arm.mechanism;
     std::vector<JointFrame>& frames = mechanism.geometry.joints;

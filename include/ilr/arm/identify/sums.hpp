@@ -34,6 +34,7 @@ class ColumnSums {
   }
 
   /// `links` is as for `ArmColumns`.
+  template <class Lazy = void>
   ArmSums of(const Mechanism& mechanism, const double* links) {
     const auto numbers = link_numbers<double>(mechanism.geometry, links);
     ArmSums sums;
@@ -89,6 +90,7 @@ class ColumnSums {
     }
   }
 
+  template <class Lazy = void>
   Moments<Dynamic> sum_joint(int j, Index columns, Index first, Index count) {
     const Index stride = round_up(count, 8);
     double* table = tables_[j].data();

@@ -33,6 +33,7 @@ inline std::vector<double> limits_at_pace(const Mechanism& mechanism, const LogS
 
 /// Whether the doubt is small in random poses within the limits, each at the highest speeds and
 /// accelerations in random directions.
+template <class Lazy = void>
 inline bool is_sure_within(const ArmModel& arm, const std::vector<double>& limits) {
   const int n = size_of(arm.joints);
   Random random(1);
@@ -53,6 +54,7 @@ inline bool is_sure_within(const ArmModel& arm, const std::vector<double>& limit
 }
 
 /// For `ArmModel::sure_limits`: the fastest that pass.
+template <class Lazy = void>
 inline std::vector<double> find_sure_limits(const ArmModel& arm, const LogSurvey& log) {
   for (const double pace : arm_recipe::sure_paces) {
     if (std::vector<double> limits = limits_at_pace(arm.mechanism, log, pace);

@@ -16,6 +16,7 @@ namespace ilr::detail {
 
 /// The ranges of the columns.
 struct LogSurvey {
+  template <class Lazy = void>
   explicit LogSurvey(const RowsView& rows)
       : joints(static_cast<int>(rows.cols() / 4)),
         low(rows.colwise().minCoeff()),
@@ -60,6 +61,7 @@ inline std::vector<Index> scattered_sample(Index rows, Index most, Random& rando
 
 /// The time between rows, if `rates` is the rate of change of `values`. It is 0 unless most of the
 /// log agrees on it.
+template <class Lazy = void>
 inline double implied_step(const VectorView& values, const VectorView& rates) {
   constexpr Index window = 6;
   const double usual = window * rates.cwiseAbs().mean();
@@ -75,6 +77,7 @@ inline double implied_step(const VectorView& values, const VectorView& rates) {
 }
 
 /// Whether consecutive rows show that most velocities are the rates of the positions.
+template <class Lazy = void>
 inline bool is_motion_log(const RowsView& rows) {
   const Index n = rows.cols() / 4;
   Index shown = 0;
@@ -86,6 +89,7 @@ inline bool is_motion_log(const RowsView& rows) {
 
 /// The factor that puts a log's accelerations on the same clock as its velocities. Some logs hold
 /// the change of velocity over a step.
+template <class Lazy = void>
 inline double acceleration_unit_of(const RowsView& rows) {
   const Index n = rows.cols() / 4;
   std::vector<double> ratios;
@@ -106,12 +110,14 @@ struct LogTiming {
   double acceleration_unit = 1;
 };
 
+template <class Lazy = void>
 inline LogTiming timing_of(const RowsView& rows) {
   return {is_motion_log(rows), acceleration_unit_of(rows)};
 }
 
 /// A guess at the sign of each joint's gain. Friction and inertia both make a true torque rise with
 /// the joint's own motion.
+template <class Lazy = void>
 inline std::vector<double> torque_signs(const RowsView& rows, const LogSurvey& log) {
   const Index n = log.joints;
   RowMatrix table(rows.rows(), 5 * n);  // Squared positions, and then the standardised rows.

@@ -10,6 +10,7 @@
 namespace ilr::detail {
 
 /// The model of an estimate, without static friction or doubt.
+template <class Lazy = void>
 inline ArmModel model_of(const ArmEstimate& arm, const LogSurvey& log) {
   const ArmDesign& design = arm.design;
   ArmModel model{arm.mechanism,
@@ -28,6 +29,7 @@ inline ArmModel model_of(const ArmEstimate& arm, const LogSurvey& log) {
 }
 
 /// Gives the model of an estimate the covariance of its unknowns.
+template <class Lazy = void>
 inline void add_doubt(ArmModel& model, const ArmEstimate& arm, const ArmSums& sums) {
   const AnyMatrix root = arm.posterior(sums, true).factorised().inverse_root();
   std::vector<bool> dropped(arm.design.unknowns());

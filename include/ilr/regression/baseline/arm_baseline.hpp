@@ -31,6 +31,7 @@ inline bool may_have_arm(Index inputs, Index outputs, const RegressorOptions& op
 
 /// Whether an arm explains most of the torque of held-out motion, and does well enough there
 /// against the linear model and trend that would stand in its place.
+template <class Lazy = void>
 inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& timing,
                      const RegressorOptions& options) {
   std::vector<Index> sample = even_sample(raw.rows(), recipe::arm_trial_rows);
@@ -84,6 +85,7 @@ struct ArmHints {
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.
 /// Precondition: `may_have_arm`.
+template <class Lazy = void>
 inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints,
                                      const RegressorOptions& options,
                                      const std::function<void()>& pulse) {

@@ -18,6 +18,7 @@ namespace ilr::detail {
 
 /// How much each term matters to one output, from its first weights: about 1 on average. The ramps
 /// of a curve count as one.
+template <class Lazy = void>
 inline Vector<Dynamic> relevance(const TrendTerms& terms, const VectorView& weights) {
   Vector<Dynamic> sizes = weights.cwiseAbs();
   for (Index first = 0; first < terms.ramps(); first += terms.segments()) {
@@ -35,6 +36,7 @@ class TrendChoice {
  public:
   /// The trend should hold only what local linear models cannot, so it is fitted mostly to the
   /// scatter within cells. That is large, and is taken out of `sums`.
+  template <class Lazy = void>
   TrendChoice(const TrendTerms& terms, TrendSums& sums)
       : terms_(terms),
         rows_(sums.moments.weight()),
@@ -50,11 +52,13 @@ class TrendChoice {
   [[nodiscard]] const AnyMatrix& curves() const { return curves_; }
 
   /// The weights of all terms.
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix curves_and_products() const {
     return first_weights(ridge_of(terms_.size()), terms_.size());
   }
 
   /// Fits one output's first `size` terms again, with each penalty divided by its term's relevance.
+  template <class Lazy = void>
   void sharpen(AnyMatrix& weights, Index output, Index size) const {
     auto own = weights.col(output).head(size);
     if (!own.isZero(0)) {
@@ -66,6 +70,7 @@ class TrendChoice {
 
  private:
   /// `across` is `beyond_linear` of all rows.
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix find_curves(const AnyMatrix& across) const {
     const Index ramps = terms_.ramps();
     const double penalty = recipe::curve_penalty * rows_;
@@ -89,16 +94,19 @@ class TrendChoice {
     return weights;
   }
 
+  template <class Lazy = void>
   [[nodiscard]] Vector<Dynamic> penalties(Index size) const {
     Vector<Dynamic> result = Vector<Dynamic>::Constant(size, recipe::product_penalty * rows_);
     result.head(terms_.ramps()).setConstant(recipe::curve_penalty * rows_);
     return result;
   }
 
+  template <class Lazy = void>
   [[nodiscard]] Ridge ridge_of(Index size) const {
     return {scatter_.topLeftCorner(size, size), penalties(size)};
   }
 
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix first_weights(const Ridge& ridge, Index size) const {
     AnyMatrix weights = AnyMatrix::Zero(terms_.size(), terms_.outputs());
     weights.topRows(size) = ridge.weights(scatter_.topRightCorner(size, terms_.outputs()));
@@ -112,6 +120,7 @@ class TrendChoice {
 };
 
 /// Turns moments of (z, terms, t) into those of (z, t − trend).
+template <class Lazy = void>
 inline Moments<Dynamic> less_trend(const Moments<Dynamic>& moments, const AnyMatrix& weights) {
   const Index outputs = weights.cols();
   const Index inputs = moments.dim() - weights.rows() - outputs;
@@ -124,6 +133,7 @@ inline Moments<Dynamic> less_trend(const Moments<Dynamic>& moments, const AnyMat
 }
 
 /// The coefficients on (1, z) that explain most of t − trend.
+template <class Lazy = void>
 inline AnyMatrix affine_beside(const Moments<Dynamic>& moments, const AnyMatrix& weights) {
   const Moments<Dynamic> rest = less_trend(moments, weights);
   return linear_fit(rest, Vector<Dynamic>::Ones(rest.dim()), weights.cols()).coefficients;
@@ -131,6 +141,7 @@ inline AnyMatrix affine_beside(const Moments<Dynamic>& moments, const AnyMatrix&
 
 /// Each output's squared error on the rows behind `held_out`, for a trend of the rows behind
 /// `kept`.
+template <class Lazy = void>
 inline Vector<Dynamic> held_out_errors(const Moments<Dynamic>& kept,
                                        const Moments<Dynamic>& held_out, const AnyMatrix& weights) {
   const AnyMatrix affine = affine_beside(kept, weights);
@@ -139,6 +150,7 @@ inline Vector<Dynamic> held_out_errors(const Moments<Dynamic>& kept,
   return errors.variance() + (errors.mean() - affine.col(0)).cwiseAbs2();
 }
 
+template <class Lazy = void>
 inline Baseline baseline_with(const TrendTerms& terms, const TrendSums& sums,
                               const AnyMatrix& weights) {
   const Moments<Dynamic> all = input_target_moments(sums.moments, terms.inputs(), terms.outputs());
@@ -166,6 +178,7 @@ inline Baseline baseline_with(const TrendTerms& terms, const TrendSums& sums,
 }
 
 /// The sums of each of `count` equal stretches of the rows, from an even sample of them.
+template <class Lazy = void>
 inline std::vector<TrendSums> sum_stretches(const TrendTerms& terms, const RowsView& rows,
                                             const std::vector<Index>& sample, int count,
                                             std::uint64_t seed, int threads) {
@@ -182,6 +195,7 @@ inline std::vector<TrendSums> sum_stretches(const TrendTerms& terms, const RowsV
 
 /// The sums of the rows that one fold keeps, and their first weights without and with products.
 struct FoldTrends {
+  template <class Lazy = void>
   FoldTrends(const TrendTerms& terms, TrendSums kept)
       : sums(std::move(kept)),
         choice(terms, sums),
@@ -196,6 +210,7 @@ struct FoldTrends {
 
 /// For standardised rows (z, …, t), cut into `folds` stretches: the baseline without each stretch,
 /// and last that of all rows. Precondition: no stretch is empty.
+template <class Lazy = void>
 inline std::vector<Baseline> fit_baselines(const RowsView& rows, int inputs, int outputs, int folds,
                                            std::uint64_t seed, int threads) {
   const std::vector<Index> sample = even_sample(rows.rows(), recipe::trend_rows);

@@ -14,6 +14,7 @@
 namespace ilr::detail {
 
 /// Knots at equal quantiles of each input, pushed apart where they crowd.
+template <class Lazy = void>
 inline std::vector<double> quantile_knots(const RowsView& rows, const std::vector<Index>& sample,
                                           int inputs, int knots) {
   std::vector<double> positions;
@@ -44,6 +45,7 @@ inline std::vector<double> quantile_knots(const RowsView& rows, const std::vecto
 class TrendTerms {
  public:
   /// Takes the knots from a sample of standardised rows (z, …, t).
+  template <class Lazy = void>
   TrendTerms(const RowsView& rows, const std::vector<Index>& sample, int inputs, int outputs) {
     const int knots = 1 + std::clamp(recipe::most_ramps / inputs, 1, recipe::trend_segments);
     shape_ = {inputs, outputs, knots, quantile_knots(rows, sample, inputs, knots), {}, {}, {}};
@@ -59,6 +61,7 @@ class TrendTerms {
   [[nodiscard]] Index size() const { return ramps() + products(); }
 
   /// The moments of (z, terms, t) over some of the rows.
+  template <class Lazy = void>
   [[nodiscard]] Moments<Dynamic> moments(const RowsView& rows,
                                          const std::vector<Index>& members) const {
     RowMatrix design = RowMatrix::Zero(size_of(members), inputs() + size() + outputs());
@@ -78,6 +81,7 @@ class TrendTerms {
   }
 
   /// The trend with these weights, one column for each output, and as yet no affine part.
+  template <class Lazy = void>
   [[nodiscard]] Trend trend(const AnyMatrix& weights) const {
     Trend result = shape_;
     result.values.resize(shape_.positions.size() * outputs());
@@ -98,6 +102,7 @@ class TrendTerms {
 };
 
 /// The scatter of (terms, t) that is left once a linear model of z has explained what it can.
+template <class Lazy = void>
 inline AnyMatrix beyond_linear(const Moments<Dynamic>& moments, Index inputs) {
   const Index rest = moments.dim() - inputs;
   const Ridge ridge(moments.scatter().topLeftCorner(inputs, inputs),
@@ -112,12 +117,14 @@ struct TrendSums {
   AnyMatrix within;          ///< `beyond_linear`, summed over small cells of the rows.
   AnyMatrix local;           ///< The scatter of (z, t), summed over them.
 
+  template <class Lazy = void>
   explicit TrendSums(const TrendTerms& terms)
       : moments(terms.inputs() + terms.size() + terms.outputs()),
         within(AnyMatrix::Zero(terms.size() + terms.outputs(), terms.size() + terms.outputs())),
         local(AnyMatrix::Zero(terms.inputs() + terms.outputs(), terms.inputs() + terms.outputs())) {
   }
 
+  template <class Lazy = void>
   void add_rows(const TrendTerms& terms, const RowsView& rows, const std::vector<Index>& members,
                 Random random) {
     const Metric metric(Vector<Dynamic>::Ones(terms.inputs()));
@@ -129,6 +136,7 @@ struct TrendSums {
     }
   }
 
+  template <class Lazy = void>
   TrendSums& operator+=(const TrendSums& other) {
     moments += other.moments;
     within += other.within;

@@ -17,6 +17,7 @@
 namespace ilr::detail {
 
 /// The eigenvectors of a symmetric matrix, as rows, largest eigenvalue first. Jacobi's method.
+template <class Lazy = void>
 inline AnyMatrix principal_axes(AnyMatrix a) {
   const Index n = a.rows();
   AnyMatrix vectors = AnyMatrix::Identity(n, n);
@@ -52,6 +53,7 @@ inline AnyMatrix principal_axes(AnyMatrix a) {
 
 /// Directions, as rows, in which the covariance `within` is round, and `total` is largest first.
 /// No entry is over 1 in size.
+template <class Lazy = void>
 inline AnyMatrix telling_axes(const AnyMatrix& total, AnyMatrix within) {
   // The floor keeps `float` accurate in these directions.
   within.diagonal().array() += 1e-2 * within.diagonal().mean() + 1e-300;
@@ -66,6 +68,7 @@ inline AnyMatrix telling_axes(const AnyMatrix& total, AnyMatrix within) {
 
 /// An order of the columns of `centres` that puts neighbours in the same block, if the first takes
 /// place `offset`. It halves them again and again across their widest direction.
+template <class Lazy = void>
 inline std::vector<int> neighbourly_order(const AnyMatrix& centres, Index offset) {
   constexpr Index block = GateLayout::block;
   std::vector<int> order(centres.cols());
@@ -105,6 +108,7 @@ inline std::vector<int> neighbourly_order(const AnyMatrix& centres, Index offset
 
 /// Tightens the whole blocks of a `neighbourly_order`: each shares its columns out again with the
 /// blocks nearest to it, across the line between their means.
+template <class Lazy = void>
 inline void tighten_blocks(const AnyMatrix& centres, Index offset, std::vector<int>& order) {
   constexpr Index block = GateLayout::block;
   constexpr Index sweeps = 3;
@@ -165,6 +169,7 @@ inline AnyMatrix gate_centres(const FrozenModel& model) {
 
 /// Puts neighbours side by side whatever their scale, so that a query meets fewer blocks. The first
 /// block stays as it is, and those on the trend stay before the others.
+template <class Lazy = void>
 inline void mingle_scales(FrozenModel& model) {
   // A block is as hard to rule out as its highest gate, so the peak counts as one more direction.
   // With a tenth of this, a simulated arm takes 1.4 times as long.

@@ -17,6 +17,7 @@ inline double drop_at(double squared_distance, const Knowledge& knowledge) {
 
 /// The standard preset's gate for the fallback: nearly flat, at the level to which the broadest
 /// gate falls at a squared distance.
+template <class Lazy = void>
 inline PooledGate fallback_gate(double broadest_peak, double distance, const Knowledge& knowledge,
                                 const Spreads& spreads) {
   const int inputs = knowledge.frame.inputs;
@@ -28,6 +29,7 @@ inline PooledGate fallback_gate(double broadest_peak, double distance, const Kno
 
 /// What the mean becomes far away, as coefficients on (1, z), and the covariance of its errors
 /// among the data.
+template <class Lazy = void>
 inline LinearFit fallback_fit(const Knowledge& knowledge, const Spreads& spreads, Fallback kind) {
   const Frame& frame = knowledge.frame;
   const Moments<Dynamic>& moments = knowledge.totals.targets;
@@ -46,6 +48,7 @@ inline LinearFit fallback_fit(const Knowledge& knowledge, const Spreads& spreads
 }
 
 /// A fallback that is chosen in place of an arm's physics, as coefficients on raw (1, x).
+template <class Lazy = void>
 inline AnyMatrix arm_fallback(const Knowledge& knowledge, Fallback kind) {
   const Index d = knowledge.frame.outputs;
   const Vector<Dynamic> spreads =
@@ -60,6 +63,7 @@ inline AnyMatrix arm_fallback(const Knowledge& knowledge, Fallback kind) {
 
 /// The standard preset's expert for the fallback, as a joint factor. Its variance is `noise` at the
 /// data's centre, and grows as the square of the distance.
+template <class Lazy = void>
 inline AnyMatrix fallback_expert(const Knowledge& knowledge, const Spreads& spreads,
                                  const AnyMatrix& noise, double freedom) {
   const Index n = knowledge.frame.features();

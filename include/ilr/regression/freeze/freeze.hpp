@@ -20,6 +20,7 @@ struct Freezer {
   using Write = std::function<void(FrozenWriter&, int k, double rows, Index at)>;
 
   /// `sizes` are those of the scales. `gate_shape` is as for `FrozenWriter`.
+  template <class Lazy = void>
   Freezer(const Knowledge& knowledge, const Baseline& baseline, const std::vector<int>& sizes,
           const AnyMatrix& gate_shape = {})
       : starts(starts_of(sizes)),
@@ -30,6 +31,7 @@ struct Freezer {
   }
 
   /// Different scales may be added from different threads.
+  template <class Lazy = void>
   void add_scale(int index, const std::vector<Moments<Dynamic>>& statistics, double concentration,
                  int threads, const Write& write) {
     const Vector<Dynamic> rows = pooled_rows(statistics, concentration, tilt);
@@ -45,6 +47,7 @@ struct Freezer {
   }
 
   /// Keeps what `finish` needs to know of a scale.
+  template <class Lazy = void>
   void note_scale(int index, const std::vector<Moments<Dynamic>>& statistics,
                   double concentration) {
     if (index == 0) {
@@ -56,6 +59,7 @@ struct Freezer {
   }
 
   /// Precondition: every scale has been added.
+  template <class Lazy = void>
   FrozenModel& finish(const Knowledge& knowledge, std::optional<Fallback> kind) {
     write_outskirts(writer, knowledge, outline, kind);
     return writer.model();
@@ -74,6 +78,7 @@ struct Freezer {
     return sizes;
   }
 
+  template <class Lazy = void>
   [[nodiscard]] AnyMatrix points_of(const std::vector<Moments<Dynamic>>& statistics) {
     AnyMatrix centres(writer.model().inputs, size_of(statistics));
     for (Index k = 0; k < centres.cols(); ++k) {
@@ -83,22 +88,22 @@ struct Freezer {
   }
 };
 
-template <int In, int Out>
-void write_component(FrozenWriter& writer, const LocalRegression<In, Out, Dynamic>& component,
-                     const Pooling& pooling, double rows, Index at) {
+template <class Lazy = void>
+void write_component(FrozenWriter& writer, const LocalModel& component, const Pooling& pooling,
+                     double rows, Index at) {
   writer.write(at, pooled_gate(component.gate().predictive(), rows, pooling),
                component.expert().joint_factor(),
                component.expert().noise_precision().degrees_of_freedom());
 }
 
 /// The mean covariance of a sample of a large model's gates, or nothing for a small model.
-template <int In, int Out>
-AnyMatrix typical_gate(const ModelState<In, Out>& state) {
+template <class Lazy = void>
+AnyMatrix typical_gate(const ModelState& state) {
   if (state.components() <= recipe::most_lean_components) {
     return {};
   }
   AnyMatrix sum = AnyMatrix::Zero(state.frame.inputs, state.frame.inputs);
-  for (const Scale<In, Out>& scale : state.scales) {
+  for (const Scale& scale : state.scales) {
     for (int k = 8; k < scale.size(); k += 16) {
       sum += outer_product(
           pooled_gate(scale.components()[k].gate().predictive(), 1, state.pooling).factor);
@@ -108,12 +113,12 @@ AnyMatrix typical_gate(const ModelState<In, Out>& state) {
 }
 
 /// A freezer to which all scales of a model have been added.
-template <int In, int Out>
-Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
+template <class Lazy = void>
+Freezer freezer_of(const ModelState& state, int threads) {
   const std::vector<int> sizes = state.sizes();
   Freezer freezer(state, state.frame.baseline, sizes, typical_gate(state));
   for (int s = 0; s < size_of(sizes); ++s) {
-    const Scale<In, Out>& scale = state.scales[s];
+    const Scale& scale = state.scales[s];
     freezer.add_scale(s, scale.statistics(), scale.concentration(), threads,
                       [&](FrozenWriter& writer, int k, double rows, Index at) {
                         write_component(writer, scale.components()[k], state.pooling, rows, at);
@@ -122,14 +127,14 @@ Freezer freezer_of(const ModelState<In, Out>& state, int threads) {
   return freezer;
 }
 
-template <int In, int Out>
-bool freezes_narrow(const ModelState<In, Out>& state) {
+template <class Lazy = void>
+bool freezes_narrow(const ModelState& state) {
   return state.as_fitted && state.arm && state.frame.monomials.degree() == 1 &&
          state.components() > recipe::most_lean_components;
 }
 
-template <int In, int Out>
-FrozenModel freeze(const ModelState<In, Out>& state, std::optional<Fallback> kind, int threads) {
+template <class Lazy = void>
+FrozenModel freeze(const ModelState& state, std::optional<Fallback> kind, int threads) {
   Freezer freezer = freezer_of(state, threads);
   FrozenModel& model = freezer.finish(state, kind);
   if (freezes_narrow(state) && model.far_mean.empty()) {

@@ -15,6 +15,7 @@ namespace ilr::detail {
 class FrozenWriter {
  public:
   /// `gate_shape` is the covariance of a typical gate, or empty if that is not known.
+  template <class Lazy = void>
   FrozenWriter(const Knowledge& knowledge, const Baseline& baseline, int components,
                const AnyMatrix& gate_shape)
       : spreads_(knowledge.frame, knowledge.totals.targets),
@@ -64,9 +65,13 @@ class FrozenWriter {
   }
 
   /// Where the gates see a point of the frame.
-  [[nodiscard]] AnyMatrix point_of(const MatrixView& z) const { return product(to_point_, z); }
+  template <class Lazy = void>
+  [[nodiscard]] AnyMatrix point_of(const MatrixView& z) const {
+    return product(to_point_, z);
+  }
 
   /// Different components may be written from different threads.
+  template <class Lazy = void>
   void write(Index k, const PooledGate& gate, const MatrixView& joint_factor, double freedom) {
     float* record = &model_.records[k * layout_.size];
     write_gate(record, gate);
@@ -130,6 +135,7 @@ class FrozenWriter {
     return trend;
   }
 
+  template <class Lazy = void>
   void write_gate(float* record, const PooledGate& gate) const {
     record[RecordLayout::peak] = static_cast<float>(gate.peak);
     record[RecordLayout::exponent] = static_cast<float>(gate.exponent);
@@ -144,6 +150,7 @@ class FrozenWriter {
     }
   }
 
+  template <class Lazy = void>
   void write_expert(float* record, const MatrixView& joint, double wishart_freedom) const {
     const Index d = model_.outputs;
     const Index terms = joint.rows() - d;

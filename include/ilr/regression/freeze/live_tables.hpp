@@ -20,8 +20,8 @@ namespace ilr::detail {
 class LiveTables {
  public:
   /// Precondition: `state` has the frame that it had in all earlier calls.
-  template <int In, int Out>
-  Tables of(const ModelState<In, Out>& state, const RegressorOptions& options) {
+  template <class Lazy = void>
+  Tables of(const ModelState& state, const RegressorOptions& options) {
     // If anything throws, the next call starts afresh.
     std::optional<Freezer> freezer = std::exchange(freezer_, std::nullopt);
     ++round_;
@@ -66,8 +66,8 @@ class LiveTables {
     return std::log2(rows) / pooling.temperature;
   }
 
-  template <int In, int Out>
-  Freezer start(const ModelState<In, Out>& state, const RegressorOptions& options) {
+  template <class Lazy = void>
+  Freezer start(const ModelState& state, const RegressorOptions& options) {
     Freezer freezer = freezer_of(state, options.threads);
     const int used = 1 + state.components();
     const int capacity = std::max(used, std::min(used + used / 4 + 16, 1 + ceiling_of(options)));
@@ -91,8 +91,8 @@ class LiveTables {
   }
 
   /// Gives newborn components places at the end. Returns false if all must be frozen again.
-  template <int In, int Out>
-  bool make_places(Freezer& freezer, const ModelState<In, Out>& state) const {
+  template <class Lazy = void>
+  bool make_places(Freezer& freezer, const ModelState& state) const {
     const int scales = size_of(state.scales);
     if (scales != size_of(freezer.places) || state.prior_rows != prior_rows_ ||
         state.totals.targets.weight() > rows_at_start_ + recipe::rows_between_freezes ||

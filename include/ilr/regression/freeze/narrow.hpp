@@ -20,6 +20,7 @@ inline float nearest_ending_in(std::uint32_t lower, float value) {
 /// Rounds the records as `write_narrow_records` needs them. Each row's constant makes up for the
 /// rounding at the component's centre, so errors grow only with the distance from there.
 /// Precondition: the degree is 1.
+template <class Lazy = void>
 inline void narrow_records(FrozenModel& model) {
   // A forged file can overflow a record, and NaN has no byte.
   if (!std::all_of(model.records.begin(), model.records.end(), is_finite)) {

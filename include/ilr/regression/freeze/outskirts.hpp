@@ -21,6 +21,7 @@ struct Outline {
 
 /// The squared distance, under the broadest gate, at which the data end. The finest components'
 /// centres, as `points`, show it, even if a standstill has shrunk that gate.
+template <class Lazy = void>
 inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& points,
                               const Pooling& pooling) {
   std::vector<double> squares(points.cols());
@@ -33,6 +34,7 @@ inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& point
 
 /// For `SharedParts::edge`: from where the fallback outweighs the broadest gate, but well beyond
 /// every one of the finest components. Precondition: the fallback is written.
+template <class Lazy = void>
 inline Fade edge_of(FrozenWriter& writer, const Outline& outline) {
   const FrozenModel& model = writer.model();
   const float exponent = model.records[model.record().size + RecordLayout::exponent];
@@ -68,6 +70,7 @@ inline Calibration rough_calibration(const FrozenModel& model, const Pooling& po
 
 /// Writes the fallback, the calibration and the arm. Precondition: all other components are
 /// written.
+template <class Lazy = void>
 inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
                             const Outline& outline, std::optional<Fallback> kind) {
   const Frame& frame = knowledge.frame;
@@ -84,7 +87,7 @@ inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
           : fallback_expert(knowledge, spreads, fallback.noise, prior.expert_freedom);
   // The fallback's mean is kept apart, in double, so its record has no slopes.
   expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
-  PooledGate gate = pooled_gate(to_gate<Dynamic>(prior).predictive(), outline.unused_rows, pooling);
+  PooledGate gate = pooled_gate(to_gate(prior).predictive(), outline.unused_rows, pooling);
   double fringe = -1e30;
   if (knowledge.settings().pooled) {
     const double distance = fringe_distance(writer, outline.finest_points, pooling);

@@ -13,12 +13,14 @@ namespace ilr::detail {
 class Batch {
  public:
   /// With `spike_streak`, which is as for `remove_late_spikes`, spikes are left out.
+  template <class Lazy = void>
   Batch(const Knowledge& knowledge, RowMatrix raw, int threads, Index* spike_streak = nullptr)
       : Batch(LessArm{}, knowledge, screened(knowledge, std::move(raw), threads, spike_streak),
               threads) {}
 
   /// Selects the constructor for rows from which the arm has been subtracted.
   struct LessArm {};
+  template <class Lazy = void>
   Batch(LessArm /*tag*/, const Knowledge& knowledge, RowMatrix rows, int threads)
       : frame_(knowledge.frame),
         ranges_(InputRanges::of(rows, frame_.inputs)),
@@ -30,6 +32,7 @@ class Batch {
   [[nodiscard]] const InputRanges& ranges() const { return ranges_; }
 
   /// Hands each of `count` scales its rows, unless there are none.
+  template <class Lazy = void>
   void teach(int count, int threads, const ScaleTask& task) {
     if (rows() > 0) {
       for_each_scale(rows_, frame_.baseline, frame_.coarse_scales, count, threads, Sharing::evenly,
@@ -38,6 +41,7 @@ class Batch {
   }
 
  private:
+  template <class Lazy = void>
   static RowMatrix screened(const Knowledge& knowledge, RowMatrix raw, int threads,
                             Index* spike_streak) {
     subtract_arm(knowledge.arm.get(), raw, threads);

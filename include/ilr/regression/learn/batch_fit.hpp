@@ -20,6 +20,7 @@ inline constexpr double share_of_scales = 0.45;
 inline constexpr double share_of_folds = 0.28;
 
 /// The options for fitting one scale.
+template <class Lazy = void>
 inline FitOptions scale_options(const RegressorOptions& options, const Knowledge& knowledge,
                                 int index, int size) {
   FitOptions fit;
@@ -42,7 +43,7 @@ struct FittedScale {
 };
 
 /// Fits every scale, each on its own thread if there are several.
-template <int In, int Out>
+template <class Lazy = void>
 std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vector<int>& sizes,
                                     LearningRows& rows, std::vector<Partition>& partitions,
                                     const RegressorOptions& options, ProgressMeter& meter,
@@ -62,8 +63,8 @@ std::vector<FittedScale> fit_scales(const Knowledge& knowledge, const std::vecto
       return true;
     };
     // Only the statistics are wanted, so this runs VBEM itself, which spares the last components.
-    const Scale<In, Out> empty = empty_scale<In, Out>(knowledge, options, s, sizes[s]);
-    Posterior<LocalRegression<In, Out, Dynamic>, StickBreaking<>> posterior{
+    const Scale empty = empty_scale(knowledge, options, s, sizes[s]);
+    Posterior<LocalModel, StickBreaking<>> posterior{
         empty.prior(), empty.truncation(), empty.concentration(), {}, {}};
     const Metric metric(fit.metric);
     Random random(fit.seed);
@@ -97,6 +98,7 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
 
 /// Gives a model its arm, if it is to have one, and returns those of the folds. `raw` then holds
 /// what the arm leaves, in the order of its motion, so that the folds' stretches are the same.
+template <class Lazy = void>
 inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
                                           const RegressorOptions& options, const ArmHints& hints,
                                           ProgressMeter& meter) {
@@ -123,8 +125,8 @@ inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int 
 }
 
 /// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
-template <int In, int Out>
-RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
+template <class Lazy = void>
+RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
                           const RegressorOptions& options, const ArmHints& hints = {}) {
   ProgressMeter meter(options.progress);
   const Index spikes = remove_spikes(raw);
@@ -150,10 +152,10 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
 
   std::vector<Partition> partitions;
   std::vector<FittedScale> fitted =
-      fit_scales<In, Out>(state, sizes, rows, partitions, options, meter, share_of_scales);
+      fit_scales(state, sizes, rows, partitions, options, meter, share_of_scales);
   FitReport report = pooled_report(fitted);
   if (folds > 0) {
-    fitted.resize(cross_validate<In, Out>(
+    fitted.resize(cross_validate(
         state, rows, partitions, baselines, arms, hints.may_prune, options.threads,
         [&] { meter.advance(share_of_folds / folds, report.bound, report.components); }));
     report = pooled_report(fitted);
@@ -161,7 +163,7 @@ RegressorReport fit_model(ModelState<In, Out>& state, RowMatrix raw, int inputs,
   rows.clear();
   partitions.clear();
   for (int s = 0; s < size_of(fitted); ++s) {
-    state.scales.push_back(empty_scale<In, Out>(state, options, s, sizes[s]));
+    state.scales.push_back(empty_scale(state, options, s, sizes[s]));
   }
   parallel_for(size_of(fitted), options.threads, [&](Index task) {
     const Index s = size_of(fitted) - 1 - task;

@@ -12,6 +12,7 @@
 namespace ilr::detail {
 
 /// What a scale of a model would learn of raw inputs whose targets are zero, as rows (z, r).
+template <class Lazy = void>
 inline RowMatrix learned_zeros(const Knowledge& knowledge, bool on_trend, const RowMatrix& x) {
   const Frame& frame = knowledge.frame;
   RowMatrix raw = RowMatrix::Zero(x.rows(), frame.inputs + frame.outputs);
@@ -23,6 +24,7 @@ inline RowMatrix learned_zeros(const Knowledge& knowledge, bool on_trend, const 
 
 /// The statistics that a component of scale `s` of `from` would have in `to`. The map between them
 /// is taken as linear, through points one standard deviation from the component's centre.
+template <class Lazy = void>
 inline Moments<Dynamic> carried(const Moments<Dynamic>& statistics, int s, const Knowledge& from,
                                 const Knowledge& to) {
   const Index m = from.frame.inputs;
@@ -45,9 +47,8 @@ inline Moments<Dynamic> carried(const Moments<Dynamic>& statistics, int s, const
 
 /// Gives `fitted`, a fit of a sample of the rows of `old`, the fine scales of `old`, which know all
 /// of them. Precondition: the degree is 1.
-template <int In, int Out>
-void carry_fine_scales(const ModelState<In, Out>& old, ModelState<In, Out>& fitted,
-                       const RegressorOptions& options) {
+template <class Lazy = void>
+void carry_fine_scales(const ModelState& old, ModelState& fitted, const RegressorOptions& options) {
   const double sampled = fitted.totals.targets.weight();
   const double rows = std::max(old.totals.targets.weight(), sampled);
   std::vector<int> sizes = fitted.sizes();
@@ -75,7 +76,7 @@ void carry_fine_scales(const ModelState<In, Out>& old, ModelState<In, Out>& fitt
     auto statistics = old.scales[s].statistics();
     parallel_for(sizes[s], options.threads,
                  [&](Index k) { statistics[k] = carried(statistics[k], s, old, fitted); });
-    fitted.scales.push_back(empty_scale<In, Out>(fitted, options, s, sizes[s]));
+    fitted.scales.push_back(empty_scale(fitted, options, s, sizes[s]));
     fitted.scales.back().assign({std::move(statistics)}, options.threads);
   }
   judge = {};

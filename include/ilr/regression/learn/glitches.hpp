@@ -17,6 +17,7 @@ struct Suspicion {
 };
 
 /// `errors` are sizes.
+template <class Lazy = void>
 inline Suspicion suspicion_of(const Knowledge& knowledge, const RowMatrix& raw,
                               const RowMatrix& stddevs, const RowMatrix& errors) {
   const Frame& frame = knowledge.frame;

@@ -24,6 +24,7 @@ struct Lesson {
   bool contradicts = false;
 };
 
+template <class Lazy = void>
 inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
   std::vector<Index> kept;
   for (Index i = 0; i < size_of(marked); ++i) {
@@ -40,6 +41,7 @@ inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
 }
 
 /// The sizes of the errors, beyond what static friction could hold in a joint that nearly stands.
+template <class Lazy = void>
 inline RowMatrix unexplained(const Knowledge& knowledge, const Lesson& lesson) {
   RowMatrix sizes = lesson.verdict.errors.cwiseAbs();
   if (!knowledge.arm) {
@@ -61,11 +63,11 @@ inline RowMatrix unexplained(const Knowledge& knowledge, const Lesson& lesson) {
 }
 
 /// Lets the arm take what it can of a change, and leaves the rest to the mixtures.
-template <int In, int Out>
+template <class Lazy = void>
 void follow_arm(Lesson& lesson, const Knowledge& knowledge, const Judge& judge, int threads) {
   Verdict& verdict = lesson.verdict;
   const RowMatrix earlier =
-      judge.earlier_errors<In, Out>(*knowledge.arm, lesson.raw, verdict.errors, threads);
+      judge.earlier_errors(*knowledge.arm, lesson.raw, verdict.errors, threads);
   ArmModel arm = *knowledge.arm;
   ArmDrift& drift = lesson.drift.emplace(knowledge.experience.drift);
   const RowMatrix gained = drift.follow(arm, {lesson.raw, verdict.errors, earlier, verdict.stddevs,
@@ -78,6 +80,7 @@ void follow_arm(Lesson& lesson, const Knowledge& knowledge, const Judge& judge, 
 }
 
 /// Keeps from the mixtures the rows that are well known, and beside an arm the latest ones.
+template <class Lazy = void>
 inline void hold_back(Lesson& lesson, const Knowledge& knowledge, bool forgets) {
   const RowMatrix& held = knowledge.experience.held;
   const Index count = lesson.taught.rows();
@@ -108,8 +111,8 @@ inline void hold_back(Lesson& lesson, const Knowledge& knowledge, bool forgets) 
 }
 
 /// Judges raw rows (x, y). Precondition: the model knows the sizes of its errors.
-template <int In, int Out>
-Lesson lesson_of(const ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
+template <class Lazy = void>
+Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw,
                  const RegressorOptions& options) {
   Verdict verdict = judge.verdict(state, raw, options);
   Lesson lesson{std::move(raw), std::move(verdict), state.experience.watch, {}, state.arm, {}, {}};
@@ -120,7 +123,7 @@ Lesson lesson_of(const ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
   subtract_arm(state.arm.get(), lesson.taught, options.threads);
   const bool forgets = options.memory > 0;
   if (forgets && state.arm && ArmDrift::can_follow(*state.arm) && lesson.raw.rows() > 0) {
-    follow_arm<In, Out>(lesson, state, judge, options.threads);
+    follow_arm(lesson, state, judge, options.threads);
   }
   lesson.contradicts = follow_contradiction(lesson.watch, unexplained(state, lesson));
   hold_back(lesson, state, forgets);

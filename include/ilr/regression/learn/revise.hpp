@@ -12,6 +12,7 @@
 namespace ilr::detail {
 
 /// The geometric mean over the joints of an arm's squared error on raw rows.
+template <class Lazy = void>
 inline double arm_error(const ArmModel& arm, RowMatrix raw) {
   arm.subtract_from(raw, 0, raw.rows());
   return std::exp(
@@ -19,6 +20,7 @@ inline double arm_error(const ArmModel& arm, RowMatrix raw) {
 }
 
 /// The same for the variance of what a model's mixtures have to learn.
+template <class Lazy = void>
 inline double residual_size(const Knowledge& knowledge) {
   const Index d = knowledge.frame.outputs;
   return std::exp((knowledge.totals.residuals.variance().tail(d).array() *
@@ -44,6 +46,7 @@ inline bool is_young(const Reservoir& reservoir) {
 }
 
 /// An arm's squared error on the last `fresh` of `rows`, against that on the others.
+template <class Lazy = void>
 inline double surprise_of(const ArmModel& arm, const RowMatrix& rows, Index fresh) {
   return fresh == rows.rows() ? 1e30
                               : arm_error(arm, rows.bottomRows(fresh)) /
@@ -58,6 +61,7 @@ inline bool may_improve(const Reservoir& reservoir, double surprise, bool forget
 
 /// Whether `found` is of an arm that has changed since. The reservoir may lack the very latest
 /// rows, so the held ones count too. Precondition: `knowledge` has an arm.
+template <class Lazy = void>
 inline bool is_outdated(const ArmModel& found, const Knowledge& knowledge, const RowMatrix& rows) {
   const ArmModel& arm = *knowledge.arm;
   const auto loses_on = [&](const RowMatrix& some) {
@@ -77,6 +81,7 @@ inline bool is_outdated(const ArmModel& found, const Knowledge& knowledge, const
 
 /// Whether `found`, which was identified from the reservoir's `rows`, explains them well enough to
 /// replace `arm`.
+template <class Lazy = void>
 inline bool is_better(const ArmModel& found, const ArmModel& arm, const Reservoir& reservoir,
                       const RowMatrix& rows) {
   return reservoir.holds_all() ||
@@ -87,14 +92,13 @@ inline bool is_better(const ArmModel& found, const ArmModel& arm, const Reservoi
 
 /// A fit of the reservoir that is to replace `state`, or nothing. Without a `search`, it refines
 /// the geometry of the arm of `state`.
-template <int In, int Out>
-std::optional<ModelState<In, Out>> refitted(const ModelState<In, Out>& state,
-                                            const Reservoir& reservoir, const RowMatrix& rows,
-                                            bool search, RegressorOptions options) {
+template <class Lazy = void>
+std::optional<ModelState> refitted(const ModelState& state, const Reservoir& reservoir,
+                                   const RowMatrix& rows, bool search, RegressorOptions options) {
   options.progress = nullptr;
   // Later updates build on the fine scales, and would take long to grow them again.
   constexpr bool may_prune = false;
-  ModelState<In, Out> fitted;
+  ModelState fitted;
   fit_model(fitted, rows, state.frame.inputs, options,
             {reservoir.timing, search ? nullptr : &state.arm->mechanism, may_prune});
   if (!fitted.arm ||
@@ -117,8 +121,8 @@ std::optional<ModelState<In, Out>> refitted(const ModelState<In, Out>& state,
 }
 
 /// Identifies the arm again, if that is due and helps. Returns whether `state` was replaced.
-template <int In, int Out>
-bool revise(ModelState<In, Out>& state, const RegressorOptions& options) {
+template <class Lazy = void>
+bool revise(ModelState& state, const RegressorOptions& options) {
   std::optional<Reservoir>& reservoir = state.experience.reservoir;
   if (!reservoir || !is_due(*reservoir, state.arm != nullptr)) {
     return false;
@@ -133,7 +137,7 @@ bool revise(ModelState<In, Out>& state, const RegressorOptions& options) {
   const bool search = surprise > recipe::search_ratio ||
                       reservoir->arrived >= recipe::search_growth * reservoir->searched;
   reservoir->searched = search ? reservoir->arrived : reservoir->searched;
-  std::optional<ModelState<In, Out>> fitted;
+  std::optional<ModelState> fitted;
   try {
     fitted = refitted(state, *reservoir, rows, search, options);
   } catch (const Error&) {

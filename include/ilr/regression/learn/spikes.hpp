@@ -16,6 +16,7 @@ namespace ilr::detail {
 inline Index most_spikes(Index rows) { return 1 + rows / recipe::rows_per_spike; }
 
 /// Removes the marked rows. Returns their number.
+template <class Lazy = void>
 inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
   Index kept = 0;
   for (Index i = 0; i < rows.rows(); ++i) {
@@ -30,6 +31,7 @@ inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
 
 /// Removes rows with a value that lies far outside the range of the rest of its column.
 /// Returns their number.
+template <class Lazy = void>
 inline Index remove_spikes(RowMatrix& rows) {
   if (rows.rows() < recipe::fewest_rows_for_spikes) {
     return 0;
@@ -72,6 +74,7 @@ inline Index remove_spikes(RowMatrix& rows) {
 /// The same for raw rows that arrive after others: removes those with a value far
 /// from all that came before, unless there are enough of them to be a real change.
 /// `streak` counts such rows across calls, so that single rows can make a change too.
+template <class Lazy = void>
 inline Index remove_late_spikes(RowMatrix& rows, const Frame& frame,
                                 const Moments<Dynamic>& targets, Index& streak) {
   if (targets.weight() < recipe::fewest_rows_for_spikes) {

@@ -15,6 +15,7 @@ namespace ilr::detail {
 using RawSource = std::function<void(const std::function<void(const RowMatrix&)>&)>;
 
 /// A uniform sample of at most `size` rows, in their order. `total` receives the number of all.
+template <class Lazy = void>
 inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint64_t seed,
                                   Index& total) {
   RowMatrix kept;
@@ -44,6 +45,7 @@ inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint
 }
 
 /// One pass over `source`, in minibatches of `size` rows and a smaller last one. Returns their sum.
+template <class Lazy = void>
 inline Index for_each_minibatch(const RawSource& source, Index size,
                                 const std::function<void(RowMatrix)>& use) {
   RowMatrix batch;
@@ -66,10 +68,9 @@ inline Index for_each_minibatch(const RawSource& source, Index size,
 /// Fits a sample, then runs stochastic variational inference over the whole log (docs/online.md).
 /// The rate makes the statistics a running mean, since a log's minibatches are in time order, and
 /// any faster rate would favour its end. `inputs` need only be set once the source has run.
-template <int In, int Out>
-RegressorReport fit_stream_model(ModelState<In, Out>& state, const RawSource& source,
-                                 const int& inputs, const RegressorOptions& options,
-                                 const StreamOptions& stream) {
+template <class Lazy = void>
+RegressorReport fit_stream_model(ModelState& state, const RawSource& source, const int& inputs,
+                                 const RegressorOptions& options, const StreamOptions& stream) {
   require(stream.sample_rows >= 1 && stream.minibatch_rows >= 1 && stream.epochs >= 1,
           "sample_rows, minibatch_rows and epochs must be at least 1");
   Index total = 0;

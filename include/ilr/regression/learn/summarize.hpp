@@ -10,8 +10,8 @@
 namespace ilr::detail {
 
 /// Sums raw rows (x, y) against a model.
-template <int In, int Out>
-RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
+template <class Lazy = void>
+RowSums sum_rows(const ModelState& state, RowMatrix raw, int threads) {
   Batch batch(state, std::move(raw), threads);
   RowSums sums{fingerprint(state), state.frame.outputs, batch.totals(), {}, batch.ranges()};
   sums.scales.resize(state.scales.size());
@@ -21,13 +21,13 @@ RowSums sum_rows(const ModelState<In, Out>& state, RowMatrix raw, int threads) {
   return sums;
 }
 
-template <int In, int Out>
-void add_sums(ModelState<In, Out>& state, const RowSums& sums, const RegressorOptions& options) {
+template <class Lazy = void>
+void add_sums(ModelState& state, const RowSums& sums, const RegressorOptions& options) {
   const int ceiling = ceiling_of(options);
   const int threads = options.threads;
   require(sums.model == fingerprint(state) && sums.scales.size() == state.scales.size(),
           "the statistics were summed against another model, or an earlier state of this one");
-  ModelState<In, Out> updated = state;
+  ModelState updated = state;
   Judge judge;
   if (!updated.experience.watch.sizes.usual.empty()) {
     place_probes(updated, judge, options);
@@ -40,7 +40,7 @@ void add_sums(ModelState<In, Out>& state, const RowSums& sums, const RegressorOp
     if (size_of(added) > updated.scales[s].size() && updated.components() >= ceiling) {
       added.back() *= 0;
     }
-    updated.scales[s].update(typename Scale<In, Out>::Statistics{std::move(added)}, threads);
+    updated.scales[s].update(Scale::Statistics{std::move(added)}, threads);
   }
   updated.ranges += sums.ranges;
   add_totals(updated, sums.totals, threads);

@@ -11,6 +11,7 @@
 namespace ilr::detail {
 
 /// Whether the data have grown or spread much since the prior was made.
+template <class Lazy = void>
 inline bool prior_is_stale(const Knowledge& knowledge) {
   const Moments<Dynamic>& now = knowledge.totals.residuals;
   return now.weight() > recipe::stale_growth * knowledge.prior_rows ||
@@ -19,17 +20,16 @@ inline bool prior_is_stale(const Knowledge& knowledge) {
 }
 
 /// The same statistics under another prior or truncation.
-template <int In, int Out>
-Scale<In, Out> rebuilt(const Scale<In, Out>& scale, const LocalRegression<In, Out, Dynamic>& prior,
-                       int truncation, int threads) {
-  Scale<In, Out> result(prior, truncation, scale.concentration());
+template <class Lazy = void>
+Scale rebuilt(const Scale& scale, const LocalModel& prior, int truncation, int threads) {
+  Scale result(prior, truncation, scale.concentration());
   result.assign({scale.statistics()}, threads);
   return result;
 }
 
 /// Lets a lone mixture grow to a ceiling that has been raised. Pooled scales always have room.
-template <int In, int Out>
-void make_room(ModelState<In, Out>& state, const RegressorOptions& options) {
+template <class Lazy = void>
+void make_room(ModelState& state, const RegressorOptions& options) {
   if (!state.settings().pooled && !state.scales.empty() &&
       state.scales[0].truncation() < ceiling_of(options)) {
     state.scales[0] =
@@ -38,9 +38,9 @@ void make_room(ModelState<In, Out>& state, const RegressorOptions& options) {
 }
 
 /// Makes each row in the mixtures count `factor` times.
-template <int In, int Out>
-void multiply_weights(ModelState<In, Out>& state, double factor, int threads) {
-  for (Scale<In, Out>& scale : state.scales) {
+template <class Lazy = void>
+void multiply_weights(ModelState& state, double factor, int threads) {
+  for (Scale& scale : state.scales) {
     auto statistics = scale.statistics();
     std::for_each(statistics.begin(), statistics.end(), [&](auto& sum) { sum *= factor; });
     scale.assign({std::move(statistics)}, threads);
@@ -48,8 +48,8 @@ void multiply_weights(ModelState<In, Out>& state, double factor, int threads) {
 }
 
 /// Counts new rows into the totals, and lets the prior follow them.
-template <int In, int Out>
-void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
+template <class Lazy = void>
+void add_totals(ModelState& state, const Totals& added, int threads) {
   const auto units = [&] {
     return Vector<Dynamic>(
         Spreads(state.frame, state.totals.targets).columns.tail(state.frame.outputs));
@@ -70,8 +70,8 @@ void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
         state.calibration.reset();
       }
     }
-    const auto prior = to_component<In, Out>(state.prior);
-    for (Scale<In, Out>& scale : state.scales) {
+    const auto prior = to_component(state.prior);
+    for (Scale& scale : state.scales) {
       scale = rebuilt(scale, prior, scale.truncation(), threads);
     }
   }
@@ -82,16 +82,15 @@ void add_totals(ModelState<In, Out>& state, const Totals& added, int threads) {
 ///
 /// A new scale starts as a copy of the one before it, or `afresh` with no rows: a broad component
 /// that was copied would swallow the rows that contradict it, and never give way to finer ones.
-template <int In, int Out>
-std::vector<int> grow_scales(ModelState<In, Out>& state, bool afresh,
-                             const RegressorOptions& options) {
+template <class Lazy = void>
+std::vector<int> grow_scales(ModelState& state, bool afresh, const RegressorOptions& options) {
   std::vector<int> limits = earned_sizes(state, ceiling_of(options));
   int room = ceiling_of(options) - state.components();
   for (int s = size_of(state.scales); s < size_of(limits); ++s) {
     if (s == 0 || (afresh && room > 0)) {
-      state.scales.push_back(empty_scale<In, Out>(state, options, s, limits[s]));
+      state.scales.push_back(empty_scale(state, options, s, limits[s]));
       --room;
-    } else if (const Scale<In, Out>& last = state.scales.back(); !afresh && last.size() <= room) {
+    } else if (const Scale& last = state.scales.back(); !afresh && last.size() <= room) {
       room -= last.size();
       state.scales.push_back(rebuilt(last, last.prior(), truncation_for(s), options.threads));
     }
@@ -109,9 +108,8 @@ std::vector<int> grow_scales(ModelState<In, Out>& state, bool afresh,
 enum class Agreement { unknown, confirms, contradicts };
 
 /// Teaches the mixtures a batch.
-template <int In, int Out>
-void teach(ModelState<In, Out>& state, Batch& batch, Agreement agreement,
-           const RegressorOptions& options) {
+template <class Lazy = void>
+void teach(ModelState& state, Batch& batch, Agreement agreement, const RegressorOptions& options) {
   if (batch.rows() == 0) {
     return;
   }

@@ -12,8 +12,8 @@
 namespace ilr::detail {
 
 /// Learns rows after judging them. Returns how many were glitches.
-template <int In, int Out>
-Index learn_judged(ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
+template <class Lazy = void>
+Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw,
                    const RegressorOptions& options) {
   const Index given = raw.rows();
   Lesson lesson = lesson_of(state, judge, std::move(raw), options);
@@ -49,8 +49,8 @@ Index learn_judged(ModelState<In, Out>& state, Judge& judge, RowMatrix raw,
 }
 
 /// Learns rows while the model is too young to judge them. Returns how many were spikes.
-template <int In, int Out>
-Index learn_unjudged(ModelState<In, Out>& state, RowMatrix raw, const RegressorOptions& options) {
+template <class Lazy = void>
+Index learn_unjudged(ModelState& state, RowMatrix raw, const RegressorOptions& options) {
   const Index given = raw.rows();
   Index streak = state.spike_streak;
   if (state.scales.empty()) {
@@ -72,13 +72,13 @@ Index learn_unjudged(ModelState<In, Out>& state, RowMatrix raw, const RegressorO
 
 /// Learns from more raw rows (x, y). Returns the number that were left out. If it throws `Error`,
 /// the model is as it was.
-template <int In, int Out>
-Index update_model(ModelState<In, Out>& state, Judge& judge, RowMatrix raw, int inputs,
+template <class Lazy = void>
+Index update_model(ModelState& state, Judge& judge, RowMatrix raw, int inputs,
                    const RegressorOptions& options) {
   const bool arm_shaped = may_have_arm(inputs, raw.cols() - inputs, options);
   Index left_out = 0;
   if (state.scales.empty()) {
-    ModelState<In, Out> first;
+    ModelState first;
     first.start(options.preset, inputs);
     first.frame.inputs = inputs;
     first.ranges = InputRanges::of(RowMatrix(), inputs);

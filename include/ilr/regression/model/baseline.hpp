@@ -30,6 +30,7 @@ inline std::vector<double> flattened(const AnyMatrix& matrix) {
 }
 
 /// The moments of (z, t) over some rows (z, …, t).
+template <class Lazy = void>
 inline Moments<Dynamic> input_target_moments(const Moments<Dynamic>& wide, Index inputs,
                                              Index outputs) {
   const auto column = [&](Index j) { return j < inputs ? j : wide.dim() - inputs - outputs + j; };

@@ -11,6 +11,7 @@
 namespace ilr::detail {
 
 /// A table that is stored by rows, after their number.
+template <class Lazy = void>
 inline RowMatrix read_rows(ByteReader& in, Index most, Index columns) {
   const std::vector<double> values =
       in.reals(in.integer(0, static_cast<int>(most)) * columns, -largest_value, largest_value);
@@ -57,6 +58,7 @@ inline void write_probe_list(ByteWriter& out, const Probes& probes) {
   out.number(probes.read_at);
 }
 
+template <class Lazy = void>
 inline Probes read_probe_list(ByteReader& in, Index inputs) {
   Probes probes;
   probes.points = read_rows(in, 1 << 16, inputs);
@@ -68,6 +70,7 @@ inline Probes read_probe_list(ByteReader& in, Index inputs) {
   return probes;
 }
 
+template <class Lazy = void>
 inline void write_drift(ByteWriter& out, const ArmDrift& drift, Index joints) {
   out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.alarms.data(), joints));
   out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.last_motion.data(), 2 * joints));
@@ -82,6 +85,7 @@ inline void write_drift(ByteWriter& out, const ArmDrift& drift, Index joints) {
   }
 }
 
+template <class Lazy = void>
 inline ArmDrift read_drift(ByteReader& in, int joints) {
   ArmDrift drift;
   std::generate_n(drift.alarms.begin(), joints, [&] { return in.real(0); });
@@ -115,6 +119,7 @@ inline void write_reservoir(ByteWriter& out, const Reservoir& reservoir) {
   }
 }
 
+template <class Lazy = void>
 inline Reservoir read_reservoir(ByteReader& in, Index columns) {
   const RowMatrix rows = read_rows(in, 1 << 20, columns);
   Reservoir reservoir;
@@ -131,6 +136,7 @@ inline Reservoir read_reservoir(ByteReader& in, Index columns) {
   return reservoir;
 }
 
+template <class Lazy = void>
 inline void write_experience(ByteWriter& out, const Experience& experience,
                              const SharedParts& model) {
   out.number(experience.weightless_rows);
@@ -147,6 +153,7 @@ inline void write_experience(ByteWriter& out, const Experience& experience,
   }
 }
 
+template <class Lazy = void>
 inline Experience read_experience(ByteReader& in, const SharedParts& model) {
   Experience experience;
   experience.weightless_rows = read_count(in);

@@ -29,6 +29,7 @@ struct Frame {
   int coarse_scales = 0;  ///< How many scales learn r − trend(z).
 
   Frame() = default;
+  template <class Lazy = void>
   Frame(const RowsView& raw, int input_count, int degree)
       : inputs(input_count),
         outputs(static_cast<int>(raw.cols()) - inputs),
@@ -45,6 +46,7 @@ struct Frame {
   [[nodiscard]] int features() const { return monomials.size(); }
 
   /// Turns rows (x, y) into rows (f, t).
+  template <class Lazy = void>
   [[nodiscard]] RowMatrix standardized(RowMatrix rows) const {
     // Squares of sums of such values must stay within what a model file holds.
     constexpr double farthest = 1e30;

@@ -11,6 +11,7 @@
 namespace ilr::detail {
 
 /// Turns raw rows (x, y) into rows (x, what `arm` leaves of y). `arm` may be null.
+template <class Lazy = void>
 inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
   if (arm != nullptr) {
     const Index joints = size_of(arm->joints);
@@ -32,6 +33,7 @@ inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
 class LearningRows {
  public:
   /// From raw rows (x, y), from which `arm`, unless it is null, has been subtracted.
+  template <class Lazy = void>
   LearningRows(const Frame& frame, const ArmModel* arm, RowMatrix raw, int threads)
       : frame_(frame), arm_(arm), rows_(frame.standardized(std::move(raw))), threads_(threads) {}
 
@@ -39,6 +41,7 @@ class LearningRows {
   [[nodiscard]] Index columns() const { return rows_.cols(); }
 
   /// Rows (f, t).
+  template <class Lazy = void>
   const RowMatrix& targets() {
     if (subtracted_ != nullptr) {
       add(*subtracted_, 1, detrended_ ? 1 : 0);
@@ -49,6 +52,7 @@ class LearningRows {
   }
 
   /// Rows (f, r), which the fine scales learn. An arm's false steps are left in them.
+  template <class Lazy = void>
   const RowMatrix& residuals(const Baseline& baseline) {
     if (subtracted_ != &baseline || detrended_) {
       targets();
@@ -59,6 +63,7 @@ class LearningRows {
   }
 
   /// Rows (f, r − trend), which the coarse scales learn.
+  template <class Lazy = void>
   const RowMatrix& detrended(const Baseline& baseline) {
     if (subtracted_ != &baseline || !detrended_) {
       residuals(baseline);
@@ -70,6 +75,7 @@ class LearningRows {
 
   /// Under the frame's own baseline. Beside an arm that is slight, and the targets stand in for the
   /// residuals, which would hold its false steps.
+  template <class Lazy = void>
   Totals totals() {
     Totals result;
     result.targets =
@@ -83,6 +89,7 @@ class LearningRows {
 
  private:
   /// Adds multiples of the baseline's two terms to the last columns.
+  template <class Lazy = void>
   void add(const Baseline& baseline, double linear, double trend) {
     const BaselineAtRows evaluator(baseline, frame_.inputs, frame_.outputs,
                                    trend != 0 ? count() : 0);
@@ -94,6 +101,7 @@ class LearningRows {
     }
   }
 
+  template <class Lazy = void>
   void add_false_steps(double multiple) {
     const ArmAtRows evaluator(*arm_, count());
     const auto read = [&](Index i, double* x) {

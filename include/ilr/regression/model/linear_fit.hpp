@@ -16,6 +16,7 @@ struct RidgeFit {
 };
 
 /// Regresses the last `outputs` columns on as many leading ones as there are penalties.
+template <class Lazy = void>
 inline RidgeFit ridge_fit(const Moments<Dynamic>& moments, const VectorView& penalties,
                           Index outputs) {
   const Index n = penalties.size();
@@ -42,6 +43,7 @@ struct LinearFit {
 
 /// Least squares, with a ridge that vanishes with the noise: exact data are fitted exactly, and
 /// nearly equal columns in a real log get no opposing slopes. `scales` has each column's spread.
+template <class Lazy = void>
 inline LinearFit linear_fit(const Moments<Dynamic>& moments, const VectorView& scales,
                             Index outputs) {
   const Index n = moments.dim() - outputs;

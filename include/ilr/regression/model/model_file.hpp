@@ -13,6 +13,7 @@
 /// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
 namespace ilr::detail {
 
+template <class Lazy = void>
 inline void write_prior(ByteWriter& out, const PriorParameters& prior) {
   out.numbers(prior.gate_mean);
   out.number(prior.gate_strength);
@@ -24,6 +25,7 @@ inline void write_prior(ByteWriter& out, const PriorParameters& prior) {
   out.numbers(prior.expert_floor);
 }
 
+template <class Lazy = void>
 inline PriorParameters read_prior(ByteReader& in, const Frame& frame) {
   return {read_column(in, frame.inputs),
           in.real(1e-18, 1e18),
@@ -35,6 +37,7 @@ inline PriorParameters read_prior(ByteReader& in, const Frame& frame) {
           read_column(in, frame.features(), 0)};
 }
 
+template <class Lazy = void>
 inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   out.integer(static_cast<int>(knowledge.preset));
   out.numbers(knowledge.frame.origin);
@@ -62,6 +65,7 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
 }
 
 /// `frozen` is the file's first part, which holds what both share.
+template <class Lazy = void>
 inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   Knowledge knowledge;
   knowledge.preset = static_cast<Preset>(in.integer(0, 2));
@@ -100,8 +104,8 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   return knowledge;
 }
 
-template <int In, int Out>
-std::string encode_model(const FrozenModel& frozen, const ModelState<In, Out>& state,
+template <class Lazy = void>
+std::string encode_model(const FrozenModel& frozen, const ModelState& state,
                          const RegressorOptions& options) {
   ByteWriter out;
   write_frozen(out, frozen);
@@ -109,7 +113,7 @@ std::string encode_model(const FrozenModel& frozen, const ModelState<In, Out>& s
   write_knowledge(out, state);
   write_experience(out, state.experience, frozen);
   out.integer(size_of(state.scales));
-  for (const Scale<In, Out>& scale : state.scales) {
+  for (const Scale& scale : state.scales) {
     out.integer(scale.truncation());
     out.number(scale.concentration());
     write_moments_list(out, scale.statistics());
@@ -118,11 +122,12 @@ std::string encode_model(const FrozenModel& frozen, const ModelState<In, Out>& s
 }
 
 /// All that a model file holds.
-template <int In, int Out>
 struct SavedModel {
-  ModelState<In, Out> state;
+  ModelState state;
   RegressorOptions options;
-  ColumnNames names;
+  FrozenModel predictor;
+  std::uint32_t version = 0;
+  bool can_learn = false;  ///< If not, only `predictor` and `version` are set.
 };
 
 inline void require_valid(const ByteReader& in) {
@@ -131,28 +136,35 @@ inline void require_valid(const ByteReader& in) {
   }
 }
 
-/// Throws `Error` unless the bytes are a whole, valid model of these sizes. The result has no
-/// scales unless it is `Whole`, which takes most of the time.
-template <int In, int Out, bool Whole = true>
-SavedModel<In, Out> decode_model(std::string_view bytes) {
-  const Envelope envelope = open_envelope(model_kind, bytes, In, Out);
+/// Throws `Error` unless the bytes are a whole, valid model of these sizes. Unless it is `Whole`,
+/// the result has no scales, which take most of the time, and a predictor alone will do.
+template <bool Whole = true>
+SavedModel decode_model(std::string_view bytes, int inputs = Dynamic, int outputs = Dynamic) {
+  const Envelope envelope = open_envelope(model_kind, bytes, inputs, outputs);
   require(envelope.fault.empty(), envelope.fault.c_str());
   ByteReader in(envelope.body);
-  const FrozenModel frozen = read_frozen(in, envelope);
-  require(!in.ok() || !in.at_end(),
-          "it holds only a predictor, which cannot learn; load_predictor reads it");
-  const RegressorOptions options = read_options(in, envelope.version);
+  SavedModel saved;
+  saved.predictor = read_frozen(in, envelope);
+  const FrozenModel& frozen = saved.predictor;
   require_valid(in);
-  SavedModel<In, Out> saved{{read_knowledge(in, frozen), {}}, options, frozen.names};
+  saved.version = envelope.version;
+  saved.can_learn = !in.at_end();
+  if (!saved.can_learn) {
+    require(!Whole, "it holds only a predictor, which cannot learn; load_predictor reads it");
+    return saved;
+  }
+  saved.options = read_options(in, envelope.version);
+  require_valid(in);
+  saved.state = {read_knowledge(in, frozen), {}};
   if (envelope.version >= 3) {
     saved.state.experience = read_experience(in, frozen);
   }
   require_valid(in);
-  ModelState<In, Out>& state = saved.state;
+  ModelState& state = saved.state;
   saved.options.preset = state.preset;
   saved.options.degree = frozen.monomials.degree();
   validate(saved.options);
-  const auto prior = to_component<In, Out>(state.prior);
+  const auto prior = to_component(state.prior);
   int components = 0;
   for (int left = in.integer(1, state.settings().pooled ? most_scales : 1); left > 0; --left) {
     const int truncation = in.integer(1, 2 * most_components);
@@ -171,12 +183,12 @@ SavedModel<In, Out> decode_model(std::string_view bytes) {
 }
 
 /// Saves a model, unless it could not be loaded again.
-template <int In, int Out>
-void save_model(const std::string& path, const FrozenModel& frozen,
-                const ModelState<In, Out>& state, const RegressorOptions& options) {
+template <class Lazy = void>
+void save_model(const std::string& path, const FrozenModel& frozen, const ModelState& state,
+                const RegressorOptions& options) {
   const std::string bytes = encode_model(frozen, state, options);
   try {
-    decode_model<In, Out, false>(bytes);
+    decode_model<false>(bytes);
   } catch (const Error& error) {
     throw Error("cannot save " + path + ", since it would not load: " + error.what());
   }

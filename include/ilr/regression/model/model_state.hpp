@@ -47,6 +47,7 @@ struct Knowledge {
   [[nodiscard]] double rows() const { return totals.targets.weight() + experience.weightless_rows; }
 
   /// The standard deviation of each raw input, or its unit if it never moved.
+  template <class Lazy = void>
   [[nodiscard]] Vector<Dynamic> input_spreads() const {
     return Spreads(frame, totals.targets).columns.cwiseProduct(frame.unit).head(frame.inputs);
   }
@@ -59,10 +60,12 @@ struct Knowledge {
     rows_per_component = settings().rows_per_component;
   }
 
+  template <class Lazy = void>
   [[nodiscard]] Vector<Dynamic> metric() const {
     return metric_for(settings(), frame, totals, arm != nullptr);
   }
 
+  template <class Lazy = void>
   void renew_prior() {
     prior = prior_for(settings(), frame, totals, arm != nullptr);
     prior_rows = totals.residuals.weight();
@@ -70,18 +73,16 @@ struct Knowledge {
   }
 };
 
-/// The number of features is left to run time, since the degree is an option.
-template <int In, int Out>
-using Scale = TruncatedDPMixture<LocalRegression<In, Out, Dynamic>>;
+using Scale = TruncatedDPMixture<LocalModel>;
 
 /// All that a regressor has learned. It is empty until it has a scale.
-template <int In, int Out>
 struct ModelState : Knowledge {
-  std::vector<Scale<In, Out>> scales;  ///< Coarsest first.
+  std::vector<Scale> scales;  ///< Coarsest first.
 
   [[nodiscard]] std::vector<int> sizes() const {
     std::vector<int> result;
-    for (const Scale<In, Out>& scale : scales) {
+    result.reserve(scales.size());
+    for (const Scale& scale : scales) {
       result.push_back(scale.size());
     }
     return result;
@@ -89,7 +90,7 @@ struct ModelState : Knowledge {
 
   [[nodiscard]] int components() const {
     int count = 0;
-    for (const Scale<In, Out>& scale : scales) {
+    for (const Scale& scale : scales) {
       count += scale.size();
     }
     return count;
@@ -100,10 +101,10 @@ struct ModelState : Knowledge {
 inline int truncation_for(int index) { return index == 0 ? 1 : 2 * scale_capacity(index); }
 
 /// An empty mixture for scale `index`, which is to start with `size` components.
-template <int In, int Out>
-Scale<In, Out> empty_scale(const Knowledge& knowledge, const RegressorOptions& options, int index,
-                           int size) {
-  const auto prior = to_component<In, Out>(knowledge.prior);
+template <class Lazy = void>
+Scale empty_scale(const Knowledge& knowledge, const RegressorOptions& options, int index,
+                  int size) {
+  const auto prior = to_component(knowledge.prior);
   if (!knowledge.settings().pooled) {
     return {prior, std::max(size, ceiling_of(options)),
             knowledge.settings().authors_priors ? size : 1.0};

@@ -24,6 +24,7 @@ inline void write_chain(ByteWriter& out, const Chain& chain) {
 }
 
 /// Gives nothing after a fault in the bytes, and throws if they hold no valid chain.
+template <class Lazy = void>
 inline std::optional<Chain> read_chain(ByteReader& in, int joints) {
   std::vector<Link> links(joints);
   for (Link& link : links) {
@@ -51,6 +52,7 @@ inline void write_options(ByteWriter& out, const RegressorOptions& options) {
   }
 }
 
+template <class Lazy = void>
 inline RegressorOptions read_options(ByteReader& in, std::uint32_t version) {
   RegressorOptions options;
   options.max_components = in.integer(0, most_components);

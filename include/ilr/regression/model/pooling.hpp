@@ -28,8 +28,8 @@ struct PooledGate {
 };
 
 /// The gate of a component that stands for `rows` rows.
-template <int In>
-PooledGate pooled_gate(const StudentT<In>& gate, double rows, const Pooling& pooling) {
+template <class Lazy = void>
+PooledGate pooled_gate(const StudentT<Dynamic>& gate, double rows, const Pooling& pooling) {
   const double own = gate.degrees_of_freedom();
   const double freedom = pooling.freedom > 0 ? std::min(own, pooling.freedom) : own;
   const double log_peak = std::log(rows) + student_log_peak(freedom, gate.dim()) -
@@ -40,6 +40,7 @@ PooledGate pooled_gate(const StudentT<In>& gate, double rows, const Pooling& poo
 }
 
 /// The rows that each component of a scale stands for in the pool, and last the unused ones'.
+template <class Lazy = void>
 inline Vector<Dynamic> pooled_rows(const std::vector<Moments<Dynamic>>& statistics,
                                    double concentration, double tilt) {
   const int size = size_of(statistics);

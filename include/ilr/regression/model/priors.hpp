@@ -7,6 +7,10 @@
 
 namespace ilr::detail {
 
+/// A regressor's component. Its sizes are left to run time, so that one learner serves all models.
+/// A fit spends its time in kernels that take their sizes at run time anyway.
+using LocalModel = LocalRegression<Dynamic, Dynamic>;
+
 /// The prior of every component, as plain numbers (docs/model.md, "Priors").
 struct PriorParameters {
   Vector<Dynamic> gate_mean;
@@ -19,18 +23,20 @@ struct PriorParameters {
   Vector<Dynamic> expert_floor;
 };
 
-template <int In>
-NormalWishart<In> to_gate(const PriorParameters& p) {
-  return {p.gate_mean, p.gate_strength, Wishart<In>(FromFactor{}, p.gate_factor, p.gate_freedom)};
+template <class Lazy = void>
+NormalWishart<Dynamic> to_gate(const PriorParameters& p) {
+  return {p.gate_mean, p.gate_strength,
+          Wishart<Dynamic>(FromFactor{}, p.gate_factor, p.gate_freedom)};
 }
 
-template <int In, int Out>
-LocalRegression<In, Out, Dynamic> to_component(const PriorParameters& p) {
-  const LocalRegression<In, Out, Dynamic> plain(
-      to_gate<In>(p), {FromFactor{}, p.expert_factor, 1 + p.expert_floor.size(), p.expert_freedom});
+template <class Lazy = void>
+LocalModel to_component(const PriorParameters& p) {
+  const LocalModel plain(
+      to_gate(p), {FromFactor{}, p.expert_factor, 1 + p.expert_floor.size(), p.expert_freedom});
   return plain.with_floors(p.gate_floor, p.expert_floor);
 }
 
+template <class Lazy = void>
 inline AnyMatrix cholesky(AnyMatrix matrix) {
   cholesky_in_place(matrix);
   return matrix;
@@ -38,6 +44,7 @@ inline AnyMatrix cholesky(AnyMatrix matrix) {
 
 /// The joint factor of a prior under which the prediction at `centre` is worth `level_strength`
 /// rows, the slopes have the precision `slope_precision`, and P₀⁻¹ is `noise_scatter`.
+template <class Lazy = void>
 inline AnyMatrix expert_factor(const AnyMatrix& coefficients, const VectorView& centre,
                                double level_strength, const AnyMatrix& slope_precision,
                                const AnyMatrix& noise_scatter) {
@@ -54,6 +61,7 @@ inline AnyMatrix expert_factor(const AnyMatrix& coefficients, const VectorView& 
 
 /// The prior for data with these totals. The experts are centred on their linear fit, but beside an
 /// arm on zero.
+template <class Lazy = void>
 inline PriorParameters prior_for(const PresetSettings& settings, const Frame& frame,
                                  const Totals& totals, bool beside_arm) {
   const Index m = frame.inputs;
@@ -102,6 +110,7 @@ inline PriorParameters prior_for(const PresetSettings& settings, const Frame& fr
 }
 
 /// The weights of the columns (f, r) in distances between rows.
+template <class Lazy = void>
 inline Vector<Dynamic> metric_for(const PresetSettings& settings, const Frame& frame,
                                   const Totals& totals, bool beside_arm) {
   const Spreads spreads(frame, totals.targets);

@@ -25,6 +25,7 @@ struct Reservoir {
   Index identified = 0;  ///< How many rows it was last identified from.
 
   /// That of a log which has been fitted.
+  template <class Lazy = void>
   static Reservoir of(const RowsView& log, std::uint64_t seed) {
     Reservoir reservoir;
     Random random(seed);
@@ -49,6 +50,7 @@ struct Reservoir {
   }
 
   /// In the order in which they came. Precondition: there are some.
+  template <class Lazy = void>
   [[nodiscard]] RowMatrix rows() const {
     std::vector<Index> order = even_sample(size(), size());
     std::sort(order.begin(), order.end(),
@@ -59,6 +61,7 @@ struct Reservoir {
 
   /// Once it is full, all rows that are `wanted` have the same chance of being kept, and others
   /// none.
+  template <class Lazy = void>
   void offer(const VectorView& row, bool wanted) {
     const double number = arrived++;
     weight += wanted ? 1 : 0;

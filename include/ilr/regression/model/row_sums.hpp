@@ -17,6 +17,7 @@ struct RowSums {
   InputRanges ranges{};
 
   /// Throws unless both were summed against the same model.
+  template <class Lazy = void>
   RowSums& operator+=(const RowSums& other) {
     require(model == other.model && shape() == other.shape(),
             "the statistics were summed against different models");

@@ -18,6 +18,7 @@ inline constexpr Index fewest_rows_for_tables = 1024;
 /// Evaluates an arm at many rows. The arm must outlive it.
 class ArmAtRows {
  public:
+  template <class Lazy = void>
   ArmAtRows(const ArmModel& arm, Index rows) : arm_(arm) {
     if (rows >= fewest_rows_for_tables) {
       tables_.emplace(std::shared_ptr<const ArmModel>(std::shared_ptr<void>(), &arm));
@@ -73,6 +74,7 @@ class BaselineAtRows {
   }
 
   /// Adds multiples of its two terms to the last columns of some rows.
+  template <class Lazy = void>
   void add_to(RowMatrix& rows, Index begin, Index end, double linear, double trend) const {
     QueryMemory query(Shape{inputs_, outputs_, 0, 0});
     for (Index i = begin; i < end; ++i) {

@@ -20,6 +20,7 @@ enum class Sharing {
 
 /// Runs `task` for each of `count` scales, finest first. The first `coarse_scales` stand on the
 /// trend.
+template <class Lazy = void>
 inline void for_each_scale(LearningRows& rows, const Baseline& baseline, int coarse_scales,
                            int count, int threads, Sharing sharing, const ScaleTask& task) {
   const auto run = [&](int begin, int end, const RowMatrix& learned) {

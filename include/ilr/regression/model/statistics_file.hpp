@@ -11,8 +11,8 @@ namespace ilr::detail {
 
 /// A number that changes whenever the model learns. Saved statistics hold it, so it must stay the
 /// same for a saved model in every release.
-template <int In, int Out>
-std::uint32_t fingerprint(const ModelState<In, Out>& state) {
+template <class Lazy = void>
+std::uint32_t fingerprint(const ModelState& state) {
   ByteWriter out;
   write_knowledge(out, state);
   out.numbers(state.experience.drift.shift);
@@ -24,6 +24,7 @@ std::uint32_t fingerprint(const ModelState<In, Out>& state) {
   return crc32(out.bytes);
 }
 
+template <class Lazy = void>
 inline std::string encode_sums(const RowSums& sums) {
   ByteWriter out;
   out.number(sums.model);
@@ -40,6 +41,7 @@ inline std::string encode_sums(const RowSums& sums) {
 }
 
 /// Throws `Error` unless the bytes are whole and valid.
+template <class Lazy = void>
 inline RowSums decode_sums(std::string_view bytes) {
   const Envelope envelope = open_envelope(statistics_kind, bytes, Dynamic, Dynamic);
   require(envelope.fault.empty(), envelope.fault.c_str());

@@ -13,11 +13,13 @@ struct Totals {
   Moments<Dynamic> residuals;  ///< Of (f, r).
 
   /// The totals of no rows.
+  template <class Lazy = void>
   static Totals none(const Frame& frame) {
     return {Moments<Dynamic>(frame.inputs + frame.outputs),
             Moments<Dynamic>(frame.features() + frame.outputs)};
   }
 
+  template <class Lazy = void>
   Totals& operator+=(const Totals& other) {
     targets += other.targets;
     residuals += other.residuals;
@@ -31,6 +33,7 @@ struct Spreads {
   Vector<Dynamic> features;  ///< Of (f, t), where a monomial's is the product of its inputs'.
   Vector<Dynamic> moved;     ///< 1 for each input that has, and otherwise 0.
 
+  template <class Lazy = void>
   Spreads(const Frame& frame, const Moments<Dynamic>& targets)
       : columns(targets.variance().cwiseSqrt()),
         features(frame.features() + frame.outputs),

@@ -15,6 +15,7 @@
 namespace ilr::detail {
 
 /// Familiarity: the share of new motion with less support. The widths are left at 1.
+template <class Lazy = void>
 inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>& novel,
                                     int outputs) {
   std::vector<double> supports;
@@ -42,6 +43,7 @@ inline Calibration familiarity_from(const Trial& trial, const std::vector<bool>&
 
 /// Sets the widths so that 95% of held-out errors lie within 1.96 standard deviations, for each
 /// output and at each level of support.
+template <class Lazy = void>
 inline void fit_widths(const Trial& trial, Calibration& calibration) {
   const int rows = size_of(trial.supports);
   const int outputs = size_of(calibration.output_widths);
@@ -81,6 +83,7 @@ inline void fit_widths(const Trial& trial, Calibration& calibration) {
 
 /// For each stretch, by what factor the standard deviations would have to grow to cover 95% of it.
 /// `stretches` has each row's, or −1.
+template <class Lazy = void>
 inline Vector<Dynamic> stretch_factors(const Trial& trial, const std::vector<int>& stretches) {
   const Index outputs = size_of(trial.z_scores) / size_of(stretches);
   Vector<Dynamic> factors(1 + *std::max_element(stretches.begin(), stretches.end()));
@@ -98,6 +101,7 @@ inline Vector<Dynamic> stretch_factors(const Trial& trial, const std::vector<int
 
 /// Makes every stretch as hard as the second worst. The future is one more stretch, not the mean of
 /// all; but one that is unlike all others, as when a payload changed, must not set the widths.
+template <class Lazy = void>
 inline void level_stretches(Trial& trial, const std::vector<int>& stretches) {
   const Vector<Dynamic> factors = stretch_factors(trial, stretches);
   Vector<Dynamic> sorted = factors;
@@ -123,6 +127,7 @@ inline void add_floors(Trial& trial, const std::vector<double>& floors) {
 /// The interval score of the 95% intervals: their width, and 40 times the distance by which they
 /// miss. It is least for the true intervals. The mean of each output's log, where new motion counts
 /// for more than known motion.
+template <class Lazy = void>
 inline double interval_score(const Trial& trial, const std::vector<int>& stretches,
                              const Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);
@@ -141,6 +146,7 @@ inline double interval_score(const Trial& trial, const std::vector<int>& stretch
 }
 
 /// Sets floors and widths: of several floors, the one with the best interval score.
+template <class Lazy = void>
 inline void calibrate_widths(const Trial& trial, const std::vector<int>& stretches,
                              Calibration& calibration) {
   const Index outputs = size_of(calibration.output_widths);

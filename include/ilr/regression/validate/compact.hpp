@@ -27,6 +27,7 @@ class PackedMoments {
     }
   }
 
+  template <class Lazy = void>
   [[nodiscard]] std::vector<Moments<Dynamic>> unpacked() const {
     std::vector<Moments<Dynamic>> list;
     Vector<Dynamic> mean(dim_);

@@ -15,6 +15,7 @@
 namespace ilr::detail {
 
 /// The errors on the held-out stretches, one row each. `fades` are empty without an arm.
+template <class Lazy = void>
 inline RowMatrix novel_errors(const Answers& answers, const HeldOut& held_out,
                               const std::vector<Fade>& fades) {
   const Index outputs = size_of(held_out.targets) / size_of(held_out.stretches);
@@ -30,6 +31,7 @@ inline RowMatrix novel_errors(const Answers& answers, const HeldOut& held_out,
 }
 
 /// For each column, the size that this share of its values stay under, times `factor`.
+template <class Lazy = void>
 inline std::vector<double> sizes_at(const RowsView& values, double share, double factor = 1) {
   std::vector<double> sizes(values.cols());
   std::vector<double> column(values.rows());
@@ -41,12 +43,14 @@ inline std::vector<double> sizes_at(const RowsView& values, double share, double
 }
 
 /// For each column, the standard deviation of a Gaussian that has the same 95% interval.
+template <class Lazy = void>
 inline std::vector<double> usual_sizes(const RowsView& errors) {
   return sizes_at(errors, 0.95, 1 / 1.96);
 }
 
 /// The usual size of joint `i`'s errors on the held-out stretches, where it is below a speed or
 /// where it is not. If that is seldom, it is the size over all rows.
+template <class Lazy = void>
 inline double size_by_speed(const RowMatrix& errors, const HeldOut& held_out, Index i, double speed,
                             bool slow) {
   std::vector<Index> chosen;
@@ -62,6 +66,7 @@ inline double size_by_speed(const RowMatrix& errors, const HeldOut& held_out, In
 }
 
 /// `speeds` are the standard deviations of the joints' velocities.
+template <class Lazy = void>
 inline ArmErrors fit_arm_errors(const Answers& answers, const HeldOut& held_out,
                                 const std::vector<Fade>& fades, const VectorView& speeds) {
   RowMatrix errors = novel_errors(answers, held_out, fades);

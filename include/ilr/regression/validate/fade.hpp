@@ -12,6 +12,7 @@
 namespace ilr::detail {
 
 /// The supports at which a fade may start or end, ascending.
+template <class Lazy = void>
 inline std::vector<double> fade_points(std::vector<double> supports) {
   std::vector<double> points;
   points.reserve(recipe::fade_quantiles.size() + recipe::fade_below.size() + 1);
@@ -28,6 +29,7 @@ inline std::vector<double> fade_points(std::vector<double> supports) {
 
 /// For each output, the fade with the least squared error on the held-out rows. New motion and
 /// known motion each count against their own error, since that of known motion can be far smaller.
+template <class Lazy = void>
 inline std::vector<Fade> fit_fades(const Answers& answers, const HeldOut& held_out) {
   const Index rows = size_of(answers.supports);
   const Index outputs = size_of(answers.means) / rows;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "ilr/core/stretches.hpp"
-#include "ilr/predict/access.hpp"
+#include "ilr/predict/all_rows.hpp"
 #include "ilr/regression/freeze/freeze.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
 #include "ilr/regression/validate/calibrate.hpp"
@@ -75,6 +75,7 @@ struct Partition {
 };
 
 /// The statistics of each component without a split's held-out rows. Empty ones are left out.
+template <class Lazy = void>
 inline std::vector<Moments<Dynamic>> sum_without(const Split& split, const Partition& partition,
                                                  const RowsView& rows, int threads) {
   // The kept rows stand for all, so that the gates get the tails that they will have in the end.
@@ -109,11 +110,11 @@ inline std::vector<int> sizes_without(const Split& split,
 }
 
 /// The model without a split's held-out rows. `sizes` are from `sizes_without`.
-template <int In, int Out>
+template <class Lazy = void>
 FrozenModel freeze_without(const Knowledge& knowledge, const Split& split, const Baseline& baseline,
                            LearningRows& rows, const std::vector<Partition>& partitions,
                            const std::vector<int>& sizes, int threads) {
-  const auto prior = to_component<In, Out>(knowledge.prior);
+  const auto prior = to_component(knowledge.prior);
   Freezer freezer(knowledge, baseline, sizes);
   const auto add_scale = [&](int s, const RowMatrix& learned, int own_threads) {
     const std::vector<Moments<Dynamic>> sums =
@@ -142,11 +143,11 @@ inline std::vector<float> gains_for(const Candidate& candidate, const std::vecto
 }
 
 /// Adds a mixture's predictions at raw inputs to `answers`.
-template <int In, int Out>
+template <class Lazy = void>
 void add_answers(const Tables& model, const RowsView& x, Answers& answers) {
-  const auto predictor = Access::predictor<In, Out>(model, {});
-  BatchPrediction out = predictor.make_batch_output(x.rows());
-  require(predictor.predict_batch(x, out) == Status::ok, "the data are too large to predict");
+  const BatchPrediction out = try_all_rows(Access::predictor(model), x, Want::stddev, 1);
+  require(std::count(out.status.begin(), out.status.end(), Status::ok) == x.rows(),
+          "the data are too large to predict");
   const std::vector<double>& supports = Access::supports(out);
   answers.supports.insert(answers.supports.end(), supports.begin(), supports.end());
   answers.means.insert(answers.means.end(), out.mean.data(), out.mean.data() + out.mean.size());
@@ -156,6 +157,7 @@ void add_answers(const Tables& model, const RowsView& x, Answers& answers) {
 
 /// Adds a split's scored rows to `held_out`, and returns their raw inputs. `standard` are rows (f,
 /// t). `fold_arm` has not seen the split's stretch, and is null without an arm.
+template <class Lazy = void>
 inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
                                  const RowMatrix& standard, const ArmModel* fold_arm,
                                  HeldOut& held_out) {
@@ -199,6 +201,7 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
 
 /// Chooses among the candidates, and calibrates the model for that one. Returns its number of
 /// scales.
+template <class Lazy = void>
 inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& candidates,
                                 const std::vector<Answers>& answers, const HeldOut& held_out,
                                 bool may_prune) {
@@ -246,7 +249,7 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
 
 /// Chooses the pooling and calibrates the model. Returns how many scales the held-out rows justify.
 /// `baselines` has one for each fold, and so has `arms` unless it is empty.
-template <int In, int Out>
+template <class Lazy = void>
 int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
                    const std::vector<Baseline>& baselines, const std::vector<ArmModel>& arms,
                    bool may_prune, int threads, const std::function<void()>& after_fold) {
@@ -259,12 +262,11 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
                                         arms.empty() ? nullptr : &arms[fold], held_out);
     const std::vector<int> sizes = sizes_without(split, partitions);
     Tables model = Tables::for_few_queries(
-        freeze_without<In, Out>(state, split, baselines[fold], rows, partitions, sizes, threads));
+        freeze_without(state, split, baselines[fold], rows, partitions, sizes, threads));
     model.calibration.fades.clear();
     parallel_for(size_of(candidates), threads, [&](Index task) {
       const Index c = size_of(candidates) - 1 - task;
-      add_answers<In, Out>(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), x,
-                           answers[c]);
+      add_answers(model.reweighted(gains_for(candidates[c], sizes, state.pooling)), x, answers[c]);
     });
     after_fold();
   }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "ilr/predict/access.hpp"
+#include "ilr/predict/all_rows.hpp"
 #include "ilr/regression/freeze/live_tables.hpp"
 #include "ilr/regression/model/learning_rows.hpp"
 
@@ -18,13 +18,9 @@ struct Verdict {
 };
 
 /// The predictions of `model` at the first columns of `rows`. A row that fails stays zero.
-template <int In, int Out>
+template <class Lazy = void>
 BatchPrediction predictions_at(const Tables& model, const RowsView& rows, Want want, int threads) {
-  const auto predictor = Access::predictor<In, Out>(model, {});
-  BatchPrediction out =
-      predictor.make_batch_output(rows.rows(), want, rows.rows() < 256 ? 1 : threads);
-  static_cast<void>(predictor.predict_batch(rows.leftCols(model.inputs), out));
-  return out;
+  return try_all_rows(Access::predictor(model), rows.leftCols(model.inputs), want, threads);
 }
 
 /// A model's predictor, kept up to date for judging rows before they are learned. It must be made
@@ -32,8 +28,8 @@ BatchPrediction predictions_at(const Tables& model, const RowsView& rows, Want w
 class Judge {
  public:
   /// The tables of `state` as it is now. `LiveTables` says who may destroy them.
-  template <int In, int Out>
-  Tables current(const ModelState<In, Out>& state, const RegressorOptions& options) {
+  template <class Lazy = void>
+  Tables current(const ModelState& state, const RegressorOptions& options) {
     tables_.reset();
     tables_ = live_.of(state, options);
     rows_ = state.rows();
@@ -43,14 +39,12 @@ class Judge {
   /// Makes the next verdict heed all that the model has learned.
   void refresh() { tables_.reset(); }
 
-  template <int In, int Out>
-  Verdict verdict(const ModelState<In, Out>& state, const RowMatrix& raw,
-                  const RegressorOptions& options) {
+  template <class Lazy = void>
+  Verdict verdict(const ModelState& state, const RowMatrix& raw, const RegressorOptions& options) {
     if (!tables_ || tables_->arm != state.arm || state.rows() >= rows_ + recipe::judge_lag) {
       current(state, options);
     }
-    BatchPrediction out =
-        predictions_at<In, Out>(plain(*tables_), raw, Want::stddev, options.threads);
+    BatchPrediction out = predictions_at(plain(*tables_), raw, Want::stddev, options.threads);
     Verdict verdict{raw.rightCols(state.frame.outputs) - out.mean, std::move(out.stddev),
                     std::move(out.familiarity)};
     for (Index i = 0; i < raw.rows(); ++i) {
@@ -69,7 +63,7 @@ class Judge {
   }
 
   /// The errors of `arm` under the mixture that was remembered, or else `errors`.
-  template <int In, int Out>
+  template <class Lazy = void>
   [[nodiscard]] RowMatrix earlier_errors(const ArmModel& arm, const RowMatrix& raw,
                                          const RowMatrix& errors, int threads) const {
     if (!earlier_) {
@@ -80,8 +74,7 @@ class Judge {
     RowMatrix of_earlier_arm = raw;
     subtract_arm(&arm, of_arm, 1);
     subtract_arm(earlier_->arm.get(), of_earlier_arm, 1);
-    return raw.rightCols(joints) -
-           predictions_at<In, Out>(*earlier_, raw, Want::mean, threads).mean +
+    return raw.rightCols(joints) - predictions_at(*earlier_, raw, Want::mean, threads).mean +
            of_arm.rightCols(joints) - of_earlier_arm.rightCols(joints);
   }
 

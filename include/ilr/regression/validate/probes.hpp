@@ -12,10 +12,9 @@
 namespace ilr::detail {
 
 /// The probes' supports under `model`, in strictly ascending order.
-template <int In, int Out>
+template <class Lazy = void>
 std::vector<double> sorted_supports(const Tables& model, const RowMatrix& points) {
-  std::vector<double> supports =
-      Access::supports(predictions_at<In, Out>(model, points, Want::mean, 1));
+  std::vector<double> supports = Access::supports(predictions_at(model, points, Want::mean, 1));
   std::sort(supports.begin(), supports.end());
   for (std::size_t k = 1; k < supports.size(); ++k) {
     supports[k] = std::max(supports[k], supports[k - 1] + 1e-3);
@@ -36,12 +35,11 @@ inline double same_rank(double support, const std::vector<double>& before,
 
 /// Makes the calibration follow the supports, so that what was unfamiliar stays so until rows come
 /// near it.
-template <int In, int Out>
-void read_probes(ModelState<In, Out>& state, Judge& judge, const RegressorOptions& options) {
+template <class Lazy = void>
+void read_probes(ModelState& state, Judge& judge, const RegressorOptions& options) {
   Probes& probes = state.experience.probes;
   if (state.calibration && !probes.supports.empty()) {
-    const std::vector<double> now =
-        sorted_supports<In, Out>(judge.current(state, options), probes.points);
+    const std::vector<double> now = sorted_supports(judge.current(state, options), probes.points);
     state.calibration->move_supports(
         [&](double support) { return same_rank(support, probes.supports, now); });
     probes.supports = now;
@@ -51,8 +49,8 @@ void read_probes(ModelState<In, Out>& state, Judge& judge, const RegressorOption
 }
 
 /// Places probes about the finest components, ever further from them.
-template <int In, int Out>
-RowMatrix probe_points(const ModelState<In, Out>& state) {
+template <class Lazy = void>
+RowMatrix probe_points(const ModelState& state) {
   const Index inputs = state.frame.inputs;
   const auto& finest = state.scales.back().statistics();
   const Vector<Dynamic> spreads = state.input_spreads();
@@ -70,8 +68,8 @@ RowMatrix probe_points(const ModelState<In, Out>& state) {
 
 /// Gives a model new probes, if it has none or its rows have doubled. One without held-out rows
 /// takes the sizes of its errors from its error bars there.
-template <int In, int Out>
-void place_probes(ModelState<In, Out>& state, Judge& judge, const RegressorOptions& options) {
+template <class Lazy = void>
+void place_probes(ModelState& state, Judge& judge, const RegressorOptions& options) {
   Probes& probes = state.experience.probes;
   const double rows = state.totals.targets.weight();
   if (rows < 2 * probes.made_at || (!state.calibration && rows < recipe::fewest_rows_to_judge)) {
@@ -80,14 +78,13 @@ void place_probes(ModelState<In, Out>& state, Judge& judge, const RegressorOptio
   read_probes(state, judge, options);
   Tables model = judge.current(state, options);
   probes.points = probe_points(state);
-  probes.supports = sorted_supports<In, Out>(model, probes.points);
+  probes.supports = sorted_supports(model, probes.points);
   probes.made_at = rows;
   ErrorSizes& sizes = state.experience.watch.sizes;
   if (!state.calibration || sizes.usual.empty()) {
     model.calibration.widening.clear();
     const RowMatrix stddevs =
-        predictions_at<In, Out>(model, probes.points.topRows(recipe::probes / 2), Want::stddev, 1)
-            .stddev;
+        predictions_at(model, probes.points.topRows(recipe::probes / 2), Want::stddev, 1).stddev;
     sizes = {sizes_at(stddevs, 0.5), sizes_at(stddevs, 0.95, 3)};
   }
 }

@@ -13,6 +13,7 @@ namespace ilr::detail {
 
 /// A candidate's mean squared errors, for each output.
 struct HeldOutErrors {
+  template <class Lazy = void>
   HeldOutErrors(const Answers& answers, const HeldOut& held_out, const std::vector<Fade>& fades)
       : novel(Vector<Dynamic>::Constant(size_of(fades), 1e-300)), known(novel) {
     double novel_rows = 1e-3;
@@ -30,9 +31,11 @@ struct HeldOutErrors {
 
   // What `other` gains on these, as a share of the error on new motion.
 
+  template <class Lazy = void>
   [[nodiscard]] double novel_gain(const HeldOutErrors& other) const {
     return (novel - other.novel).cwiseQuotient(novel).mean();
   }
+  template <class Lazy = void>
   [[nodiscard]] double known_gain(const HeldOutErrors& other) const {
     return (known - other.known).cwiseQuotient(novel).mean();
   }
@@ -43,6 +46,7 @@ struct HeldOutErrors {
 
 /// The candidate to keep in place of `chosen`. `lean` are those that may stand in, simplest first.
 /// Precondition: there is one.
+template <class Lazy = void>
 inline int pruned(int chosen, const std::vector<int>& lean,
                   const std::vector<HeldOutErrors>& errors) {
   // A middling mixture would keep only a part of what the large one remembers.

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <ilr/regression/options.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/log.hpp"
+#include "cli/raw/options.hpp"
+
+namespace cli {
+
+/// All that any command takes.
+struct Arguments {
+  LogFiles log;
+  std::string model;
+  std::string output;
+  std::string report;
+  ilr::RegressorOptions regressor;
+  std::string urdf;
+  std::string tip;
+  bool stream = false;
+  bool json = false;
+  bool familiarity = false;
+  bool trust = false;
+  std::string holdout = "future";
+  std::vector<std::string> training_logs;
+  std::optional<double> memory;
+  RawOptions raw;  ///< Without what `log` has.
+};
+
+/// Throws if the output or the report would overwrite a file that the command reads, or each other.
+void protect_inputs(const Arguments& arguments, bool replaces_model);
+
+/// All that the command line says about raw logs.
+RawOptions raw_options(const Arguments& arguments);
+
+void learn(const Arguments& arguments);
+void fit(const Arguments& arguments);
+void update(const Arguments& arguments);
+void evaluate(const Arguments& arguments);
+void predict(const Arguments& arguments);
+void score(const Arguments& arguments);
+void export_predictor(const Arguments& arguments);
+void info(const Arguments& arguments);
+void prepare(const Arguments& arguments);
+
+/// What a `Regressor` or a `Predictor` asks of a log.
+template <class Model>
+Columns columns_of(const Model& model) {
+  return {model.inputs(), model.outputs(), model.column_names()};
+}
+
+}  // namespace cli

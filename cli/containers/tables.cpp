@@ -1,0 +1,33 @@
+#include "cli/containers/tables.hpp"
+
+#include <utility>
+
+#include "cli/containers/arrays.hpp"
+#include "cli/containers/bag_files.hpp"
+#include "cli/containers/text.hpp"
+
+namespace cli {
+
+std::vector<RawTable> read_tables(const std::string& path, const ilr::TableOptions& options,
+                                  const Names& topics, bool transpose) {
+  if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) {
+    return naming(path, [&] { return read_bag_folder(path, topics); });
+  }
+  Input input(path);
+  return naming(input.name(), [&] {
+    if (input.format() == Format::mcap || input.format() == Format::sqlite) {
+      return read_bag(input, topics);
+    }
+    if (input.format() != Format::text) {
+      return tables_of(read_arrays(input), input.name(), transpose, input.budget());
+    }
+    std::vector<RawTable> tables(1);
+    tables[0] = read_text(input.stream(), input.name(), options, input.budget());
+    if (transpose) {
+      tables[0] = transposed(tables[0], input.budget());
+    }
+    return tables;
+  });
+}
+
+}  // namespace cli

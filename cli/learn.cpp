@@ -1,0 +1,216 @@
+// The commands that learn: learn, fit, update and evaluate.
+
+#include <algorithm>
+#include <cmath>
+#include <ilr/regression/holdout.hpp>
+#include <ilr/regression/regressor.hpp>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/holdout.hpp"
+#include "cli/output.hpp"
+#include "cli/raw/recordings.hpp"
+#include "cli/report/page.hpp"
+#include "cli/urdf.hpp"
+
+namespace cli {
+namespace {
+
+void require_inputs(const LogFiles& log) {
+  if (log.inputs == 0 && log.input_columns.empty() && log.target_columns.empty() &&
+      log.target_paths.empty()) {
+    throw UsageError(
+        "say which columns are inputs, with --inputs, --input-columns, --target-columns or "
+        "--targets");
+  }
+}
+
+/// Options that no model takes are a fault in the command line.
+void check_usage(const ilr::RegressorOptions& options) {
+  try {
+    ilr::Regressor<>().set_options(options);
+  } catch (const ilr::Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
+/// `joints` gets the names of those in the robot description, if there is one.
+ilr::RegressorOptions fit_options(const Arguments& arguments,
+                                  std::vector<std::string>* joints = nullptr) {
+  ilr::RegressorOptions options = arguments.regressor;
+  options.memory = arguments.memory.value_or(0);
+  options.progress = progress_bar();
+  if (!arguments.urdf.empty()) {
+    options.chain = read_urdf(arguments.urdf, arguments.tip, joints);
+  }
+  check_usage(options);
+  return options;
+}
+
+void warn_of_spikes(ilr::Index count) {
+  if (count > 0) {
+    warn("left out " + std::to_string(count) + " rows with a value absurdly far from all others");
+  }
+}
+
+void save_model(const ilr::Regressor<>& model, const std::string& path) {
+  model.save(path);
+  std::cerr << "saved " << path << ": " << model.inputs() << " inputs, " << model.outputs()
+            << " outputs, " << std::llround(model.rows()) << " rows, " << model.components()
+            << " components, structure " << to_string(model.structure()) << '\n';
+}
+
+void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& options) {
+  for (const auto* paths : {&arguments.log.paths, &arguments.log.target_paths}) {
+    if (std::count(paths->begin(), paths->end(), "-") > 0) {
+      throw UsageError("--stream reads the log twice, so it cannot read standard input");
+    }
+  }
+  ilr::Regressor<> model(options);
+  ilr::ColumnNames names;
+  const auto source = [&](const ilr::RowSink& sink) {
+    stream_log(arguments.log, {}, [&](const Log& batch) {
+      names = batch.names;
+      sink(batch.x, batch.y);
+    });
+  };
+  warn_of_spikes(model.fit_stream(source).spikes);
+  model.set_column_names(names);
+  save_model(model, arguments.output);
+}
+
+Log training_log(const LogFiles& files) {
+  Log log = read_log(files);
+  warn_of_constant_torques(log.y, names_or_numbers(log.names.outputs, "y", log.y.cols()));
+  return log;
+}
+
+void fit_and_save(const Log& log, const ilr::RegressorOptions& options, const std::string& path) {
+  ilr::Regressor<> model(options);
+  warn_of_spikes(model.fit(log.x, log.y).spikes);
+  model.set_column_names(log.names);
+  save_model(model, path);
+}
+
+/// Fits one part of a log, and scores the other. The result refers to both arguments.
+Examination examine(const Log& log, const Holdout& split, const ilr::RegressorOptions& options) {
+  const ilr::Index m = log.x.cols();
+  const ilr::Index d = log.y.cols();
+  ilr::Regressor<> model(options);
+  warn_of_spikes(model.fit(split.train.leftCols(m), split.train.rightCols(d)).spikes);
+  Examination examination(model.predictor(), split.test.leftCols(m), split.test.rightCols(d),
+                          log.names);
+  examination.logged = &log.x;
+  examination.ranges = ilr::detail::InputRanges::of(log.x, m);
+  return examination;
+}
+
+std::string test_sentence(const Holdout& split, const std::string& kind) {
+  return "The test is " + std::to_string(split.test.rows()) +
+         " held-out rows: " + held_out_words(kind) +
+         ". The model on this page learned from the other " + std::to_string(split.train.rows()) +
+         '.';
+}
+
+/// Says how a model of a raw log does on held-out motion. Returns the report, if one is asked for.
+std::string check_on_new_motion(const Arguments& arguments, const Log& log,
+                                const ilr::RegressorOptions& options) {
+  const Holdout split = hold_out(log, "motion");
+  Examination examination = examine(log, split, options);
+  const ScoreSheet sheet = examination.sheet();
+  const Eigen::VectorXd spreads = Eigen::VectorXd::NullaryExpr(
+      log.y.cols(), [&](ilr::Index j) { return spread_of(log.y.col(j)); });
+  const std::vector<std::string> names = names_or_numbers(sheet.names, "tau", log.y.cols());
+  print_joint_errors(names, sheet.scores, spreads);
+  std::cout << "These are the errors on " << sheet.rows
+            << " rows of held-out motion. The saved model has learned from all " << log.x.rows()
+            << " rows.\n"
+            << std::flush;
+  std::vector<std::string> poor;
+  for (int j = 0; j < spreads.size(); ++j) {
+    if (spreads[j] > 0 && sheet.scores.outputs[j].mse > spreads[j] * spreads[j]) {
+      poor.push_back(names[j]);
+    }
+  }
+  if (!poor.empty()) {
+    warn("on new motion the error is larger than the torque's spread for " + listed(poor) +
+         "; record longer, with more poses and speeds");
+  }
+  if (sheet.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
+    warn(
+        "no arm's physics was found, so the model holds only near the logged motion; are the "
+        "joints in order from the base to the tip?");
+  }
+  if (arguments.report.empty()) {
+    return {};
+  }
+  examination.is_arm = true;
+  examination.flatters = split.repeats;
+  examination.spreads = spreads;
+  return report_page(arguments, examination,
+                     test_sentence(split, "motion") + " The one in " + arguments.output +
+                         " has learned from all.");
+}
+
+}  // namespace
+
+void learn(const Arguments& arguments) {
+  RawOptions raw = raw_options(arguments);
+  raw.needs_an_arm = true;
+  const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
+  const Log log = read_recordings(raw, false);
+  const std::string page = check_on_new_motion(arguments, log, options);
+  fit_and_save(log, options, arguments.output);
+  if (!page.empty()) {
+    save_report(arguments, page);
+  }
+}
+
+void fit(const Arguments& arguments) {
+  require_inputs(arguments.log);
+  const ilr::RegressorOptions options = fit_options(arguments);
+  if (arguments.stream) {
+    return fit_streaming(arguments, options);
+  }
+  fit_and_save(training_log(arguments.log), options, arguments.output);
+}
+
+void update(const Arguments& arguments) {
+  check_usage(arguments.regressor);
+  auto model = ilr::Regressor<>::load(arguments.model);
+  ilr::RegressorOptions options = model.options();
+  options.memory = arguments.memory.value_or(options.memory);
+  options.threads = arguments.regressor.threads;
+  if (arguments.regressor.max_components > 0) {
+    options.max_components = arguments.regressor.max_components;
+  }
+  model.set_options(options);
+  ilr::Index glitches = 0;
+  stream_log(arguments.log, {columns_of(model)},
+             [&](const Log& batch) { glitches += model.update(batch.x, batch.y); });
+  if (glitches > 0) {
+    warn("left out " + std::to_string(glitches) +
+         " rows as glitches: short runs that lie far from what the model expects");
+  }
+  save_model(model, arguments.output.empty() ? arguments.model : arguments.output);
+}
+
+void evaluate(const Arguments& arguments) {
+  require_inputs(arguments.log);
+  const ilr::RegressorOptions options = fit_options(arguments);
+  const Log log = training_log(arguments.log);
+  const Holdout split = hold_out(log, arguments.holdout);
+  const bool duplicates = warn_of_duplicates(split.train, split.test);
+  Examination examination = examine(log, split, options);
+  // With few inputs, rows lie close together anyway. An arm's do so only along a repeated path.
+  examination.flatters = duplicates || (split.repeats && log.x.cols() == 3 * log.y.cols());
+  ScoreSheet sheet = examination.sheet();
+  sheet.linear = ilr::detail::linear_scores(split.train, split.test, log.y.cols());
+  print_scores(sheet, arguments.json);
+  if (!arguments.report.empty()) {
+    save_report(arguments,
+                report_page(arguments, examination, test_sentence(split, arguments.holdout)));
+  }
+}
+
+}  // namespace cli

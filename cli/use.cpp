@@ -1,0 +1,74 @@
+// The commands that use a saved model: predict, score and export.
+
+#include <filesystem>
+#include <ilr/predict.hpp>
+#include <ilr/predict/all_rows.hpp>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+#include "cli/report/page.hpp"
+
+namespace cli {
+
+void predict(const Arguments& arguments) {
+  const auto predictor = ilr::load_predictor(arguments.model);
+  const Log log = read_log(arguments.log, {columns_of(predictor), false});
+  const auto out = ilr::detail::predict_all_rows(predictor, log.x, ilr::Want::stddev,
+                                                 arguments.regressor.threads);
+  std::vector<std::string> header;
+  for (const char* prefix : {"mean_", "stddev_"}) {
+    for (const auto& name :
+         names_or_numbers(predictor.column_names().outputs, "y", predictor.outputs())) {
+      header.push_back(prefix + name);
+    }
+  }
+  ilr::RowMatrix rows(log.x.rows(), header.size() + 2);
+  rows << out.mean, out.stddev, arguments.familiarity ? out.familiarity : out.trust, out.trust;
+  if (arguments.familiarity) {
+    header.emplace_back("familiarity");
+  }
+  if (arguments.trust) {
+    header.emplace_back("trust");
+  }
+  write_csv("", header, rows.leftCols(header.size()));
+}
+
+void score(const Arguments& arguments) {
+  const auto predictor = ilr::load_predictor(arguments.model);
+  const Log test = read_log(arguments.log, {columns_of(predictor)});
+  Log train;
+  bool flatters = false;
+  if (!arguments.training_logs.empty()) {
+    LogFiles files = arguments.log;
+    files.paths = arguments.training_logs;
+    files.target_paths.clear();
+    train = read_log(files, {columns_of(predictor), false, false});
+    flatters = warn_of_duplicates(train.x, test.x);
+  }
+  Examination examination(predictor, test.x, test.y, predictor.column_names());
+  print_scores(examination.sheet(), arguments.json);
+  if (!arguments.report.empty()) {
+    const bool with_log = train.x.rows() > 0;
+    examination.flatters = flatters;
+    examination.logged = with_log ? &train.x : nullptr;
+    if (with_log && !examination.ranges.known()) {
+      examination.ranges = ilr::detail::InputRanges::of(train.x, train.x.cols());
+    }
+    save_report(
+        arguments,
+        report_page(arguments, examination,
+                    "The test is all " + std::to_string(test.x.rows()) + " rows of the log." +
+                        (with_log ? ""
+                                  : " If the model has learned from them, the figures are too "
+                                    "good: --train checks that.")));
+  }
+}
+
+void export_predictor(const Arguments& arguments) {
+  ilr::load_predictor(arguments.model).save(arguments.output);
+  std::cerr << "saved " << arguments.output << ": " << std::filesystem::file_size(arguments.output)
+            << " bytes\n";
+}
+
+}  // namespace cli

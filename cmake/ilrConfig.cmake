@@ -1,5 +1,0 @@
-include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 NO_MODULE)
-find_dependency(Boost 1.71 CONFIG)
-find_dependency(Threads)
-include("${CMAKE_CURRENT_LIST_DIR}/ilrTargets.cmake")

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "ilr/regression/regressor.hpp"
+
+/// What the ilr program and the Python package learn of a model beyond its public interface. They
+/// know nothing else of how it is built.
+namespace ilr::detail {
+
+struct ModelFile {
+  std::uint32_t version = 0;
+  std::size_t bytes = 0;
+  int degree = 0;
+  std::optional<double> rows;  ///< That it has learned. An exported file has none.
+  Predictor<> predictor;
+};
+
+/// Throws unless the file is whole. It spares the time that the learner's mixtures take to load.
+ILR_READY ModelFile inspect_file(const std::string& path);
+
+/// Precondition: the predictor is not empty, as for all that follow.
+ILR_READY InputRanges learned_ranges(const Predictor<>& predictor);
+
+/// What the physics alone says of some rows. Without an arm, these have no columns.
+struct PhysicsParts {
+  RowMatrix rigid;     ///< With the rotors: often no log can tell their inertia from their links'.
+  RowMatrix friction;  ///< What follows each joint's own velocity.
+  RowMatrix whole;
+};
+ILR_READY PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x);
+
+/// The bytes of the file that `save` writes.
+ILR_READY std::string to_bytes(const Predictor<>& predictor);
+ILR_READY std::string to_bytes(const Regressor<>& model);
+ILR_READY Predictor<> predictor_from_bytes(std::string_view bytes);
+
+/// A model, with the predictor that its file holds.
+struct OpenedModel {
+  Regressor<> model;
+  Predictor<> predictor;
+
+  ILR_READY static OpenedModel from_bytes(std::string_view bytes);
+  ILR_READY static OpenedModel from_file(const std::string& path);
+};
+
+#ifdef ILR_DEFINITIONS
+ModelFile inspect_file(const std::string& path) {
+  return load_file(model_kind, path, [](std::string_view bytes) {
+    const SavedModel saved = decode_model<false>(bytes);
+    return ModelFile{saved.version, bytes.size(), saved.predictor.monomials.degree(),
+                     saved.can_learn ? std::optional(saved.state.rows()) : std::nullopt,
+                     Access::predictor(Tables::for_few_queries(saved.predictor))};
+  });
+}
+
+InputRanges learned_ranges(const Predictor<>& predictor) {
+  return Access::tables(predictor).ranges;
+}
+
+/// The terms of `joint` that this input drives. Those that it shares with a neighbour are left out.
+inline double own_terms(const ArmModel::Joint& joint, int input, const double* x) {
+  double sum = 0;
+  for (std::size_t k = 0; k < joint.terms.size(); ++k) {
+    const JointTerm& term = joint.terms[k];
+    const bool own = term.other_gain == 0 || term.shape == TermShape::lag;
+    sum += own && term.input == input ? joint.weights[k] * term.at(x) : 0;
+  }
+  return sum;
+}
+
+PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x) {
+  const ArmModel* arm = Access::tables(predictor).arm.get();
+  const int joints = arm != nullptr ? arm->mechanism.joints() : 0;
+  const RowMatrix blank = RowMatrix::Zero(x.rows(), joints);
+  PhysicsParts parts{blank, blank, blank};
+  for (Index i = 0; arm != nullptr && i < x.rows(); ++i) {
+    const double* row = row_of(x, i).data();
+    arm->write_rigid_torques(row, &parts.rigid(i, 0));
+    arm->write_torques(row, &parts.whole(i, 0));
+    for (int j = 0; j < joints; ++j) {
+      const ArmModel::Joint& joint = arm->joints[j];
+      parts.rigid(i, j) += own_terms(joint, 2 * joints + j, row);
+      parts.friction(i, j) =
+          joint.friction.at(arm->own_state(row, j)) + own_terms(joint, joints + j, row);
+    }
+  }
+  return parts;
+}
+
+std::string to_bytes(const Predictor<>& predictor) {
+  return encode_frozen(Access::tables(predictor).frozen());
+}
+
+std::string to_bytes(const Regressor<>& model) { return Access::learner(model).encoded(); }
+
+Predictor<> predictor_from_bytes(std::string_view bytes) {
+  FrozenModel model;
+  const std::string fault = decode_frozen(bytes, Dynamic, Dynamic, model);
+  require(fault.empty(), fault.c_str());
+  return Access::predictor(Tables(model));
+}
+
+OpenedModel OpenedModel::from_bytes(std::string_view bytes) {
+  OpenedModel opened;
+  opened.predictor = Access::predictor(Tables(Access::learner(opened.model).decode(bytes)));
+  return opened;
+}
+
+OpenedModel OpenedModel::from_file(const std::string& path) {
+  return load_file(model_kind, path, &from_bytes);
+}
+#endif
+
+}  // namespace ilr::detail
