@@ -10,7 +10,7 @@ versions_of() { apt-cache pkgnames "$1-" | sed -n "s/^$1-\([0-9]*\)$/\1/p" | sor
 
 # Sets `clang` to the newest Clang that apt has, and installs it with libc++.
 need_newest_clang() {
-  [[ -n $(apt-cache madison clang) ]] || apt_get update
+  [[ -n $(apt-cache madison clang) ]] || alone update_lists
   local version
   version=$(versions_of clang | tail -1)
   need "clang-$version" "libc++-$version-dev" "libc++abi-$version-dev" "libclang-rt-$version-dev"
@@ -18,7 +18,7 @@ need_newest_clang() {
 }
 
 check_lint() {
-  need clang-format clang-tidy flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
+  need clang-format flake8 mypy python3-numpy libbenchmark-dev libeigen3-dev libboost-dev \
     libgmock-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev python3-dev pybind11-dev
   git ls-files -co --exclude-standard '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
   git ls-files -co --exclude-standard '*.py' '*.pyi' | xargs /usr/bin/python3 -m flake8
@@ -30,36 +30,50 @@ check_headers() {
   need g++ clang libeigen3-dev libboost-dev
   need_newest_clang
   echo "Compiling each header with only what it includes"
-  # As a submodule, a header sees nothing but its own includes, and Eigen is parsed once for all.
+  # As a submodule, a header sees nothing but its own includes, and is parsed once for all.
   # Boost's headers cannot be read by two submodules, so the queue's users are compiled apart.
   mkdir -p build/headers
   local flags=(-std=c++17 -Iinclude -isystem /usr/include/eigen3 -x c++)
-  find "$PWD/include" -name '*.hpp' ! -name online_learner.hpp ! -name ilr.hpp | sort |
-    awk 'BEGIN { print "module ilr {" } { print "module m" NR " { header \"" $0 "\" export * }" } END { print "}" }' \
-      >build/headers/module.modulemap
+  {
+    grep -rhoP '#include <\K[a-z_]+(?=>)' include | sort -u | sed "s|^|/usr/include/c++/$(g++ -dumpversion)/|"
+    find "$PWD/include" -name '*.hpp' ! -name online_learner.hpp ! -name ilr.hpp | sort
+  } | awk 'BEGIN { print "module ilr {" } { print "module m" NR " { header \"" $0 "\" export * }" } END { print "}" }' \
+    >build/headers/module.modulemap
   "$clang" "${flags[@]}" -w -fmodules -fno-implicit-module-maps -fmodule-name=ilr -Xclang -emit-module \
     -Xclang -fmodules-local-submodule-visibility -c build/headers/module.modulemap -o build/headers/ilr.pcm &
   local modules=$!
-  g++ "${flags[@]}" -fsyntax-only -include ilr/regression/online_learner.hpp /dev/null
+
+  echo "Checking that including a header compiles no kernel, distribution or fit"
+  # The names that are defined here are macros of Windows or Qt, so no header may use one.
+  g++ "${flags[@]}" -fkeep-inline-functions -DILR_SCALAR_KERNELS -include ilr/regression/online_learner.hpp -include ilr/ilr.hpp \
+    -D{near,far,small,interface,hyper,IN,OUT,OPTIONAL,ERROR,slots,signals,emit,foreach,forever}=@ \
+    -c /dev/null -o build/headers/unused.o
+  nm -C --defined-only build/headers/unused.o >build/headers/unused.txt
+  grep -q ilr::read_table build/headers/unused.txt
+  if grep -m5 -E ' (auto ilr::detail::run_portable|ilr::Wishart<.*::|.*ChainMotion::write_|.*boost::math::lgamma)' build/headers/unused.txt; then
+    echo "A function that is no template calls these. Mark it as Lazy (docs/architecture.md)."
+    exit 1
+  fi
 
   echo "Compiling the manual's samples"
   # Those of the tutorial are whole files, which its test builds and runs.
   awk '/^```$/ && open { print "}"; open = 0 } open && !/^#include/; /^```cpp/ { print "void sample" NR "() {"; open = 1 }' \
     README.md $(ls docs/*.md | grep -v tutorial) |
-    clang++ -std=c++17 -fsyntax-only -Iinclude -Iexamples -isystem /usr/include/eigen3 \
+    clang++ -std=c++17 -fsyntax-only -DILR_COMPILED -Iinclude -Iexamples -isystem /usr/include/eigen3 \
     -include tests/support/doc_names.hpp -x c++ -
   wait "$modules"
 }
 
-# The oldest compilers that the manual names take the whole interface, and the newest Clang has no
-# warning about the programs.
+# The oldest Clang that the manual names takes the whole interface, and MinGW takes the headers after
+# <windows.h>. The oldest GCC builds and runs that same file in package/check.sh.
 check_compilers() {
-  need g++-11 clang-13 libeigen3-dev libboost-dev libcli11-dev "${readers[@]}" libmujoco-dev liborocos-kdl-dev
-  need_newest_clang
-  local flags=(-std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -Iexamples
-    -isystem /usr/include/eigen3)
-  printf '%s\n' g++-11 clang++-13 | xargs -P "$(nproc)" -I{} env {} "${flags[@]}" tests/release/consumer_0_1.cpp
-  as_one_file 'examples/*.cpp' | "$clang" -stdlib=libc++ "${flags[@]}" "${definitions[@]}" -x c++ -
+  need clang-13 g++-mingw-w64-x86-64-posix libeigen3-dev libboost-dev
+  local flags=(-std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -isystem /usr/include/eigen3)
+  clang++-13 -Itests/release/copied_0_2 "${flags[@]}" tests/package/main.cpp
+  # MinGW must see Boost, and none of Linux's headers beside it.
+  mkdir -p build/mingw
+  ln -sfn /usr/include/boost build/mingw/boost
+  x86_64-w64-mingw32-g++-posix "${flags[@]}" -isystem build/mingw -DNOMINMAX -include windows.h tests/package/second.cpp
 }
 
 # as_one_file PATTERNS: a source that includes all those files.
@@ -68,17 +82,23 @@ as_one_file() {
     print "#define main main_" NR "\n#define LLVMFuzzerTestOneInput fuzz_" NR
     print "#include \"" root "/" $0 "\"\n#undef main\n#undef LLVMFuzzerTestOneInput" }'
 }
-definitions=(-include common/instances.hpp -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP} -DILR_SIZES=12,4
-  -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
 
-# Instantiating Eigen takes most of clang-tidy's time, so all files are checked as one.
+# Instantiating Eigen takes much of clang-tidy's time, so all files are checked as one. From version
+# 22 on it does not search other libraries' code, which makes it several times faster. It also gives
+# the newest Clang's warnings about every program, with libc++.
 check_tidy() {
-  echo "Running clang-tidy"
+  need_newest_clang
+  local tidy=${clang/++/-tidy}
+  need "$tidy"
+  echo "Running $tidy"
   mkdir -p build/lint
-  as_one_file '*.cpp' >build/lint/all.cpp
-  clang-tidy --quiet --config-file=.clang-tidy build/lint/all.cpp -- \
-    -std=c++17 -Iinclude -Iexamples -Itests -Ibenchmarks -isystem /usr/include/eigen3 -Wall -Wextra \
-    -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')" "${definitions[@]}"
+  as_one_file '*.cpp' ':!tests/package/main.cpp' ':!tests/release/consumer_*' ':!tests/release/copied_*' >build/lint/all.cpp
+  local flags=(-std=c++17 -stdlib=libc++ -Wall -Wextra -Wpedantic -Wshadow -I. -Iinclude -Iexamples -Itests -Ibenchmarks
+    -isystem /usr/include/eigen3 -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')"
+    -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP,YAML} -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
+  "$tidy" --quiet --config-file=.clang-tidy build/lint/all.cpp -- "${flags[@]}"
+  # The released copies of the examples have the names of today's.
+  "$tidy" --quiet --config-file=.clang-tidy tests/package/main.cpp -- -Itests/release/copied_0_2 -DILR_COMPILED "${flags[@]}"
 }
 
 # The newest Clang, the other standard library and the other standard, under AddressSanitizer and UBSan.
@@ -90,13 +110,15 @@ check_sanitize() {
     -DILR_BUILD_EXAMPLES=OFF -DILR_GOOGLETEST_SOURCE=/usr/src/googletest \
     -DCMAKE_CXX_FLAGS='-O1 -stdlib=libc++ -fsanitize=address,undefined -fno-sanitize-recover=all' \
     -DCMAKE_EXE_LINKER_FLAGS=-static-libstdc++ -DCMAKE_CXX_STANDARD_LIBRARIES=-lc++abi
-  build build/sanitize all
+  build build/sanitize test_library
   # Left out for their time, which is a minute or more each under the sanitizers.
   run_tests build/sanitize -E '^(RealLogs|Long|ManyInputs)[./]|MatchesLeastSquares'
 }
 
 check_threads() {
-  configure build/threads -DCMAKE_BUILD_TYPE=None -DILR_BUILD_EXAMPLES=OFF -DCMAKE_CXX_FLAGS='-O1 -fsanitize=thread'
+  need_clang
+  configure build/threads -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DILR_BUILD_EXAMPLES=OFF \
+    -DCMAKE_CXX_FLAGS='-O1 -fsanitize=thread'
   build build/threads test_threads
   # ThreadSanitizer needs a fixed memory layout on recent kernels.
   local launcher=(setarch -R)
@@ -126,9 +148,9 @@ check_fuzz() {
   cp tests/data/*.csv build/fuzz/table
   cp tests/data/*.ilr build/fuzz/model
   local compile=(clang++ -std=c++17 -O2 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-    -Iinclude -Iexamples -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB})
+    -I. -Iinclude -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB})
   "${compile[@]}" -c tests/fuzz/fuzzer.cpp -o build/fuzz/targets.o &
-  as_one_file examples/cli/{containers,raw}/\*.cpp examples/cli/messages.cpp | "${compile[@]}" -c -x c++ - -o build/fuzz/readers.o
+  as_one_file cli/{containers,raw}/\*.cpp cli/messages.cpp | "${compile[@]}" -c -x c++ - -o build/fuzz/readers.o
   wait $!
   "${compile[@]}" build/fuzz/{targets,readers}.o -lfastcdr -lzstd -llz4 -lz -o build/fuzz/fuzzer
   local targets=("${@:2}")
