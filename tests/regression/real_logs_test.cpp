@@ -132,6 +132,16 @@ INSTANTIATE_TEST_SUITE_P(RealLogs, OnNewMotion,
                                          NewMotion{"barrett-future", 0.19, 0.98, 0.9, 0.71},
                                          NewMotion{"sarcos-future", 4.8, 0.98, 0.9, -9.34}));
 
+// With these seeds, gains that differ widely fit the one path of the log best, and would give an
+// MSE near 5. A linear model has 0.4.
+TEST_F(RealLogs, ALogOfOnePathIsNoCaseForFreeGains) {
+  for (const int seed : {1, 5}) {
+    ilr::RegressorOptions options;
+    options.seed = seed;
+    EXPECT_LT(score("krang-recordings", options).mse, 1) << seed;
+  }
+}
+
 TEST_F(RealLogs, APayloadOnTheUr10eIsLearnedForAnotherRecording) {
   const auto log = [](const char* name) {
     return as_problem(ilr::read_table(data_folder() + "/ur10e/" + name).values);

@@ -13,6 +13,7 @@ namespace ilr::detail {
 /// Some rows of a log.
 struct LogSample {
   /// `order` is from `motion_order`.
+  template <class Lazy = void>
   LogSample(const RowsView& log, const std::vector<Index>& order, Index most, int folds,
             Random& random) {
     const std::vector<Index> times = scattered_sample(log.rows(), most, random);
@@ -32,6 +33,7 @@ struct LogSample {
 
 /// The sums of a sample under one mechanism.
 struct FoldSums {
+  template <class Lazy = void>
   FoldSums(const ArmEstimate& arm, const LogSample& sample) {
     for (const RowMatrix& stretch : sample.stretches) {
       held_out.push_back(ColumnSums(stretch, arm.design.terms).of(arm.mechanism, arm.links()));
@@ -50,14 +52,16 @@ struct FoldSums {
   }
 
   /// The log of each joint's squared error on each stretch, as [joint][stretch], with weights that
-  /// are fitted without that stretch.
-  [[nodiscard]] AnyMatrix losses(const ArmEstimate& arm) const {
+  /// are fitted without that stretch. With corrections, so are the geometry and the gains, to first
+  /// order. Two mechanisms can only be compared that way, since each was fitted to all the rows.
+  template <class Lazy = void>
+  [[nodiscard]] AnyMatrix losses(const ArmEstimate& arm, bool with_corrections) const {
     AnyMatrix errors(arm.design.joints(), size_of(held_out));
     for (Index fold = 0; fold < errors.cols(); ++fold) {
-      const NormalEquations equations = arm.posterior(kept[fold], false);
-      errors.col(fold) = squared_errors(arm.design, held_out[fold],
-                                        equations.factorised().weights(equations.pull)) +
-                         arm.least_noise;
+      const NormalEquations equations = arm.posterior(kept[fold], with_corrections);
+      const Vector<Dynamic> unknowns = equations.factorised().weights(equations.pull);
+      errors.col(fold) =
+          squared_errors(arm.design, held_out[fold], unknowns, with_corrections) + arm.least_noise;
     }
     return errors.array().log();
   }
@@ -68,14 +72,15 @@ struct FoldSums {
 
 /// Drops each optional group of terms, unless it helps on all held-out stretches but one, and on
 /// the whole.
+template <class Lazy = void>
 inline void drop_unhelpful_groups(ArmEstimate& arm, const FoldSums& sums) {
-  AnyMatrix with = sums.losses(arm);
+  AnyMatrix with = sums.losses(arm, false);
   for (auto group = arm.design.groups.rbegin(); group != arm.design.groups.rend(); ++group) {
     if (!group->optional || group->scale == 0) {
       continue;
     }
     const double scale = std::exchange(group->scale, 0);
-    const AnyMatrix without = sums.losses(arm);
+    const AnyMatrix without = sums.losses(arm, false);
     const Vector<Dynamic> gains = (without - with).colwise().sum();
     if ((gains.array() > 0).count() >= gains.size() - 1 && gains.sum() > 0) {
       group->scale = scale;

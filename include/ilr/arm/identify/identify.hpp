@@ -45,6 +45,7 @@ class Identification {
  public:
   /// `rows` are (q, qd, qdd, torque) in time order. Precondition: there are at least four for each
   /// fold, and at most `most_joints` joints.
+  template <class Lazy = void>
   Identification(const RowMatrix& rows, const IdentifyOptions& options)
       : rows_(rows),
         options_(options),
@@ -52,6 +53,7 @@ class Identification {
         order_(motion_order(rows, log_.spread.head(2 * log_.joints))),
         random_(Random(options.seed).bits()) {}
 
+  template <class Lazy = void>
   ArmFit run() {
     ArmEstimate arm = best_estimate();
     const LogSample many = sample_of(arm_recipe::final_rows);
@@ -71,9 +73,13 @@ class Identification {
   }
 
  private:
-  LogSample sample_of(Index most) { return {rows_, order_, most, options_.folds, random_}; }
+  template <class Lazy = void>
+  LogSample sample_of(Index most) {
+    return {rows_, order_, most, options_.folds, random_};
+  }
 
   /// The gains are taken to be alike, unless free ones are far better.
+  template <class Lazy = void>
   ArmEstimate best_estimate() {
     const RowMatrix few = sample_of(arm_recipe::search_rows).rows;
     const LogSample some = sample_of(arm_recipe::polish_rows);
@@ -91,13 +97,14 @@ class Identification {
       polish(arms[i], some.rows, arm_recipe::polish_rounds);
       const FoldSums sums(arms[i], some);
       drop_unhelpful_groups(arms[i], sums);
-      losses[i] = sums.losses(arms[i]).mean();
+      losses[i] = sums.losses(arms[i], true).mean();
     });
     options_.pulse();
     return losses.back() < losses.front() + margin ? arms.back() : arms.front();
   }
 
   /// An estimate with all terms, near the peak of its posterior.
+  template <class Lazy = void>
   ArmEstimate first_estimate(const RowMatrix& rows, Gains gains) {
     ArmEstimate arm = blank_estimate(log_, options_.acceleration_unit, gains, rows.rows());
     if (options_.chain == nullptr && options_.start == nullptr) {
@@ -137,6 +144,7 @@ class Identification {
                  gains == Gains::free ? start.gains : mechanism.gains, mechanism.acceleration_unit};
   }
 
+  template <class Lazy = void>
   void adopt_chain(ArmEstimate& arm, const Chain& chain) const {
     const AlignedChain aligned(chain.links(), chain.gravity());
     Mechanism& mechanism = arm.mechanism;
@@ -157,6 +165,7 @@ class Identification {
   }
 
   /// Learns the priors' scales and the geometry in turn. After the first round, it drops terms.
+  template <class Lazy = void>
   void polish(ArmEstimate& arm, const RowMatrix& rows, int rounds) const {
     for (int round = 0; round < rounds; ++round) {
       arm.evidence = independent_rows(errors_of(model_of(arm, log_), rows).rightCols(log_.joints));
@@ -173,6 +182,7 @@ class Identification {
   }
 
   /// All folds get the same, which has passed held-out stretches of its own.
+  template <class Lazy = void>
   void add_static_friction(std::vector<ArmModel>& models) const {
     ArmModel& whole = models.back();
     RowMatrix errors =
@@ -195,6 +205,7 @@ class Identification {
     find_false_steps(whole, errors, log_);
   }
 
+  template <class Lazy = void>
   static RowMatrix errors_of(const ArmModel& model, RowMatrix rows) {
     model.subtract_from(rows, 0, rows.rows());
     return rows;
