@@ -23,6 +23,7 @@ struct Arguments {
   bool json = false;
   bool familiarity = false;
   bool trust = false;
+  bool motion = false;
   std::string holdout = "future";
   std::vector<std::string> training_logs;
   std::optional<double> memory;

@@ -37,7 +37,7 @@ Holdout hold_out(const Log& log, const std::string& kind) {
   }
   std::sort(train.begin(), train.end());
   std::sort(test.begin(), test.end());
-  Holdout split{rows(train, Eigen::all), rows(test, Eigen::all)};
+  Holdout split{rows(train, Eigen::all), rows(test, Eigen::all), test};
   if (const double share = gauge.repeated(split.train, split.test); share > 1.0 / 3) {
     split.repeats = true;
     warn(std::to_string(std::lround(100 * share)) +

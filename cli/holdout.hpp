@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "cli/log.hpp"
 
@@ -10,6 +11,7 @@ namespace cli {
 struct Holdout {
   ilr::RowMatrix train;
   ilr::RowMatrix test;
+  std::vector<ilr::Index> test_places;  ///< In the log.
   bool repeats = false;  ///< Whether many test rows repeat the others, or their path.
 };
 

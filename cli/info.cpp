@@ -24,8 +24,8 @@ void print_info_json(const ModelFile& file, const ilr::ColumnNames& names) {
   std::cout << std::boolalpha << "{\"version\": " << file.version << ", \"bytes\": " << file.bytes
             << ", \"can_learn\": " << file.rows.has_value()
             << ", \"structure\": " << json_text(to_string(structure_of(model)))
-            << ", \"components\": " << model.components() << ", \"degree\": " << file.degree
-            << ", \"rows\": " << rows_learned(file, "null")
+            << ", \"remembers\": " << file.remembers << ", \"components\": " << model.components()
+            << ", \"degree\": " << file.degree << ", \"rows\": " << rows_learned(file, "null")
             << ", \"named\": " << !model.column_names().inputs.empty() << ", ";
   const InputRanges ranges = learned_ranges(model);
   std::cout << "\"inputs\": [";
@@ -51,6 +51,12 @@ void print_info_text(const ModelFile& file, const ilr::ColumnNames& names) {
                               : "a predictor alone, which cannot learn\n");
   line("structure") << (model.has_arm() ? "arm: physics, and a mixture for what that misses\n"
                                         : "none: a mixture, without physics\n");
+  if (model.has_arm()) {
+    line("friction")
+        << (file.remembers
+                ? "remembers a motion, with step or --motion\n"
+                : "has no memory: it was learned from shuffled rows, or by version 0.2.0\n");
+  }
   line("components") << model.components() << ", of degree " << file.degree << '\n';
   line("rows") << rows_learned(file, "not kept in an exported file") << '\n';
   line("columns") << model.inputs() << " inputs and " << model.outputs() << " outputs, "

@@ -5,6 +5,7 @@
 #include <ilr/regression/holdout.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <iostream>
+#include <utility>
 
 #include "cli/commands.hpp"
 #include "cli/holdout.hpp"
@@ -98,8 +99,14 @@ Examination examine(const Log& log, const Holdout& split, const ilr::RegressorOp
   const ilr::Index d = log.y.cols();
   ilr::Regressor<> model(options);
   warn_of_spikes(model.fit(split.train.leftCols(m), split.train.rightCols(d)).spikes);
-  Examination examination(model.predictor(), split.test.leftCols(m), split.test.rightCols(d),
-                          log.names);
+  const ilr::Predictor<> predictor = model.predictor();
+  // A controller would know the whole motion that led to a test row, though none of its torques.
+  ilr::RowMatrix states = ilr::detail::motion_states(predictor, log.x);
+  if (states.size() > 0) {
+    states = states(split.test_places, Eigen::all).eval();
+  }
+  Examination examination(predictor, split.test.leftCols(m), split.test.rightCols(d),
+                          std::move(states), log.names);
   examination.logged = &log.x;
   examination.ranges = ilr::detail::InputRanges::of(log.x, m);
   return examination;
@@ -122,9 +129,9 @@ std::string check_on_new_motion(const Arguments& arguments, const Log& log,
       log.y.cols(), [&](ilr::Index j) { return spread_of(log.y.col(j)); });
   const std::vector<std::string> names = names_or_numbers(sheet.names, "tau", log.y.cols());
   print_joint_errors(names, sheet.scores, spreads);
-  std::cout << "These are the errors on " << sheet.rows
-            << " rows of held-out motion. The saved model has learned from all " << log.x.rows()
-            << " rows.\n"
+  std::cout << "These are the errors on " << sheet.rows << " rows of held-out motion"
+            << (sheet.as_motion ? ", each with the travel that led to it" : "")
+            << ". The saved model has learned from all " << log.x.rows() << " rows.\n"
             << std::flush;
   std::vector<std::string> poor;
   for (int j = 0; j < spreads.size(); ++j) {

@@ -206,6 +206,8 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& predicting = add("predict", "Write means and standard deviations as CSV", &predict);
   add_model(predicting);
   add_log_options(predicting, "INPUT", arguments.log, false);
+  predicting.add_flag("--motion", arguments.motion,
+                      "Take the rows as one motion in time order, which friction remembers");
   predicting.add_flag("--familiarity", arguments.familiarity,
                       "Add a column: how familiar each row is, from 0 to 1");
   predicting.add_flag("--trust", arguments.trust,

@@ -157,6 +157,7 @@ void print_scores(const ScoreSheet& sheet, bool json) {
   if (json) {
     std::cout << '{' << json_fields(sheet.scores.overall, overall_linear)
               << ", \"components\": " << sheet.components << ", \"rows\": " << sheet.rows
+              << ", \"as_motion\": " << (sheet.as_motion ? "true" : "false")
               << ", \"structure\": " << json_text(to_string(sheet.structure)) << ", \"outputs\": [";
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       std::cout << (i > 0 ? ", " : "") << "{\"name\": " << json_text(names[i]) << ", "
@@ -175,6 +176,9 @@ void print_scores(const ScoreSheet& sheet, bool json) {
   print_line("overall", width, sheet.scores.overall, overall_linear);
   std::cout << sheet.rows << " rows, " << sheet.components << " components, structure "
             << to_string(sheet.structure) << '\n';
+  if (sheet.as_motion) {
+    std::cout << "The rows were tested as a motion: friction remembered the travel before each.\n";
+  }
 }
 
 }  // namespace cli

@@ -41,6 +41,7 @@ struct ScoreSheet {
   int components;
   ilr::Structure structure;
   ilr::Index rows;
+  bool as_motion;                     ///< Whether friction remembered the rows before each.
   std::optional<ilr::Scores> linear;  ///< Of linear regression. Only MSE and NMSE are set.
 };
 

@@ -14,8 +14,9 @@ namespace cli {
 void predict(const Arguments& arguments) {
   const auto predictor = ilr::load_predictor(arguments.model);
   const Log log = read_log(arguments.log, {columns_of(predictor), false});
-  const auto out = ilr::detail::predict_all_rows(predictor, log.x, ilr::Want::stddev,
-                                                 arguments.regressor.threads);
+  const auto out = ilr::detail::predict_all_rows(
+      predictor, log.x, ilr::Want::stddev, arguments.regressor.threads,
+      arguments.motion ? ilr::detail::motion_states(predictor, log.x) : ilr::RowMatrix());
   std::vector<std::string> header;
   for (const char* prefix : {"mean_", "stddev_"}) {
     for (const auto& name :
@@ -46,7 +47,8 @@ void score(const Arguments& arguments) {
     train = read_log(files, {columns_of(predictor), false, false});
     flatters = warn_of_duplicates(train.x, test.x);
   }
-  Examination examination(predictor, test.x, test.y, predictor.column_names());
+  Examination examination(predictor, test.x, test.y, ilr::detail::motion_states(predictor, test.x),
+                          predictor.column_names());
   print_scores(examination.sheet(), arguments.json);
   if (!arguments.report.empty()) {
     const bool with_log = train.x.rows() > 0;

@@ -34,10 +34,10 @@ set(kernel_tests core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_
 set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test.cpp
                mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp
                signal/prepare_test.cpp signal/clock_test.cpp signal/repair_test.cpp
-               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp)
+               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp arm/friction_memory_test.cpp)
 set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
-                regression/arm_test.cpp regression/arm_update_test.cpp
-                regression/compact_test.cpp regression/prune_test.cpp regression/fit_test.cpp
+                regression/arm_test.cpp regression/arm_update_test.cpp regression/friction_test.cpp
+                regression/compact_test.cpp regression/mixture_size_test.cpp regression/fit_test.cpp
                 regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
                 regression/update_test.cpp regression/watch_test.cpp regression/threads_test.cpp
                 regression/ranges_test.cpp regression/model_file_test.cpp

@@ -5,8 +5,8 @@ set -euo pipefail
 source=$(realpath "$1")
 cd "$source/include/ilr"
 
-# The two headers that are named hold only options, which the folders beside them read.
-layers='core kernels storage distributions mixture arm arm/identify predict regression/options.hpp
+# The headers that are named hold only options or terms, which the folders beside them read.
+layers='core kernels storage distributions mixture arm/joint_terms.hpp legacy arm arm/identify predict regression/options.hpp
   regression/stream_fit.hpp regression/model regression/baseline regression/freeze
   regression/validate regression/learn regression io signal .'
 
@@ -46,7 +46,8 @@ utilities='
   signal/preparation.hpp   Preparation prepare_tracks
   arm/rigid_body.hpp       BodyInertia
   arm/identify/survey.hpp  implied_step
-  predict/all_rows.hpp     predict_all_rows
+  predict/all_rows.hpp     motion_states predict_all_rows
+  arm/friction_memory.hpp  Travel
   predict/input_ranges.hpp InputRanges
   regression/metrics.hpp   ScoredRows scored_rows
   regression/holdout.hpp   MotionGauge linear_scores

@@ -87,17 +87,19 @@ std::vector<std::string> shown_names(const std::vector<std::string>& names, cons
 }  // namespace
 
 Examination::Examination(ilr::Predictor<> tested, const ilr::RowsView& inputs,
-                         const ilr::RowsView& targets, ilr::ColumnNames column_names)
+                         const ilr::RowsView& targets, ilr::RowMatrix friction_states,
+                         ilr::ColumnNames column_names)
     : model(std::move(tested)),
       x(inputs),
       y(targets),
+      states(std::move(friction_states)),
       names(std::move(column_names)),
-      predicted(ilr::detail::scored_rows(model, x, y)),
+      predicted(ilr::detail::scored_rows(model, x, y, states)),
       ranges(ilr::detail::learned_ranges(model)) {}
 
 ScoreSheet Examination::sheet() const {
-  return {predicted.scores,    names.outputs, model.components(),
-          structure_of(model), x.rows(),      std::nullopt};
+  return {predicted.scores, names.outputs,     model.components(), structure_of(model),
+          x.rows(),         states.size() > 0, std::nullopt};
 }
 
 double spread_of(const Values& values) {
@@ -126,9 +128,9 @@ Assessment::Assessment(const Examination& examined)
   }
   const auto& predicted = examined.predicted;
   distrusted_share = (predicted.trust.array() < 0.5).cast<double>().mean();
-  const auto physics = physics_at(examined.model, examined.x);
+  const auto physics = physics_at(examined.model, examined.x, examined.states);
   const ilr::RowMatrix steady = steady_speeds(examined.x);
-  const ilr::RowMatrix steady_friction = physics_at(examined.model, steady).friction;
+  const ilr::RowMatrix steady_friction = physics_at(examined.model, steady, {}).friction;
   const auto names = shown_names(examined.names.outputs, is_arm ? "joint " : "y", count);
   for (int j = 0; j < count; ++j) {
     OutputAssessment& output = outputs.emplace_back();

@@ -17,13 +17,14 @@ namespace cli {
 struct Examination {
   /// The rows must outlive it.
   Examination(ilr::Predictor<> tested, const ilr::RowsView& inputs, const ilr::RowsView& targets,
-              ilr::ColumnNames column_names);
+              ilr::RowMatrix friction_states, ilr::ColumnNames column_names);
 
   [[nodiscard]] ScoreSheet sheet() const;
 
   ilr::Predictor<> model;
   ilr::RowsView x;
   ilr::RowsView y;
+  ilr::RowMatrix states;  ///< From `motion_states`. They are empty unless the model has memory.
   ilr::ColumnNames names;
   ilr::detail::ScoredRows predicted;
   /// The inputs that the user's model learns from. Null if they are not at hand.

@@ -107,13 +107,17 @@ Html input_ranges_of(const Assessment& assessment) {
   return element("section", element("h2", "The inputs' ranges") + html_table("ranges", rows));
 }
 
-std::string model_sentence(const ilr::Predictor<>& model) {
+std::string model_sentence(const Examination& examined) {
+  const ilr::Predictor<>& model = examined.model;
   const std::string mixture = "a mixture of " + std::to_string(model.components()) +
                               " local model" + (model.components() > 1 ? "s" : "");
   return model.has_arm()
              ? "The model adds three parts: rigid bodies, each joint's own terms (friction, "
-               "springs and offset), and " +
-                   mixture + " for what those two miss."
+               "springs, offset and a small mixture), and " +
+                   mixture + " for what those two miss." +
+                   (examined.states.size() > 0 ? " It was tested as on a motion: friction "
+                                                 "remembered the travel before each row."
+                                               : "")
              : "The model is " + mixture + ", with no arm's physics.";
 }
 
@@ -148,7 +152,7 @@ std::string report_page(const Arguments& arguments, const Examination& examinati
       (arguments.model.empty() ? "" : arguments.model + " on ") + listed(arguments.log.paths),
       longest_message);
   Html body = element("h1", "ilr report: " + title) +
-              element("p", test_rows + ' ' + model_sentence(examination.model)) +
+              element("p", test_rows + ' ' + model_sentence(examination)) +
               verdict_of(advice, assessment.is_arm);
   body += element("h2", "The errors") + bullets("errors", advice.errors);
   body +=

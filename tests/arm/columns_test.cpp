@@ -30,7 +30,7 @@ TEST(ArmColumns, AreTheDerivativesOfTheLoggedTorque) {
       frame.rotation *= Eigen::AngleAxisd(correction % 4 < 2 ? step : 0, axis).toRotationMatrix();
     }
     Vec torques(4);
-    other.write_torques(x.data(), torques.data());
+    other.write_torques({x.data()}, torques.data());
     return torques[joint];
   };
   const detail::ArmColumns columns(model.mechanism, x.data(), links.data());

@@ -6,6 +6,24 @@
 
 namespace test {
 
+ilr::detail::JointFriction random_friction(int components, Random& random) {
+  using Layout = ilr::detail::JointMixtureLayout;
+  const auto fill = [&](auto& numbers, double size) {
+    std::generate(numbers.begin(), numbers.end(), [&] { return size * random.normal(); });
+  };
+  ilr::detail::JointFriction friction{random.uniform(0.01, 0.1), random.uniform(1, 10), {}, {}};
+  fill(friction.weights, 1);
+  fill(friction.mixture.origin, 1);
+  fill(friction.mixture.gains, 0.3);
+  friction.mixture.unit = 2;
+  friction.mixture.components.resize(components);
+  for (auto& component : friction.mixture.components) {
+    fill(component, 0.3);
+    component[Layout::weight] = random.uniform(0, 100);
+  }
+  return friction;
+}
+
 /// An arm with every kind of joint and term, and a dense doubt.
 ilr::detail::ArmModel random_arm(int joints, Random& random) {
   namespace detail = ilr::detail;
@@ -17,10 +35,14 @@ ilr::detail::ArmModel random_arm(int joints, Random& random) {
   };
   detail::ArmModel arm{{aligned.geometry, numbers(joints), numbers(joints), numbers(joints), 1.5},
                        numbers(joints * detail::link_parameters),
-                       {}};
+                       {},
+                       {std::vector<double>(joints, 1), std::vector<double>(joints, 0.7),
+                        std::vector<double>(joints, 3)},
+                       true};
   for (int j = 0; j < joints; ++j) {
     detail::ArmModel::Joint& joint = arm.joints.emplace_back();
-    for (auto left = random.below(detail::most_joint_terms + 1); left > 0; --left) {
+    for (auto left = random.below(detail::most_joint_terms - detail::friction_columns + 1);
+         left > 0; --left) {
       const auto input = [&] { return static_cast<int>(random.below(Index{3} * joints)); };
       const std::vector<double> gains = numbers(3);
       joint.terms.push_back({static_cast<detail::JointTerm::Shape>(left % 4), input(),
@@ -28,60 +50,56 @@ ilr::detail::ArmModel random_arm(int joints, Random& random) {
     }
     const Index terms = detail::size_of(joint.terms);
     joint.weights = numbers(terms);
-    joint.doubt = numbers(detail::triangle(detail::column_count(j, joints, terms, true)));
-    joint.friction = {1, 0.3, {0.5, 20, 3}, {}};
-    for (int left = 7 * (j + joints) % 20; left > 0; --left) {
-      joint.friction.components.push_back({random.uniform(), random.normal(3, 1),
-                                           random.normal(3, 3), numbers(1)[0],
-                                           random.normal(3, 1)});
-    }
-    // A fit leaves the position out like this.
-    joint.friction.gains.x() *= j % 2;
-    for (auto& component : joint.friction.components) {
-      component.centre.x() *= j % 2;
-      component.whitening.col(0) *= j % 2 == 0 ? 1e30 : 1;
-    }
+    joint.doubt = numbers(
+        detail::triangle(detail::column_count(j, joints, detail::friction_columns + terms, true)));
+    joint.guessing = random_friction(7 * (j + joints) % 20, random);
+    joint.remembering = random_friction(11 * (j + joints) % 35, random);
     joint.spread = random.uniform(0.1, 10);
   }
   return arm;
 }
 
-/// The torques and the steps.
-Mat as_columns(const ilr::detail::ArmValues& values, int joints) {
-  Mat columns(joints, 2);
-  std::copy_n(values.torques, joints, &columns(0, 0));
-  std::copy_n(values.steps, joints, &columns(0, 1));
-  return columns;
+Vec torques_of(const ilr::detail::ArmValues& values, int joints) {
+  return Eigen::Map<const Vec>(values.torques, joints);
+}
+
+void expect_plain_results(const ilr::detail::ArmTables& tables, ilr::Kernel kernel,
+                          const ilr::detail::ArmQuery& query) {
+  const int joints = tables.model().mechanism.joints();
+  Mat plain(joints, 2);
+  tables.model().write_torques(query, &plain(0, 0));
+  tables.model().write_variances(query, &plain(0, 1));
+  std::array<ilr::detail::ArmValues, 2> fast{};
+  Mat variances(joints, 2);
+  tables.write(kernel, query, &fast[0], &variances(0, 0));
+  tables.write(kernel, query, &fast[1], nullptr);
+  tables.write(kernel, query, nullptr, &variances(0, 1));
+  const Vec torques = torques_of(fast[0], joints);
+  // The joints' mixtures, whose torques are about 1, are computed in `float`.
+  EXPECT_LT(distance(torques, plain.col(0)), 1e-5 + 1e-12 * plain.col(0).norm());
+  EXPECT_LT(distance(variances.col(0).cwiseQuotient(plain.col(1)), Vec::Ones(joints)), 1e-4);
+  EXPECT_EQ(torques_of(fast[1], joints), torques);
+  EXPECT_EQ(variances.col(1), variances.col(0));
+  for (int j = 0; j < joints; ++j) {
+    if (tables.model().joints[j].friction(query.states != nullptr).mixture.components.empty()) {
+      EXPECT_NEAR(torques[j], plain(j, 0), 1e-12 * (1 + plain.col(0).norm())) << j;
+    }
+  }
 }
 
 TEST_P(EachKernel, AnArmsTorqueAndDoubtAreThoseOfThePlainModel) {
   Random random(1);
   for (const int joints : {1, 2, 3, 4, 5, 7, 9, 16}) {
-    const auto arm = std::make_shared<const ilr::detail::ArmModel>(random_arm(joints, random));
-    const ilr::detail::ArmTables tables(arm);
+    const ilr::detail::ArmTables tables(
+        std::make_shared<const ilr::detail::ArmModel>(random_arm(joints, random)));
     // The largest is beyond what `float` holds.
     for (const double size : {0.0, 1e-20, 0.1, 1.0, 30.0, 1e12}) {
+      SCOPED_TRACE(testing::Message() << joints << ' ' << size);
       const Vec x = size * random.normal(Index{3} * joints, 1);
-      Mat plain(joints, 3);
-      arm->write_torques(x.data(), &plain(0, 0));
-      arm->write_variances(x.data(), &plain(0, 1));
-      for (int j = 0; j < joints; ++j) {
-        plain(j, 2) = arm->steps_of(j, x.data());
-      }
-      std::array<ilr::detail::ArmValues, 2> fast{};
-      Mat variances(joints, 2);
-      tables.write(GetParam(), x.data(), &fast[0], &variances(0, 0));
-      tables.write(GetParam(), x.data(), &fast[1], nullptr);
-      tables.write(GetParam(), x.data(), nullptr, &variances(0, 1));
-      const Mat values = as_columns(fast[0], joints);
-      EXPECT_LT(distance(values.col(0), plain.col(0)), 1e-12 * (1 + plain.col(0).norm()))
-          << joints << ' ' << size;
-      EXPECT_LT(distance(values.col(1), plain.col(2)), 1e-12 * (1 + plain.col(2).norm()))
-          << joints << ' ' << size;
-      EXPECT_LT(distance(variances.col(0).cwiseQuotient(plain.col(1)), Vec::Ones(joints)), 1e-4)
-          << joints << ' ' << size;
-      EXPECT_EQ(as_columns(fast[1], joints), values);
-      EXPECT_EQ(variances.col(1), variances.col(0));
+      ilr::detail::StateRow states{};
+      std::generate(states.begin(), states.end(), [&] { return random.uniform(-1, 1); });
+      expect_plain_results(tables, GetParam(), {x.data()});
+      expect_plain_results(tables, GetParam(), {x.data(), states.data()});
     }
   }
 }
@@ -104,8 +122,8 @@ TEST_P(EachKernel, AnArmGivesABatchExactlyWhatItGivesSingleQueries) {
     tables.write(GetParam(), count, inputs, outputs);
     for (int q = 0; q < count; ++q) {
       ilr::detail::ArmValues single{};
-      tables.write(GetParam(), inputs[q], &single, nullptr);
-      EXPECT_EQ(distance(as_columns(values[q], joints), as_columns(single, joints)), 0)
+      tables.write(GetParam(), {inputs[q]}, &single, nullptr);
+      EXPECT_EQ(distance(torques_of(values[q], joints), torques_of(single, joints)), 0)
           << joints << ' ' << q;
     }
   }

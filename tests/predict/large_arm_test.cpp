@@ -85,8 +85,7 @@ TEST_F(LargeArm, ItsMixtureEndsSmoothlyAtTheEdge) {
   const auto out = answers(predictor, logged, ilr::Want::jacobian);
   RowMatrix physics = RowMatrix::Zero(logged.rows(), 8);
   physics.leftCols(6) = logged;
-  frozen.arm->subtract_from(physics, 0, physics.rows());
-  const Eigen::ArrayXd added = (out.mean + physics.rightCols(2)).rowwise().norm();
+  const Eigen::ArrayXd added = (out.mean + frozen.arm->errors_on(physics, {})).rowwise().norm();
   EXPECT_GT((added < 1e-10).count(), logged.rows() / 50);
   EXPECT_GT((added > 1e-4).count(), logged.rows() / 2);
 

@@ -94,9 +94,11 @@ void expect_no_allocation_by_arm(const std::string& name) {
   const auto calls = [&] {
     for (Index n = 0; n < rows.rows(); ++n) {
       fine =
-          fine && predictor.gravity(rows.row(n).head(2), out) == ilr::Status::ok &&
+          fine && predictor.step(1e-3 * rows.row(n).head(6), out) == ilr::Status::ok &&
+          predictor.gravity(rows.row(n).head(2), out) == ilr::Status::ok &&
           predictor.log_density(rows.row(n).head(6), rows.row(n).tail(2), out) == ilr::Status::ok;
     }
+    out.restart();
     fine = fine && predictor.predict_batch(rows.leftCols(6), batch) == ilr::Status::ok &&
            predictor.predict_batch(10 * rows.leftCols(6), means) == ilr::Status::ok;
   };
@@ -107,6 +109,7 @@ void expect_no_allocation_by_arm(const std::string& name) {
 TEST(Allocation, NoneInPredictionsOfAnArm) {
   expect_no_allocation_by_arm("format_2.ilr");
   expect_no_allocation_by_arm("format_4.ilr");
+  expect_no_allocation_by_arm("format_6.ilr");
 }
 
 TEST(Allocation, NoneInTheTicksOfALearningController) {

@@ -57,6 +57,24 @@ TEST_F(Program, InfoSaysWhatAFileHolds) {
   EXPECT_EQ(run("ilr info named.csv"), 1);
 }
 
+TEST_F(Program, TakesRowsAsAMotionWhenAskedAndWheneverItScores) {
+  const RowMatrix motion = ilr::read_table(fixture("format_6_motion.csv")).values.leftCols(8);
+  write("motion.csv", "", motion);
+  const std::string model = " '" + fixture("format_6.ilr") + "' ";
+  const auto miss = [&](const std::string& flags) {
+    EXPECT_EQ(run("ilr predict" + model + "motion.csv" + flags), 0) << err;
+    return distance(ilr::read_table(scratch / "out").values.leftCols(2), motion.rightCols(2));
+  };
+  EXPECT_LT(miss(" --motion"), 1e-4);
+  EXPECT_GT(miss(""), 0.1);
+  ASSERT_EQ(run("ilr score" + model + "motion.csv --json"), 0) << err;
+  EXPECT_LT(json("mse"), 1e-8);
+  EXPECT_THAT(out, HasSubstr(R"("as_motion": true)"));
+  ASSERT_EQ(run("ilr score" + model + "motion.csv && ilr info" + model), 0) << err;
+  EXPECT_THAT(out,
+              testing::AllOf(HasSubstr("tested as a motion"), HasSubstr("remembers a motion")));
+}
+
 TEST_F(Program, MatchesColumnsByName) {
   ASSERT_EQ(run("ilr fit named.csv --inputs 3 -o m"), 0);
   EXPECT_THAT(err, HasSubstr("column 1 (t) looks like a clock"));

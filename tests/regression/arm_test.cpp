@@ -186,24 +186,14 @@ TEST(Arm, TheModelDependsOnTheSeedAndNotOnTheThreads) {
   EXPECT_THROW(fitted(log, options), ilr::Cancelled);
 }
 
-TEST(Arm, StaticFrictionIsLearnedAndIsSteadyAtRest) {
-  SimulatedChain arm(1, 0, -1, 8);
-  RowMatrix rows = arm.log({1, 0, 1, 4000});
-  // Every third row creeps, and friction then pushes the way that it creeps.
-  Random random(1);
-  const double friction = 20 * arm.noise()[0];
-  for (Index i = 0; i < rows.rows(); i += 3) {
-    rows.row(i).segment(1, 2) = 1e-4 * random.normal(1, 2);
-    rows(i, 3) = arm.chain().torque(rows.row(i).head(3).transpose())[0] +
-                 std::copysign(friction, rows(i, 1));
+TEST(Arm, ARippleInTheAccelerationsDoesNotHideThePhysics) {
+  SimulatedChain arm(2, 0, -1, 8);
+  RowMatrix rows = arm.measured(arm.log({4, 0, 1, 3000}));
+  const Eigen::ArrayXd ripple = Eigen::ArrayXd::LinSpaced(3000, 0, 1900).sin();
+  for (Index j = 4; j < 6; ++j) {
+    rows.col(j) += 1.1 * rows.col(j).norm() / std::sqrt(3000) * ripple.matrix();
   }
-  const Model model = fitted(as_problem(arm.measured(rows)));
-  RowMatrix queries = RowMatrix::Zero(5, 3);
-  queries.col(1) << 1e-4, -1e-4, 0, 1e-12, -1e-12;
-  const RowMatrix torques = predictions(model, queries).mean;
-  EXPECT_NEAR(torques(0, 0) - torques(1, 0), 2 * friction, 0.3 * friction);
-  EXPECT_NEAR(torques(3, 0), torques(2, 0), 1e-4 * friction);
-  EXPECT_NEAR(torques(4, 0), torques(2, 0), 1e-4 * friction);
+  EXPECT_EQ(fitted(as_problem(rows)).structure(), Structure::arm);
 }
 
 /// Two joints with a bump in their torque that no physics explains.
@@ -228,7 +218,7 @@ TEST_F(BumpyArm, TheMixtureLearnsWhatPhysicsMissesAndFadesAway) {
   const auto torques_of_physics = [&](const RowMatrix& x) {
     RowMatrix torques(x.rows(), 2);
     for (Index i = 0; i < x.rows(); ++i) {
-      physics->write_torques(&x(i, 0), &torques(i, 0));
+      physics->write_torques({&x(i, 0)}, &torques(i, 0));
     }
     return torques;
   };
@@ -318,7 +308,7 @@ TEST_F(BumpyArm, StreamsUpdatesStatisticsAndTheLearnerKeepIt) {
   EXPECT_LT(distance(out.mean.transpose(), predictions(updated, RowMatrix::Zero(1, 6)).mean), 1e-6);
 }
 
-TEST(Arm, TheJacobianIsThatOfTheMean) {
+TEST(Arm, TheJacobianOfAnOlderOneIsThatOfItsMean) {
   // A saved arm is given every kind of term, false steps under fine experts, and fades that span
   // the queries.
   namespace detail = ilr::detail;
@@ -332,7 +322,9 @@ TEST(Arm, TheJacobianIsThatOfTheMean) {
                          {Shape::line, 2, 1}};
   arm.joints[1].weights = {1, 2, 1, 0.5};
   arm.joints[1].doubt.clear();
-  arm.joints[0].false_steps = arm.joints[1].false_steps = true;
+  detail::legacy::OldArm old = *arm.legacy;
+  old.joints[0].false_steps = old.joints[1].false_steps = true;
+  arm.legacy = std::make_shared<const detail::legacy::OldArm>(old);
   model.arm = std::make_shared<const detail::ArmModel>(arm);
   model.trend_end = 4;
   model.far_mean = ilr::detail::flattened(Random(2).normal(2, 7));

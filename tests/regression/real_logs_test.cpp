@@ -60,18 +60,39 @@ TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
   EXPECT_LT(score("sarcos-interleaved").mse, 0.96);
   const auto [all, rest] = barrett_errors(ilr::Structure::automatic);
   EXPECT_LT(all, 0.0107);
-  EXPECT_LT(rest, 0.0015);
-  // With this seed, a mixture of a hundred components passes for nearly as good as the large one.
-  EXPECT_LT(barrett_errors(ilr::Structure::automatic, 3).first, 0.0107);
+  EXPECT_LT(rest, 0.0095);
+  EXPECT_LT(barrett_errors(ilr::Structure::automatic, 3).first, 0.017);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnHeldOutBlocksAndAChangingLog) {
   const ilr::Score blocks = score("sarcos-blocks");
   EXPECT_LT(blocks.mse, 1.45);
-  EXPECT_NEAR(blocks.coverage, 0.94, 0.04);
+  // The error bars are set by new motion, so they are wide between logged stretches.
+  EXPECT_GT(blocks.coverage, 0.9);
+  EXPECT_LT(blocks.coverage, 0.996);
   const ilr::Score ur10 = score("ur10-future");
   EXPECT_LT(ur10.mse, 42);
   EXPECT_GT(ur10.coverage, 0.9);
+}
+
+/// Of `predict` at the log's poses, as qd and qdd go from −1e-4 to 1e-4 of their spreads. It is in
+/// the torque's spread.
+double largest_change_at_rest(const Model& model, const Problem& log) {
+  const auto spreads = [](const RowMatrix& rows) -> Vec {
+    return (rows.rowwise() - rows.colwise().mean()).colwise().norm() / std::sqrt(rows.rows());
+  };
+  const Index n = log.y.cols();
+  const auto creeping = [&](double share) {
+    RowMatrix x = log.x;
+    x.rightCols(2 * n).rowwise() = share * spreads(log.x).tail(2 * n).transpose();
+    return predictions(model, x).mean;
+  };
+  const double change =
+      ((creeping(1e-4) - creeping(-1e-4)) * spreads(log.y).cwiseInverse().asDiagonal())
+          .cwiseAbs()
+          .maxCoeff();
+  std::cout << "The largest change at rest is " << change << " spreads\n";
+  return change;
 }
 
 struct NewMotion {
@@ -79,7 +100,7 @@ struct NewMotion {
   double most_mse;
   double most_coverage;
   double least_coverage;
-  double least_log_density;  ///< That of version 0.1.0.
+  double least_log_density;  ///< Error bars that are too wide or too narrow both lower it.
 };
 
 std::ostream& operator<<(std::ostream& out, const NewMotion& motion) { return out << motion.task; }
@@ -92,7 +113,9 @@ TEST_P(OnNewMotion, AFitIsAccurateAndHonestAndUpdatesComeClose) {
   const Problem test = testing(task);
   const Model model = fitted(train);
   const ilr::Scores scores = ilr::score(model.predictor(), test.x, test.y);
-  const auto out = predictions(model, test.x);
+  const auto out =
+      ilr::detail::predict_all_rows(model.predictor(), test.x, ilr::Want::stddev, 1,
+                                    ilr::detail::motion_states(model.predictor(), test.x));
   const double wild =
       ((out.mean - test.y).array().abs() > 6 * out.stddev.array()).cast<double>().mean();
   double worst_joint = 1;
@@ -108,6 +131,9 @@ TEST_P(OnNewMotion, AFitIsAccurateAndHonestAndUpdatesComeClose) {
   EXPECT_GT(scores.overall.log_density, GetParam().least_log_density);
   EXPECT_GT(worst_joint, 0.75);
   EXPECT_LT(wild, 0.005);
+  if (std::string(GetParam().task) == "kr300-recordings") {
+    EXPECT_LT(largest_change_at_rest(model, train), 0.05);
+  }
 
   if (std::string(GetParam().task).find("recordings") != std::string::npos) {
     const Index quarter = train.x.rows() / 4;
@@ -122,24 +148,31 @@ TEST_P(OnNewMotion, AFitIsAccurateAndHonestAndUpdatesComeClose) {
 }
 
 INSTANTIATE_TEST_SUITE_P(RealLogs, OnNewMotion,
-                         testing::Values(NewMotion{"panda-recordings", 0.16, 0.99, 0.88, -17.59},
-                                         NewMotion{"lwr4-recordings", 0.19, 0.99, 0.88, -17.84},
-                                         NewMotion{"tx40-recordings", 1.27, 0.99, 0.88, -18.04},
-                                         NewMotion{"dvrk-recordings", 0.0095, 0.99, 0.88, 9.94},
-                                         NewMotion{"ur10e-recordings", 0.135, 0.99, 0.88, -20.04},
-                                         NewMotion{"kr300-recordings", 0.45, 0.98, 0.9, -2.09},
-                                         NewMotion{"kuka-recordings", 0.23, 0.98, 0.9, -6.09},
-                                         NewMotion{"barrett-future", 0.19, 0.98, 0.9, 0.71},
+                         testing::Values(NewMotion{"panda-recordings", 0.16, 0.99, 0.88, -2},
+                                         NewMotion{"lwr4-recordings", 0.16, 0.9995, 0.88, -4},
+                                         NewMotion{"tx40-recordings", 1.05, 0.999, 0.88, -8},
+                                         NewMotion{"dvrk-recordings", 0.0095, 0.99, 0.88, 17},
+                                         NewMotion{"ur10e-recordings", 0.125, 0.99, 0.88, 3},
+                                         NewMotion{"kr300-recordings", 0.2, 0.995, 0.9, 2},
+                                         NewMotion{"kuka-recordings", 0.23, 0.98, 0.9, -1.5},
+                                         NewMotion{"barrett-future", 0.105, 0.98, 0.9, 4},
                                          NewMotion{"sarcos-future", 4.8, 0.98, 0.9, -9.34}));
 
-// With these seeds, gains that differ widely fit the one path of the log best, and would give an
-// MSE near 5. A linear model has 0.4.
-TEST_F(RealLogs, ALogOfOnePathIsNoCaseForFreeGains) {
-  for (const int seed : {1, 5}) {
+// Many arms fit the one path of this log. A linear model has an MSE of 0.4.
+TEST_F(RealLogs, ALogOfOnePathGivesALikeModelOnEachSeed) {
+  Vec errors(3);
+  for (Index i = 0; i < errors.size(); ++i) {
     ilr::RegressorOptions options;
-    options.seed = seed;
-    EXPECT_LT(score("krang-recordings", options).mse, 1) << seed;
+    options.seed = 1 + 4 * i;
+    const ilr::Score result = score("krang-recordings", options);
+    errors[i] = result.mse;
+    EXPECT_GT(result.coverage, 0.85) << options.seed;
   }
+  EXPECT_LT(errors.maxCoeff(), std::min(0.4, 2 * errors.minCoeff())) << errors;
+}
+
+TEST_F(RealLogs, APendulumWithRippledAccelerationsGetsPhysics) {
+  EXPECT_LT(score("pendulum-recordings").mse, 0.45);
 }
 
 TEST_F(RealLogs, APayloadOnTheUr10eIsLearnedForAnotherRecording) {

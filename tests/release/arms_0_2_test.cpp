@@ -72,7 +72,7 @@ TEST(ArmsOf02, HoldWhatTheyAreMeantToCover) {
   const Model updated = Model::load(saved_by_0_2("updated.ilr"));
   EXPECT_TRUE(Access::state(updated).arm && Access::state(updated).experience.drift.changed());
   const Model sticking = Model::load(saved_by_0_2("static_friction.ilr"));
-  EXPECT_FALSE(Access::state(sticking).arm->joints[0].friction.components.empty());
+  EXPECT_FALSE(Access::state(sticking).arm->legacy->joints[0].friction.components.empty());
   EXPECT_EQ(Model::load(saved_by_0_2("without_physics.ilr")).structure(), ilr::Structure::none);
   const auto exported = ilr::load_predictor(saved_by_0_2("exported.ilr"));
   EXPECT_TRUE(exported.has_arm() && Access::tables(exported).narrow);

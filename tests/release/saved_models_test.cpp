@@ -48,7 +48,7 @@ TEST_P(SavedModel, LearnsOn) {
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
                          testing::Values("format_1", "format_2", "format_3", "format_4", "format_5",
-                                         "release_0_1/standard", "release_0_1/paper",
+                                         "format_6", "release_0_1/standard", "release_0_1/paper",
                                          "release_0_1/single", "release_0_1/updated"));
 
 TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
@@ -59,7 +59,7 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   EXPECT_EQ(Model::load(fixture("release_0_1/updated.ilr")).options().memory, 500);
   const Model arm = Model::load(fixture("format_2.ilr"));
   ASSERT_EQ(arm.structure(), ilr::Structure::arm);
-  EXPECT_FALSE(ilr::detail::Access::state(arm).arm->joints[0].friction.components.empty());
+  EXPECT_FALSE(ilr::detail::Access::state(arm).arm->legacy->joints[0].friction.components.empty());
   const Model updated = Model::load(fixture("format_3.ilr"));
   const auto& state = ilr::detail::Access::state(updated);
   EXPECT_TRUE(state.calibration && state.calibration->arm_errors.known() &&
@@ -71,8 +71,22 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure_limits.empty());
   const Model ranged = Model::load(fixture("format_5.ilr"));
   EXPECT_TRUE(ilr::detail::Access::state(ranged).ranges.known());
+  const Model geared = Model::load(fixture("format_6.ilr"));
+  const auto& remembering = ilr::detail::Access::state(geared);
+  EXPECT_FALSE(remembering.arm->joints[0].remembering.mixture.components.empty());
+  EXPECT_GT(remembering.experience.reservoir.value().friction.states.size(), 0);
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
+}
+
+TEST(SavedModels, FollowAMotionAsTheyDid) {
+  const RowMatrix recorded = ilr::read_table(fixture("format_6_motion.csv")).values;
+  const RowMatrix means = steps(ilr::load_predictor(fixture("format_6.ilr")), recorded.leftCols(6));
+  EXPECT_LT(distance(means, recorded.middleCols(6, 2)), 1e-4);
+
+  const Model older = Model::load(fixture("format_4.ilr"));
+  EXPECT_EQ(steps(older.predictor(), recorded.leftCols(6)),
+            predictions(older, recorded.leftCols(6)).mean);
 }
 
 TEST(SavedStatistics, UpdateTheirModelAsTheyDid) {

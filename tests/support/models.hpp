@@ -45,6 +45,18 @@ ilr::BatchPrediction predictions(const Regressor& model, const RowMatrix& x) {
   return out;
 }
 
+/// The means that `step` gives along a motion.
+template <class Predictor>
+RowMatrix steps(const Predictor& predictor, const RowMatrix& x) {
+  auto out = predictor.make_output(ilr::Want::mean);
+  RowMatrix means(x.rows(), predictor.outputs());
+  for (Index i = 0; i < x.rows(); ++i) {
+    EXPECT_EQ(predictor.step(x.row(i), out), ilr::Status::ok);
+    means.row(i) = out.mean;
+  }
+  return means;
+}
+
 template <class Regressor>
 double mse(const Regressor& model, const Problem& problem) {
   return (predictions(model, problem.x).mean - problem.y).array().square().mean();

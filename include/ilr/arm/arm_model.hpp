@@ -3,36 +3,54 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <vector>
 
 #include "ilr/arm/columns.hpp"
-#include "ilr/arm/static_friction.hpp"
+#include "ilr/arm/joint_friction.hpp"
 #include "ilr/core/arrays.hpp"
+#include "ilr/legacy/old_arm.hpp"
 
 namespace ilr::detail {
 
-/// An identified arm: rigid bodies, and each joint's own terms. Inputs are logged (q, qd, qdd), and
-/// results are in the log's units. No call allocates.
+/// One sample of an arm's motion.
+struct ArmQuery {
+  const double* x;  ///< Logged (q, qd, qdd).
+  /// As in a `StateRow`, or null without history. An arm that does not remember ignores them.
+  const double* states = nullptr;
+};
+
+/// An identified arm: rigid bodies, and each joint's friction, own terms and mixture. Results are
+/// in the log's units. No call allocates.
 struct ArmModel {
   struct Joint {
     std::vector<JointTerm> terms;
     std::vector<double> weights;  ///< One for each term.
-    StaticFriction friction;
     /// A lower triangle L, packed by rows, where Lᵀ L is the posterior covariance of the unknowns
-    /// behind the joint's `ArmColumns`.
-    std::vector<double> doubt;
-    double spread = 1;  ///< Of its logged torque.
-    /// Whether its steps of friction are sharper than the logged torque is from one row to its
-    /// nearest neighbour. They would then only be noise to a mixture's finest components.
-    bool false_steps = false;
+    /// behind the joint's friction columns, if the arm has them, and then its `ArmColumns`.
+    std::vector<double> doubt{};
+    double spread = 1;            ///< Of its logged torque.
+    JointFriction guessing{};     ///< For states that are guessed,
+    JointFriction remembering{};  ///< and for those of a motion, if the arm remembers.
+
+    [[nodiscard]] const JointFriction& friction(bool with_history) const noexcept {
+      return with_history ? remembering : guessing;
+    }
   };
 
   Mechanism mechanism;
   std::vector<double> links;  ///< The rigid bodies' parameters.
   std::vector<Joint> joints;
+  FrictionMemory memory{};  ///< If it is empty, the joints have no `JointFriction`.
+  bool remembers = false;   ///< If not, its states are always guessed.
   /// The lowest and then the highest value of each input, between which the doubt is known to be
   /// too small to lower trust. It is empty if there are none.
   std::vector<double> sure_limits{};
+  std::shared_ptr<const legacy::OldArm> legacy{};  ///< Null, unless an older file had the arm.
+
+  [[nodiscard]] int friction_count() const noexcept {
+    return memory.empty() ? 0 : friction_columns;
+  }
 
   [[nodiscard]] bool is_sure_of(const double* x) const noexcept {
     const std::size_t inputs = sure_limits.size() / 2;
@@ -43,7 +61,7 @@ struct ArmModel {
     return outside == 0;
   }
 
-  /// Without the joints' own terms.
+  /// Without friction or the joints' own terms.
   template <class Lazy = void>
   void write_rigid_torques(const double* x, double* torques) const noexcept {
     ChainMotion(mechanism.geometry, mechanism.state_at(x)).write_torques(links.data(), torques);
@@ -53,42 +71,75 @@ struct ArmModel {
   }
 
   template <class Lazy = void>
-  void write_torques(const double* x, double* torques) const noexcept {
-    write_rigid_torques(x, torques);
+  [[nodiscard]] std::array<JointCondition, most_joints> conditions(
+      const ArmQuery& query) const noexcept {
+    const int n = size_of(joints);
+    JointValues rigid{};
+    write_rigid_torques(query.x, rigid.data());
+    StateRow guessed{};
+    if (!has_history(query)) {
+      memory.guess(query.x, guessed.data());
+    }
+    const double* states = has_history(query) ? query.states : guessed.data();
+    std::array<JointCondition, most_joints> result{};
+    for (int j = 0; j < n; ++j) {
+      result[j] = {query.x[j], query.x[n + j], query.x[2 * n + j], rigid[j], {}};
+      for (int k = 0; k < friction_states; ++k) {
+        result[j].states[k] = states[k * n + j];
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] bool has_history(const ArmQuery& query) const noexcept {
+    return remembers && query.states != nullptr;
+  }
+
+  /// `false_steps` are as for `OldArm::add_torques`.
+  template <class Lazy = void>
+  void write_torques(const ArmQuery& query, double* torques,
+                     double* false_steps = nullptr) const noexcept {
+    const auto at = conditions(query);
     for (int j = 0; j < size_of(joints); ++j) {
       const Joint& joint = joints[j];
-      torques[j] += joint.friction.at(own_state(x, j));
+      torques[j] =
+          at[j].rigid + (memory.empty() ? 0 : joint.friction(has_history(query)).torque(at[j]));
       for (std::size_t k = 0; k < joint.terms.size(); ++k) {
-        torques[j] += joint.weights[k] * joint.terms[k].at(x);
+        torques[j] += joint.weights[k] * joint.terms[k].at(query.x);
       }
+    }
+    if (legacy) {
+      legacy->add_torques(joints, query.x, torques, false_steps);
     }
   }
 
-  /// The part of joint `j`'s torque that changes abruptly about zero velocity.
-  template <class Lazy = void>
-  [[nodiscard]] double steps_of(int j, const double* x) const noexcept {
+  /// The friction of joint `j` that does not grow with speed or load, at this velocity.
+  [[nodiscard]] double dry_friction(int j, double velocity) const noexcept {
     const Joint& joint = joints[j];
-    double sum = joint.friction.at(own_state(x, j));
+    std::array<double, std::size_t{3} * most_joints> x{};
+    x[joints.size() + j] = velocity;
+    double sum = 0;
+    for (int k = 0; k < friction_states; ++k) {
+      sum += std::copysign(1.0, velocity) * joint.guessing.weights[k];
+    }
     for (std::size_t k = 0; k < joint.terms.size(); ++k) {
-      sum += joint.terms[k].is_step() ? joint.weights[k] * joint.terms[k].at(x) : 0;
+      sum += joint.terms[k].is_step() ? joint.weights[k] * joint.terms[k].at(x.data()) : 0;
     }
     return sum;
   }
 
-  [[nodiscard]] bool has_false_steps() const noexcept {
-    return std::any_of(joints.begin(), joints.end(),
-                       [](const Joint& joint) { return joint.false_steps; });
-  }
-
   /// The variance of each torque that comes from not knowing the parameters and the geometry.
   template <class Lazy = void>
-  void write_variances(const double* x, double* variances) const noexcept {
-    const ArmColumns columns(mechanism, x, links.data());
+  void write_variances(const ArmQuery& query, double* variances) const noexcept {
+    const auto at = conditions(query);
+    const ArmColumns columns(mechanism, query.x, links.data());
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
     std::array<double, most_columns> row;
     for (int j = 0; j < size_of(joints); ++j) {
       const Joint& joint = joints[j];
-      columns.write(j, joint.terms, row.data());
+      std::copy_n(joint.friction(has_history(query)).columns(at[j]).begin(), friction_count(),
+                  row.begin());
+      columns.write(j, joint.terms, row.data() + friction_count());
       variances[j] = 0;
       for (Index k = 0; triangle(k) < size_of(joint.doubt); ++k) {
         const double part = dot(&joint.doubt[triangle(k)], row.data(), k + 1);
@@ -97,34 +148,39 @@ struct ArmModel {
     }
   }
 
-  /// jacobian += ∂ torques / ∂ x, where it is stored by columns. Each joint's torque is first
-  /// relieved of the share `relief` of its false steps.
+  /// jacobian += ∂ torques / ∂ x, where it is stored by columns. States that the query brings are
+  /// held fixed. The whole arm's mixture has `shares` of the joints, which it gives to the friction
+  /// without history. `fine_weight` is as for `OldArm::add_jacobian`.
   template <class Lazy = void>
-  void add_jacobian(const double* x, const JointValues& relief, double* jacobian) const noexcept {
+  void add_jacobian(const ArmQuery& query, const JointValues& shares, double fine_weight,
+                    double* jacobian) const noexcept {
     const Index n = size_of(joints);
-    const JointState state = mechanism.state_at(x);
+    JointValues by_rigid{};
+    JointValues rest{};
+    std::transform(shares.begin(), shares.end(), rest.begin(),
+                   [](double share) { return 1 - share; });
+    add_friction_slopes(query, rest, jacobian, by_rigid);
+    add_friction_slopes({query.x}, shares, jacobian, by_rigid);
+    const JointState state = mechanism.state_at(query.x);
     const TorqueDerivatives derivatives({mechanism.geometry, state}, state, links.data());
     for (int j = 0; j < n; ++j) {
       std::array<JointValues, 3> slopes{};
       derivatives.by_position(j, slopes[0].data());
       derivatives.by_velocity(j, slopes[1].data());
       derivatives.by_acceleration(j, slopes[2].data());
-      const Joint& joint = joints[j];
-      const double kept = joint.false_steps ? 1 - relief[j] : 1;
-      Vector3 of_friction;
-      joint.friction.at(own_state(x, j), &of_friction);
       for (Index order = 0; order < 3; ++order) {
         const double unit = mechanism.units[j] * (order == 2 ? mechanism.acceleration_unit : 1);
         double* column = jacobian + (order * n + j) * n;
         for (Index i = 0; i < n; ++i) {
-          column[i] += unit * mechanism.gains[i] * slopes[order][i];
+          column[i] += unit * mechanism.gains[i] * (1 + by_rigid[i]) * slopes[order][i];
         }
-        column[j] += kept * of_friction[order];
       }
-      for (std::size_t k = 0; k < joint.terms.size(); ++k) {
-        joint.terms[k].add_slopes(x, (joint.terms[k].is_step() ? kept : 1) * joint.weights[k],
-                                  jacobian + j, n);
+      for (std::size_t k = 0; k < joints[j].terms.size(); ++k) {
+        joints[j].terms[k].add_slopes(query.x, joints[j].weights[k], jacobian + j, n);
       }
+    }
+    if (legacy) {
+      legacy->add_jacobian(joints, query.x, shares.data(), fine_weight, jacobian);
     }
   }
 
@@ -138,20 +194,55 @@ struct ArmModel {
     return largest;
   }
 
-  /// Turns rows (x, y) into rows (x, y − torques).
+  /// What it leaves of the torques of rows (x, y). `states` has a row for each, or is empty.
   template <class Lazy = void>
-  void subtract_from(RowMatrix& rows, Index begin, Index end) const noexcept {
-    JointValues torques{};
-    for (Index i = begin; i < end; ++i) {
-      write_torques(&rows(i, 0), torques.data());
-      add_scaled(&rows(i, rows.cols() - size_of(joints)), torques.data(), -1, size_of(joints));
+  [[nodiscard]] RowMatrix errors_on(const RowsView& rows, const RowMatrix& states) const {
+    const Index n = size_of(joints);
+    RowMatrix errors(rows.rows(), n);
+    for (Index i = 0; i < rows.rows(); ++i) {
+      write_torques({row_of(rows, i).data(), states_at(states, i)}, &errors(i, 0));
     }
+    return rows.middleCols(3 * n, n) - errors;
   }
 
-  [[nodiscard]] Vector3 own_state(const double* x, Index joint) const noexcept {
+ private:
+  /// Adds `shares` of what each joint's friction gains from its own motion, and from its rigid
+  /// bodies' torque.
+  template <class Lazy = void>
+  void add_friction_slopes(const ArmQuery& query, const JointValues& shares, double* jacobian,
+                           JointValues& by_rigid) const noexcept {
     const Index n = size_of(joints);
-    return {x[joint], x[n + joint], x[2 * n + joint]};
+    const auto at = conditions(query);
+    for (int j = 0; j < memory.joints(); ++j) {
+      if (shares[j] == 0) {
+        continue;
+      }
+      JointCondition by = joints[j].friction(has_history(query)).slopes(at[j]);
+      for (int k = 0; k < friction_states && !has_history(query); ++k) {
+        const double gain = memory.guess_gain(k, j);
+        const double slope = by.states[k] * smooth_sign_slope(gain * at[j].velocity -
+                                                              memory.lag(j, at[j].acceleration));
+        by.velocity += slope * gain;
+        by.acceleration -= slope * smooth_sign_slope(at[j].acceleration / memory.accelerations[j]) /
+                           memory.accelerations[j];
+      }
+      jacobian[j * n + j] += shares[j] * by.position;
+      jacobian[(n + j) * n + j] += shares[j] * by.velocity;
+      jacobian[(2 * n + j) * n + j] += shares[j] * by.acceleration;
+      by_rigid[j] += shares[j] * by.rigid;
+    }
   }
 };
+
+/// The friction states of rows (q, qd, qdd, …) that go on from `travel`. There are none unless
+/// `arm` is one that remembers.
+template <class Lazy = void>
+inline RowMatrix states_of(const ArmModel* arm, const RowsView& rows, Travel& travel) {
+  if (arm == nullptr || !arm->remembers) {
+    travel.started = false;
+    return {};
+  }
+  return arm->memory.states_of(rows, travel);
+}
 
 }  // namespace ilr::detail

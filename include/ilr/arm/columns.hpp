@@ -13,7 +13,7 @@ namespace ilr::detail {
 /// turn or shift it along z would only change the frame in which its link is described.
 inline constexpr int frame_corrections = 4;
 
-inline constexpr int most_joint_terms = 48;
+inline constexpr int most_joint_terms = 48;  ///< With the friction columns.
 inline constexpr Index most_columns =
     most_joint_terms + most_joints * (link_parameters + frame_corrections) + 1;
 

@@ -8,6 +8,11 @@
 
 namespace ilr::detail {
 
+inline double smooth_sign(double s) noexcept { return s / std::sqrt(1 + s * s); }
+inline double smooth_sign_slope(double s) noexcept {
+  return 1 / ((1 + s * s) * std::sqrt(1 + s * s));
+}
+
 /// One of the terms whose weighted sum is a joint's own friction, springs and coupling: a simple
 /// function of u = gain · x[input] + shift and v = other_gain · x[other].
 struct JointTerm {
@@ -59,12 +64,6 @@ struct JointTerm {
     }
     slopes[input * stride] += weight * by_u * gain;
     slopes[other * stride] += weight * by_v * other_gain;
-  }
-
- private:
-  static double smooth_sign(double s) noexcept { return s / std::sqrt(1 + s * s); }
-  static double smooth_sign_slope(double s) noexcept {
-    return 1 / ((1 + s * s) * std::sqrt(1 + s * s));
   }
 };
 

@@ -3,15 +3,14 @@
 #include <cstddef>
 
 #include "ilr/kernels/doubt.hpp"
-#include "ilr/kernels/friction.hpp"
-#include "ilr/kernels/joint_terms.hpp"
+#include "ilr/kernels/joint_mixture.hpp"
 
 namespace ilr::detail {
 
 /// What an arm says at one query.
 struct ArmValues {
   double torques[longest_chain];
-  double steps[longest_chain];  ///< The part of them that turns over about zero velocity.
+  double false_steps[longest_chain];  ///< As for `legacy::OldArm`. No kernel writes them.
 };
 
 /// Where an arm's numbers lie. Its plain twin is `ArmModel`.
@@ -28,6 +27,7 @@ struct ArmLayout {
   const TermSlot* term_slots;
   const double* slot_numbers;  ///< [slot][row][joint].
   FrictionLayout friction;
+  JointMixturesLayout mixtures;
   DoubtLayout doubt;
 
   /// Writes a state's position, velocity, acceleration, sine and cosine.
@@ -41,27 +41,25 @@ struct ArmLayout {
     sine_and_cosine(offset * in.number(numbers + angle_unit * width), state.sine, state.cosine);
   }
 
-  /// The torque from that of the rigid bodies. `steps` comes with the static friction, and gains
-  /// the terms that are steps. `see.note(slot, value)` is shown every term.
+  /// The torque from that of the rigid bodies, but for the joints' mixtures. `see` is shown their
+  /// features, and every term and friction column.
   template <class Reader, class Doubles, class See>
-  ILR_KERNEL Doubles torque(const Reader& in, const Doubles& rigid, Doubles& steps,
+  ILR_KERNEL Doubles torque(const Reader& in, const Doubles& unscaled,
                             const See& see) const noexcept {
-    Doubles smooth = Doubles::all(0);
+    const Doubles rigid = rounded(unscaled * in.number(numbers + gain * width));
+    Doubles sum = rigid;
     for (std::ptrdiff_t s = 0; s < slot_count; ++s) {
       if (in.is_among(term_slots[s].joints)) {
         const double* own = slot_numbers + s * TermSlot::rows * width;
         const Doubles value = term_slots[s].at(in, own, width);
-        see.note(term_slots[s], value);
-        const Doubles part = rounded(value * in.number(own + TermSlot::weight * width));
-        if (term_slots[s].is_step()) {
-          steps = steps + part;
-        } else {
-          smooth = smooth + part;
-        }
+        see.term(term_slots[s], value);
+        sum.add_product(value, in.number(own + TermSlot::weight * width));
       }
     }
-    smooth.add_product(rigid, in.number(numbers + gain * width));
-    return smooth + steps;
+    if (friction.numbers != nullptr) {
+      friction.add_torque(in, count, width, rigid, sum, see);
+    }
+    return sum;
   }
 };
 
@@ -69,18 +67,24 @@ struct ArmLayout {
 struct ArmJob {
   const ArmLayout& arm;
   const double* x;
-  ArmValues* values;  ///< Either of these two may be null.
-  float* doubts;      ///< As `DoubtLayout` says.
+  const double* history;  ///< The friction states, if the layout is to be given them.
+  ArmValues* values;      ///< Either of these two may be null.
+  float* doubts;          ///< As `DoubtLayout` says.
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
     using Doubles = Register<double, Bytes>;
-    double padded[5 * longest_chain];
+    double padded[(5 + friction_states) * longest_chain];
     ILR_UNROLL
     for (int k = 0; k < 5 * longest_chain; k += Doubles::size) {
       Doubles::all(0).store(padded + k);
     }
     std::memcpy(padded + longest_chain, x, 3 * sizeof(double) * arm.count);
+    if (arm.friction.is_given_states) {
+      double* after = padded + longest_chain + 3 * arm.count;
+      std::memcpy(after, history, friction_states * sizeof(double) * arm.count);
+      Doubles::all(0).store(after + friction_states * arm.count);
+    }
     LinkState<Lanes<double, 1>> states[longest_chain];
     for (int first = 0; first < arm.count; first += Doubles::size) {
       LinkState<Doubles> read;
@@ -104,16 +108,17 @@ struct ArmJob {
       Doubles::all(0).store(terms[j] + arm.doubt.joints[j].terms % DoubtLayout::most_terms /
                                            Doubles::size * Doubles::size);
     }
+    JointFeatures::Table features;
     for (int first = 0; first < arm.count; first += Doubles::size) {
-      const JointLanes<Doubles> in{padded + longest_chain, first};
-      Doubles steps =
-          values != nullptr ? arm.friction.at(in, arm.count, arm.width) : Doubles::all(0);
-      const Doubles torque = arm.torque(in, Doubles::load(rigid + first), steps,
-                                        TermNotes{doubts != nullptr ? terms : nullptr, first});
+      const Doubles torque = arm.torque(
+          JointLanes<Doubles>{padded + longest_chain, first}, Doubles::load(rigid + first),
+          Notes{doubts != nullptr ? terms : nullptr, features, first});
       if (values != nullptr) {
         torque.store(values->torques + first);
-        steps.store(values->steps + first);
       }
+    }
+    if (values != nullptr) {
+      arm.mixtures.add_to<Bytes>(features, values->torques);
     }
     if (doubts != nullptr) {
       arm.doubt.write<Bytes>(states, arm.count, terms, doubts);
@@ -121,12 +126,13 @@ struct ArmJob {
   }
 
  private:
-  struct TermNotes {
-    double (*terms)[DoubtLayout::most_terms];
+  struct Notes {
+    double (*terms)[DoubtLayout::most_terms];  ///< Or null.
+    JointFeatures::Table& features;
     int first;
 
     template <class Doubles>
-    ILR_KERNEL void note(const TermSlot& slot, const Doubles& value) const noexcept {
+    ILR_KERNEL void term(const TermSlot& slot, const Doubles& value) const noexcept {
       for (unsigned left = terms != nullptr ? slot.joints >> first & ((1U << Doubles::size) - 1)
                                             : 0;
            left != 0; left &= left - 1) {
@@ -134,10 +140,20 @@ struct ArmJob {
         terms[first + lane][slot.places[first + lane]] = value.lane(lane);
       }
     }
+    template <class Doubles>
+    ILR_KERNEL void column(int k, const Doubles& value) const noexcept {
+      for (int lane = 0; terms != nullptr && lane < Doubles::size; ++lane) {
+        terms[first + lane][k] = value.lane(lane);
+      }
+    }
+    template <class Doubles>
+    ILR_KERNEL void feature(int k, const Doubles& value) const noexcept {
+      value.store(features[k] + first);
+    }
   };
 };
 
-/// The same without the doubt for several queries, with one a lane.
+/// The same without history or the doubt for several queries, with one a lane.
 struct ArmBatchJob {
   const ArmLayout& arm;
   int queries;
@@ -161,23 +177,36 @@ struct ArmBatchJob {
         arm.read_joint(QueryLanes<Doubles>{inputs, j}, states[j]);
       }
       newton_euler(arm.links, arm.count, arm.gravity, states);
+      JointFeatures::Table features[Doubles::size];
       for (int j = 0; j < arm.count; ++j) {
-        const QueryLanes<Doubles> in{inputs, j};
-        Doubles steps = arm.friction.at(in, arm.count, arm.width);
         const Doubles torque =
-            arm.torque(in, effort_of(states[j], arm.links[j].prismatic), steps, NoNotes());
+            arm.torque(QueryLanes<Doubles>{inputs, j}, effort_of(states[j], arm.links[j].prismatic),
+                       Notes{features, j});
         for (int lane = 0; lane < used; ++lane) {
           values[first + lane]->torques[j] = torque.lane(lane);
-          values[first + lane]->steps[j] = steps.lane(lane);
         }
+      }
+      for (int lane = 0; lane < used; ++lane) {
+        arm.mixtures.add_to<Bytes>(features[lane], values[first + lane]->torques);
       }
     }
   }
 
  private:
-  struct NoNotes {
+  struct Notes {
+    JointFeatures::Table* features;  ///< Of each query.
+    int joint;
+
     template <class Doubles>
-    ILR_KERNEL void note(const TermSlot& /*slot*/, const Doubles& /*value*/) const noexcept {}
+    ILR_KERNEL void term(const TermSlot& /*slot*/, const Doubles& /*value*/) const noexcept {}
+    template <class Doubles>
+    ILR_KERNEL void column(int /*k*/, const Doubles& /*value*/) const noexcept {}
+    template <class Doubles>
+    ILR_KERNEL void feature(int k, const Doubles& value) const noexcept {
+      for (int lane = 0; lane < Doubles::size; ++lane) {
+        features[lane][k][joint] = value.lane(lane);
+      }
+    }
   };
 };
 

@@ -1,65 +1,82 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 
-#include "ilr/kernels/functions.hpp"
-#include "ilr/kernels/triple.hpp"
+#include "ilr/kernels/joint_terms.hpp"
 
 namespace ilr::detail {
 
-/// The static friction of all joints. Its plain twin is `StaticFriction::at`.
+inline constexpr int friction_states = 8;
+/// The two states that also grow with the load, and that a joint's mixture sees.
+inline constexpr int quick_state = 2;
+inline constexpr int slow_state = 5;
+/// The states, and then |load| and the load times each of those two.
+inline constexpr int friction_columns = friction_states + 4;
+inline constexpr double load_rounding = 0.05;  ///< Of the corner of |load|.
+
+/// The inputs of a joint's mixture.
+struct JointFeatures {
+  enum { speed, quick, slow, load, acceleration, position, count };
+  using Table = double[count][longest_chain];
+};
+
+/// The friction of all joints. Its plain twin is `JointFriction`.
 struct FrictionLayout {
-  /// The rows of numbers that come first. A joint without friction has zeros throughout.
-  enum Row { present = 0, inverse_top_speed = 1, zero = 2, gains = 3, rows = 6 };
-  /// Those of each component after them. The whitening is stored by columns.
-  enum Part { weight = 0, centre = 1, whitening = 4, level = 13, slopes = 14, parts = 17 };
+  /// The rows of `numbers`.
+  enum Row {
+    load_gain,
+    speed_gain,
+    lag_gain,
+    guess_gains,
+    weights = guess_gains + friction_states,
+    rows = weights + friction_columns
+  };
 
-  const double* numbers;  ///< [row][joint].
-  const int* counts;      ///< Each joint's components.
+  const double* numbers;  ///< [row][joint], or null for an arm without such friction.
+  /// If so, they follow a query's (q, qd, qdd), as [state][joint]. If not, they are guessed.
+  bool is_given_states;
+  bool has_mixtures;
 
-  /// `in` is a `JointLanes` or a `QueryLanes`.
-  template <class Reader, class Doubles = typename Reader::Numbers>
-  [[nodiscard]] ILR_KERNEL Doubles at(const Reader& in, int joints,
-                                      std::ptrdiff_t width) const noexcept {
-    const int components = in.most_of(counts);
-    const Doubles none = Doubles::all(0);
-    if (components == 0) {
-      return none;
+  /// `in` is a `JointLanes` or a `QueryLanes`. `see` is shown each column and, with mixtures, each
+  /// feature.
+  template <class Reader, class Doubles, class See>
+  ILR_KERNEL void add_torque(const Reader& in, int joints, std::ptrdiff_t width,
+                             const Doubles& rigid, Doubles& torque, const See& see) const noexcept {
+    Doubles columns[friction_columns];
+    if (is_given_states) {
+      for (int k = 0; k < friction_states; ++k) {
+        columns[k] = in.input((3 + k) * joints);
+      }
+    } else {
+      const Doubles lag =
+          smooth_sign(rounded(in.input(2 * joints) * in.number(numbers + lag_gain * width)));
+      for (int k = 0; k < friction_states; ++k) {
+        columns[k] = smooth_sign(
+            rounded(in.input(joints) * in.number(numbers + (guess_gains + k) * width)) - lag);
+      }
     }
-    const Doubles ratio = in.input(joints) * in.number(numbers + inverse_top_speed * width);
-    const Doubles room = none - smaller(ratio * ratio - in.number(numbers + present * width), none);
-    if (fold<Fold::largest>(room) == 0) {
-      return none;
+    const Doubles load = rounded(rigid * in.number(numbers + load_gain * width));
+    const Doubles square = load.times_plus(load, load_rounding * load_rounding);
+    const Doubles size = rounded(square * inverse_root(square));
+    columns[friction_states] = rounded(size * columns[quick_state]);
+    columns[friction_states + 1] = rounded(size * columns[slow_state]);
+    columns[friction_states + 2] = rounded(load * columns[quick_state]);
+    columns[friction_states + 3] = rounded(load * columns[slow_state]);
+    for (int k = 0; k < friction_columns; ++k) {
+      see.column(k, columns[k]);
+      torque.add_product(columns[k], in.number(numbers + (weights + k) * width));
     }
-    auto scales = triple(in, numbers + gains * width, width);
-    const Triple<Doubles> point{
-        inverse_sinh(scales.x * (in.input(0) - in.number(numbers + zero * width))),
-        inverse_sinh(scales.y * in.input(joints)), inverse_sinh(scales.z * in.input(2 * joints))};
-    Doubles total = Doubles::all(1e-300);
-    Doubles sum = none;
-    for (std::ptrdiff_t k = 0; k < components; ++k) {
-      const double* own = numbers + (rows + k * parts) * width;
-      const Triple<Doubles> offset = point - triple(in, own + centre * width, width);
-      const Triple<Doubles> white = offset.combines(
-          Triple<decltype(scales)>{triple(in, own + whitening * width, width),
-                                   triple(in, own + (whitening + 3) * width, width),
-                                   triple(in, own + (whitening + 6) * width, width)});
-      const Doubles distance = white.dot(white) + 1.0;
-      const Doubles gate =
-          in.number(own + weight * width) / ((distance * distance) * (distance * distance));
-      total = total + gate;
-      sum.add_product(gate, offset.dot(triple(in, own + slopes * width, width)) +
-                                in.number(own + level * width));
+    if (has_mixtures) {
+      see.feature(
+          JointFeatures::speed,
+          inverse_sinh(rounded(in.input(joints) * in.number(numbers + speed_gain * width))));
+      see.feature(JointFeatures::quick, columns[quick_state]);
+      see.feature(JointFeatures::slow, columns[slow_state]);
+      see.feature(JointFeatures::load, load);
+      see.feature(JointFeatures::acceleration, in.input(2 * joints));
+      see.feature(JointFeatures::position, in.input(0));
     }
-    return room * room * sum / total;
-  }
-
- private:
-  template <class Reader>
-  ILR_KERNEL static auto triple(const Reader& in, const double* row,
-                                std::ptrdiff_t width) noexcept {
-    return Triple<decltype(in.number(row))>{in.number(row), in.number(row + width),
-                                            in.number(row + 2 * width)};
   }
 };
 

@@ -75,8 +75,8 @@ ILR_KERNEL void sine_and_cosine(const Lanes<double, N>& angle, Lanes<double, N>&
   }
 }
 
-/// 1/√x, for x from 1 to 1e300. The bits of a double give a first guess, and Newton's method the
-/// rest.
+/// 1/√x, for x from 1e-300 to 1e300. The bits of a double give a first guess, and Newton's method
+/// the rest.
 template <int N>
 ILR_KERNEL Lanes<double, N> inverse_root(const Lanes<double, N>& x) noexcept {
   using Bits = Lanes<std::uint64_t, N>;

@@ -10,7 +10,7 @@ namespace ilr::detail {
 template <class Doubles>
 struct JointLanes {
   using Numbers = Doubles;
-  /// One query. It has `longest_chain` zeros before it, and as many after it.
+  /// One query. It has `longest_chain` zeros before it, and twice as many after it.
   const double* x;
   std::ptrdiff_t first;  ///< The joint of the first lane.
 
@@ -24,9 +24,6 @@ struct JointLanes {
   /// Whether `mask`, which has a bit for each joint, names any of these.
   [[nodiscard]] ILR_KERNEL bool is_among(unsigned mask) const noexcept {
     return (mask >> first & ((1U << Doubles::size) - 1)) != 0;
-  }
-  [[nodiscard]] ILR_KERNEL int most_of(const int* row) const noexcept {
-    return fold<Fold::largest>(Lanes<int, Doubles::size>::load(row + first));
   }
 };
 
@@ -43,15 +40,19 @@ struct QueryLanes {
   [[nodiscard]] ILR_KERNEL bool is_among(unsigned mask) const noexcept {
     return (mask >> joint & 1U) != 0;
   }
-  [[nodiscard]] ILR_KERNEL int most_of(const int* row) const noexcept { return row[joint]; }
 };
+
+template <int N>
+ILR_KERNEL Lanes<double, N> smooth_sign(const Lanes<double, N>& s) noexcept {
+  return rounded(s * inverse_root(s.times_plus(s, 1)));
+}
 
 /// A function of two numbers, u and v.
 enum class TermShape {
   line,  ///< u + v.
   sign,  ///< A smooth sign of u + v.
   ramp,  ///< u + v, held between 0 and 1.
-  lag,   ///< A smooth sign of v, where u is near 0.
+  lag,   ///< A smooth sign of v, where u is near 0. Only arms of formats 2 to 5 have it.
 };
 
 /// At most one term of each joint. All have one shape, and read inputs at the same distances from
@@ -65,11 +66,7 @@ struct TermSlot {
   int input;
   int other;
   unsigned joints;                      ///< A bit for each that has a term here.
-  unsigned char places[longest_chain];  ///< Which of its joint's terms each is.
-
-  [[nodiscard]] ILR_KERNEL bool is_step() const noexcept {
-    return shape == Shape::sign || shape == Shape::lag;
-  }
+  unsigned char places[longest_chain];  ///< Which of its joint's columns each is.
 
   /// `width` is the distance between the rows of `numbers`.
   template <class Reader, class Doubles = typename Reader::Numbers>
@@ -86,12 +83,6 @@ struct TermSlot {
       return smooth_sign(u);
     }
     return shape == Shape::ramp ? smaller(larger(u, Doubles::all(0)), Doubles::all(1)) : u;
-  }
-
- private:
-  template <class Doubles>
-  ILR_KERNEL static Doubles smooth_sign(const Doubles& s) noexcept {
-    return s * inverse_root(s.times_plus(s, 1));
   }
 };
 

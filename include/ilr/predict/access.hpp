@@ -28,6 +28,19 @@ struct Access {
     return {shape, want};
   }
 
+  /// As the predictor's own calls, with friction states: a `StateRow` or null, and a table of them
+  /// that may be empty.
+  template <int In, int Out, class Row>
+  static Status log_density(const Predictor<In, Out>& predictor, const Row& x, const Row& y,
+                            const double* states, Prediction<In, Out>& out) {
+    return predictor.log_density_with(states, x, y, out);
+  }
+  template <int In, int Out, class X>
+  static Status predict_batch(const Predictor<In, Out>& predictor, const Eigen::DenseBase<X>& x,
+                              const RowMatrix& states, BatchPrediction& out) {
+    return predictor.predict_batch_with(&states, x, out);
+  }
+
   /// The log of each row's total gate weight, in bits.
   static const std::vector<double>& supports(const BatchPrediction& batch) {
     return batch.supports_;

@@ -32,15 +32,31 @@ auto at_ready_size(const Predictor<>& predictor, const Use& use) {
   return use(predictor);
 }
 
-/// A row that fails stays zero, and has its status. `threads` is as for `make_batch_output`.
+/// The friction states of rows that go on from `travel`, or none for a model without memory.
+template <int In, int Out>
+RowMatrix motion_states(const Predictor<In, Out>& predictor, const RowsView& x, Travel& travel) {
+  require_size("number of input columns", x.cols(), predictor.inputs());
+  return predictor.has_arm() ? states_of(Access::tables(predictor).arm.get(), x, travel)
+                             : RowMatrix();
+}
+
+/// Those of a whole motion.
+template <int In, int Out>
+RowMatrix motion_states(const Predictor<In, Out>& predictor, const RowsView& x) {
+  Travel travel;
+  return motion_states(predictor, x, travel);
+}
+
+/// A row that fails stays zero, and has its status. `threads` is as for `make_batch_output`. With
+/// `states` from `motion_states`, it gives what `step` would.
 /// Precondition: `x` has the predictor's columns.
 template <class X>
 BatchPrediction try_all_rows(const Predictor<>& predictor, const Eigen::DenseBase<X>& x, Want want,
-                             int threads) {
+                             int threads, const RowMatrix& states = {}) {
   return at_ready_size(predictor, [&](const auto& sized) {
     // Starting a thread takes as long as a hundred small predictions.
     BatchPrediction out = sized.make_batch_output(x.rows(), want, x.rows() < 256 ? 1 : threads);
-    static_cast<void>(sized.predict_batch(x, out));
+    static_cast<void>(Access::predict_batch(sized, x, states, out));
     return out;
   });
 }
@@ -48,10 +64,10 @@ BatchPrediction try_all_rows(const Predictor<>& predictor, const Eigen::DenseBas
 /// Throws if a row fails.
 template <class X>
 BatchPrediction predict_all_rows(const Predictor<>& predictor, const Eigen::DenseBase<X>& x,
-                                 Want want, int threads) {
+                                 Want want, int threads, const RowMatrix& states = {}) {
   require(threads >= 0, "threads must not be negative");
   require_size("number of input columns", x.cols(), predictor.inputs());
-  BatchPrediction out = try_all_rows(predictor, x, want, threads);
+  BatchPrediction out = try_all_rows(predictor, x, want, threads, states);
   for (Index row = 0; row < x.rows(); ++row) {
     require_predicted(out.status[row], row);
   }

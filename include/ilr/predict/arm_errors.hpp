@@ -1,47 +1,58 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
-#include "ilr/arm/rigid_body.hpp"
+#include "ilr/arm/arm_model.hpp"
 #include "ilr/core/arrays.hpp"
 
 namespace ilr::detail {
 
-/// The sizes of an arm's errors on held-out motion (docs/arm.md, "Error bars"). The lists are empty
-/// for a model that does not know them.
+/// The variance of a joint's torque in its state is a sum of these terms, with weights that are not
+/// negative (docs/arm.md, "Error bars").
+struct NoiseTerms {
+  static constexpr int count = 7;
+
+  double speed;  ///< These two are in their spreads.
+  double torque;
+  double history;      ///< As in a `StateRow`.
+  double share = 0;    ///< Of the whole arm's mixture,
+  double mixture = 0;  ///< and the variance that it predicts.
+
+  /// Of joint `j`, without the mixture.
+  static NoiseTerms of(const ArmModel& arm, const ArmQuery& query, Index j,
+                       double torque) noexcept {
+    const Index n = size_of(arm.joints);
+    return {query.x[n + j] / arm.memory.speeds[j], torque / arm.joints[j].spread,
+            arm.has_history(query) ? query.states[friction_states * n + j] : 0};
+  }
+
+  [[nodiscard]] std::array<double, count> values() const noexcept {
+    const double slow = stillness(speed);
+    return {1,         slow,           stillness(5 * speed), (1 - history) * slow, torque * torque,
+            1 - share, share * mixture};
+  }
+};
+
+/// An arm's errors on held-out motion. The lists are empty for a model that does not know them.
 struct ArmErrors {
   /// Of the Student-t that stands for these errors.
   static constexpr double freedom = 5;
 
-  std::vector<double> least;  ///< For each joint, the smallest standard deviation.
-  /// For each joint, the standard deviation in motion, without the mixture.
-  std::vector<double> alone;
-  /// For each joint, what its standard deviation gains as it nearly stands, and the speed where
-  /// that ends.
-  std::vector<double> sticking;
-  std::vector<double> sticking_speeds;
-  /// How much of the arm's doubt is added on familiar motion, from 0 to 1.
-  double caution = 0;
-  /// Far from the log, the least standard deviation, as a share of a joint's load.
-  double load_share = 0;
+  /// The weights of each joint's `NoiseTerms`. An arm with `legacy::ErrorBars` has none.
+  std::vector<double> noise;
   /// The Cholesky factor of the joints' correlations, packed by rows.
   std::vector<double> factor;
   double joint_peak = 0;  ///< The log density at zero, for standard deviations of 1.
 
-  [[nodiscard]] bool known() const noexcept { return !least.empty(); }
+  [[nodiscard]] bool known() const noexcept { return !factor.empty(); }
 
-  /// The variance of joint `i` on familiar motion, from the mixture's calibrated one. That is too
-  /// sure of a path that the log made once, and too quick to grow beside it.
-  [[nodiscard]] double tempered(Index i, double variance) const noexcept {
-    return std::max(std::min(variance, alone[i] * std::sqrt(variance)), least[i] * least[i]);
-  }
-
-  /// The least variance of joint `i` at this velocity. No gate is fine enough to see it reverse.
-  [[nodiscard]] double of_sticking(Index i, double velocity) const noexcept {
-    const double speed = velocity / sticking_speeds[i];
-    return sticking[i] * sticking[i] / (1 + (speed * speed) * (speed * speed));
+  [[nodiscard]] double noise_of(Index joint, const NoiseTerms& terms) const noexcept {
+    const auto values = terms.values();
+    return std::inner_product(values.begin(), values.end(), &noise[joint * NoiseTerms::count], 0.0);
   }
 
   /// Precondition: j ≤ i.
@@ -52,8 +63,7 @@ struct ArmErrors {
 
   /// The log density of errors that are given in standard deviations.
   template <class Lazy = void>
-  [[nodiscard]] double log_density(JointValues errors) const noexcept {
-    const Index joints = size_of(least);
+  [[nodiscard]] double log_density(JointValues errors, Index joints) const noexcept {
     for (Index i = 0; i < joints; ++i) {
       errors[i] =
           (errors[i] - dot(&factor[triangle(i)], errors.data(), i)) / factor[triangle(i) + i];

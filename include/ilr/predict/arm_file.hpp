@@ -6,19 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/legacy/old_arm_file.hpp"
 #include "ilr/predict/frozen_model.hpp"
-#include "ilr/storage/bytes.hpp"
 
 /// The arm in a model file (docs/file-format.md, "Arm").
 namespace ilr::detail {
-
-/// Reads into an Eigen object of fixed size.
-template <class Fixed>
-Fixed read_fixed(ByteReader& in, double largest = 1e280) {
-  Fixed result;
-  std::generate_n(result.data(), result.size(), [&] { return in.real(-largest, largest); });
-  return result;
-}
 
 inline void write_mechanism(ByteWriter& out, const Mechanism& mechanism) {
   out.numbers(mechanism.geometry.gravity);
@@ -42,30 +34,36 @@ inline Mechanism read_mechanism(ByteReader& in, int joints) {
   return {geometry, in.reals(joints), in.reals(joints), in.reals(joints), in.real()};
 }
 
-inline void write_friction(ByteWriter& out, const StaticFriction& friction) {
-  out.number(friction.top_speed);
-  out.number(friction.zero);
-  out.numbers(friction.gains);
-  out.integer(size_of(friction.components));
-  for (const StaticFriction::Component& component : friction.components) {
-    out.number(component.weight);
-    out.numbers(component.centre);
-    out.numbers(component.whitening);
-    out.number(component.level);
-    out.numbers(component.slopes);
+inline void write_friction(ByteWriter& out, const JointFriction& friction) {
+  out.number(friction.load_gain);
+  out.number(friction.speed_gain);
+  out.numbers(friction.weights);
+  const JointMixture& mixture = friction.mixture;
+  out.numbers(mixture.origin);
+  out.numbers(mixture.gains);
+  out.number(mixture.unit);
+  out.integer(size_of(mixture.components));
+  for (const JointMixture::Component& component : mixture.components) {
+    out.numbers(component);
   }
 }
 
-inline StaticFriction read_friction(ByteReader& in) {
-  StaticFriction friction{in.real(0), in.real(), read_fixed<Vector3>(in), {}};
+inline JointFriction read_friction(ByteReader& in) {
+  using Features = JointMixture::Features;
+  JointFriction friction{in.real(0),
+                         in.real(0),
+                         read_fixed<JointFriction::Columns>(in),
+                         {read_fixed<Features>(in), read_fixed<Features>(in), in.real(0), {}}};
   for (int left = in.integer(0, 1024); left > 0 && in.ok(); --left) {
-    friction.components.push_back({in.real(0), read_fixed<Vector3>(in), read_fixed<Matrix3>(in),
-                                   in.real(), read_fixed<Vector3>(in)});
+    const auto& component =
+        friction.mixture.components.emplace_back(read_fixed<JointMixture::Component>(in, 1e30));
+    in.check(component[JointMixtureLayout::weight] >= 0, "a joint's mixture has a negative weight");
   }
   return friction;
 }
 
-inline void write_joint(ByteWriter& out, const ArmModel::Joint& joint) {
+inline void write_joint(ByteWriter& out, const ArmModel& arm, int index) {
+  const ArmModel::Joint& joint = arm.joints[index];
   out.integer(size_of(joint.terms));
   for (const JointTerm& term : joint.terms) {
     out.integer(static_cast<int>(term.shape));
@@ -76,15 +74,25 @@ inline void write_joint(ByteWriter& out, const ArmModel::Joint& joint) {
     out.number(term.other_gain);
   }
   out.numbers(joint.weights);
-  write_friction(out, joint.friction);
+  if (arm.legacy) {
+    legacy::write_friction(out, arm.legacy->joints[index].friction);
+  } else {
+    write_friction(out, joint.guessing);
+    write_friction(out, joint.remembering);
+  }
   out.numbers(joint.doubt);
   out.number(joint.spread);
-  out.integer(joint.false_steps ? 1 : 0);
+  if (arm.legacy) {
+    out.integer(arm.legacy->joints[index].false_steps ? 1 : 0);
+  }
 }
 
-inline ArmModel::Joint read_joint(ByteReader& in, int index, int joints) {
-  std::vector<JointTerm> terms(in.integer(0, most_joint_terms));
-  for (JointTerm& term : terms) {
+/// Adds the next joint to `arm`, and to `old` unless that is null.
+inline void read_joint(ByteReader& in, int joints, ArmModel& arm, legacy::OldArm* old) {
+  const int index = size_of(arm.joints);
+  ArmModel::Joint& joint = arm.joints.emplace_back();
+  joint.terms.resize(in.integer(0, most_joint_terms - arm.friction_count()));
+  for (JointTerm& term : joint.terms) {
     term = {static_cast<JointTerm::Shape>(in.integer(0, static_cast<int>(JointTerm::Shape::lag))),
             in.integer(0, 3 * joints - 1),
             in.real(),
@@ -92,12 +100,29 @@ inline ArmModel::Joint read_joint(ByteReader& in, int index, int joints) {
             in.integer(0, 3 * joints - 1),
             in.real()};
   }
-  return {terms,
-          in.reals(size_of(terms)),
-          read_friction(in),
-          in.reals(triangle(column_count(index, joints, size_of(terms), true))),
-          in.real(1e-280),
-          in.integer(0, 1) == 1};
+  joint.weights = in.reals(size_of(joint.terms));
+  if (old != nullptr) {
+    old->joints.push_back({legacy::read_friction(in)});
+  } else {
+    joint.guessing = read_friction(in);
+    joint.remembering = read_friction(in);
+  }
+  joint.doubt = in.reals(
+      triangle(column_count(index, joints, arm.friction_count() + size_of(joint.terms), true)));
+  joint.spread = in.real(1e-280);
+  if (old != nullptr) {
+    old->joints.back().false_steps = in.integer(0, 1) == 1;
+  }
+}
+
+inline void write_memory(ByteWriter& out, const FrictionMemory& memory) {
+  out.numbers(memory.travels);
+  out.numbers(memory.speeds);
+  out.numbers(memory.accelerations);
+}
+
+inline FrictionMemory read_memory(ByteReader& in, Index joints) {
+  return {in.reals(joints, 1e-30), in.reals(joints, 1e-30), in.reals(joints, 1e-30)};
 }
 
 inline void write_fade(ByteWriter& out, const Fade& fade) {
@@ -111,53 +136,52 @@ inline Fade read_fade(ByteReader& in) {
   return fade;
 }
 
-inline void write_errors(ByteWriter& out, const ArmErrors& errors) {
+inline void write_errors(ByteWriter& out, const ArmErrors& errors, const legacy::OldArm* old) {
   out.integer(errors.known() ? 1 : 0);
   if (errors.known()) {
-    out.numbers(errors.least);
-    out.numbers(errors.alone);
-    out.numbers(errors.sticking);
-    out.numbers(errors.sticking_speeds);
-    out.number(errors.caution);
-    out.number(errors.load_share);
+    if (old != nullptr) {
+      legacy::write_error_bars(out, old->error_bars);
+    }
+    out.numbers(errors.noise);
     out.numbers(errors.factor);
     out.number(errors.joint_peak);
   }
 }
 
-inline ArmErrors read_errors(ByteReader& in, int joints) {
+inline ArmErrors read_errors(ByteReader& in, int joints, legacy::OldArm* old) {
   if (in.integer(0, 1) == 0) {
     return {};
   }
-  ArmErrors errors{in.reals(joints, 0),
-                   in.reals(joints, 0),
-                   in.reals(joints, 0),
-                   in.reals(joints, 1e-280),
-                   in.real(0, 1),
-                   in.real(0, 1),
-                   in.reals(triangle(joints), -2, 2),
-                   in.real()};
+  if (old != nullptr) {
+    old->error_bars = legacy::read_error_bars(in, joints);
+  }
+  ArmErrors errors{in.reals(old != nullptr ? 0 : joints * NoiseTerms::count, 0),
+                   in.reals(triangle(joints), -2, 2), in.real()};
   for (Index i = 0; in.ok() && i < joints; ++i) {
     in.check(errors.factor[triangle(i) + i] > 1e-3, "the joints' errors are not a distribution");
   }
   return errors;
 }
 
+enum ArmKind { no_arm, old_arm, arm_without_memory, arm_with_memory };
+
 inline void write_arm(ByteWriter& out, const SharedParts& model) {
-  out.integer(model.arm ? 1 : 0);
   if (!model.arm) {
-    return;
+    return out.integer(no_arm);
   }
+  out.integer(model.arm->legacy ? old_arm
+                                : (model.remembers() ? arm_with_memory : arm_without_memory));
   write_mechanism(out, model.arm->mechanism);
   out.numbers(model.arm->links);
+  write_memory(out, model.arm->memory);
   for (int j = 0; j < model.outputs; ++j) {
-    write_joint(out, model.arm->joints[j]);
+    write_joint(out, *model.arm, j);
     write_fade(out, model.calibration.fades[j]);
   }
   out.integer(model.far_mean.empty() ? 0 : 1);
   out.numbers(model.far_mean);
   write_fade(out, model.near_share);
-  write_errors(out, model.calibration.arm_errors);
+  write_errors(out, model.calibration.arm_errors, model.arm->legacy.get());
   out.integer(model.arm->sure_limits.empty() ? 0 : 1);
   out.numbers(model.arm->sure_limits);
   write_fade(out, model.edge);
@@ -166,18 +190,28 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
 /// Gives a model that has been read its arm and its fades, if it has any.
 inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) {
   const int joints = model.outputs;
-  if (in.integer(0, model.inputs == 3 * joints && joints <= most_joints ? 1 : 0) == 0) {
+  const int newest = version >= 6 ? arm_with_memory : old_arm;
+  const int kind =
+      in.integer(no_arm, model.inputs == 3 * joints && joints <= most_joints ? newest : no_arm);
+  if (kind == no_arm) {
     return;
   }
-  ArmModel arm{read_mechanism(in, joints), in.reals(joints * link_parameters), {}};
+  const auto old = kind == old_arm ? std::make_shared<legacy::OldArm>() : nullptr;
+  ArmModel arm{read_mechanism(in, joints),
+               in.reals(joints * link_parameters),
+               {},
+               read_memory(in, old ? 0 : joints),
+               kind == arm_with_memory,
+               {},
+               old};
   for (int j = 0; j < joints; ++j) {
-    arm.joints.push_back(read_joint(in, j, joints));
+    read_joint(in, joints, arm, old.get());
     model.calibration.fades.push_back(read_fade(in));
   }
   model.far_mean = in.reals(Index{in.integer(0, 1)} * (1 + model.inputs) * joints);
   model.near_share = read_fade(in);
   if (version >= 3) {
-    model.calibration.arm_errors = read_errors(in, joints);
+    model.calibration.arm_errors = read_errors(in, joints, old.get());
   }
   if (version >= 4) {
     arm.sure_limits = in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);

@@ -22,6 +22,20 @@ inline double trust_from_doubt(double relative_doubt) noexcept {
   return std::clamp(2 - 4 * relative_doubt, 0.0, 1.0);
 }
 
+// The constants of an arm's error bars (docs/arm.md, "Error bars").
+
+/// Held-out stretches share their geometry and their terms, so they hide some of the doubt.
+inline constexpr double doubt_factor = 1.5;
+/// Where the doubt is as large as all the torque that the log showed, neither the prior nor the
+/// Gaussian posterior holds: on simulated arms that had hardly moved, errors were up to this many
+/// times the doubt.
+inline constexpr double most_doubt_factor = 6;
+/// One log cannot show how much sensors and friction differ on another day or another unit. So far
+/// from it, no arm is taken to be better than the median of nine real ones is on its own held-out
+/// motion: errors of this share of the geometric mean of a joint's load and the heaviest joint's.
+inline constexpr double load_share = 0.033;
+inline constexpr double strange_familiarity = 0.003;  ///< At which half of that variance counts.
+
 /// What a model's arm says at one query. Without one, it changes nothing.
 class ArmPart {
  public:
@@ -29,58 +43,66 @@ class ArmPart {
   ArmPart(const Tables& model, Kernel kernel, const QueryMemory& query, double support,
           double broadest, double familiarity, bool with_variance) noexcept
       : model_(model),
-        x_(query.x.data()),
+        query_{query.x.data(), query.states},
         torques_(query.arm.torques),
         variances_(query.arm_variances.data()),
-        support_(support),
-        within_edge_(model.edge.at(broadest)),
         familiarity_(familiarity),
         trust_(trust_from_familiarity(familiarity)) {
     if (!model_.adds_arm()) {
       return;
     }
+    find_shares(model, kernel, support, broadest);
     if (!model.far_mean.empty()) {
       near_ = model.near_share.at(support);
-      add_affine(model.far_mean, x_, 1, far_.data(), model.outputs);
+      add_affine(model.far_mean, query_.x, 1, far_.data(), model.outputs);
     }
     if (with_variance) {
       relative_doubt_ = model.arm->relative_doubt(variances_);
     }
     if (trust_ < near_) {
-      const double doubt = model.arm->is_sure_of(x_)
+      const double doubt = model.arm->is_sure_of(query_.x)
                                ? 0
                                : (with_variance ? relative_doubt_ : find_doubt(model, kernel));
       trust_ = std::max(trust_, near_ * trust_from_doubt(doubt));
     }
-    for (Index i = 0; with_variance && familiarity < 1e-2 && i < model.outputs; ++i) {
+    for (Index i = 0; with_variance && i < model.outputs; ++i) {
       heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
     }
   }
 
   [[nodiscard]] double trust() const noexcept { return trust_; }
-  [[nodiscard]] double variance(Index i) const noexcept {
-    return model_.adds_arm() ? variances_[i] : 0;
-  }
+  [[nodiscard]] const ArmQuery& query() const noexcept { return query_; }
+  /// Of the whole arm's mixture, for each joint.
+  [[nodiscard]] const JointValues& shares() const noexcept { return shares_; }
 
-  /// The variance of output `i`, from the one that was calibrated on held-out rows.
-  [[nodiscard]] double whole_variance(Index i, double calibrated) const noexcept {
+  /// The variance of output `i`, from the mixture's and from the factor that calibrates it.
+  [[nodiscard]] double variance(Index i, double mixture, double width) const noexcept {
+    if (!model_.adds_arm()) {
+      return width * width * mixture;
+    }
+    const double doubt = variances_[i];
+    const double excess = std::min(relative_doubt_, most_doubt_factor);
+    // A chosen fallback adds how far it lies from the physics.
+    const double shift = near_ < 1 ? far_[i] - torques_[i] : 0;
+    const double unproven = excess * excess * doubt + (1 - near_) * shift * shift;
+    const ArmModel& arm = *model_.arm;
     const ArmErrors& errors = model_.calibration.arm_errors;
-    if (!model_.adds_arm() || !errors.known()) {
-      return calibrated + unproven_variance(i);
+    const Index n = model_.outputs;
+    const double squared_load = load(i) * gain(i) * heaviest_load_;
+    if (errors.noise.empty()) {
+      const double calibrated = width * width * (mixture + doubt);
+      return unproven +
+             (arm.legacy && errors.known()
+                  ? arm.legacy->error_bars.variance(
+                        i, {calibrated, doubt, query_.x[n + i], familiarity_, squared_load})
+                  : calibrated);
     }
-    // Held-out stretches share their geometry and their terms, so they hide much of the doubt.
-    const double doubt = 1.5 * variances_[i];
-    const double sticking = errors.of_sticking(i, x_[model_.outputs + i]);
-    const double familiar =
-        std::max(errors.tempered(i, calibrated), sticking) + errors.caution * doubt;
-    if (familiarity_ >= 1e-2) {
-      return familiar + unproven_variance(i);
-    }
-    const double strange =
-        std::max(std::max(errors.alone[i] * errors.alone[i], sticking) + doubt,
-                 errors.load_share * errors.load_share * load(i) * gain(i) * heaviest_load_);
-    const double share = familiarity_ > 1e-3 ? 3 + std::log10(familiarity_) : 0;
-    return (share > 0 ? share * familiar : 0) + (1 - share) * strange + unproven_variance(i);
+    NoiseTerms terms = NoiseTerms::of(arm, query_, i, torques_[i]);
+    terms.share = shares_[i];
+    terms.mixture = mixture;
+    const double strangeness = strange_familiarity / (strange_familiarity + familiarity_);
+    return errors.noise_of(i, terms) + doubt_factor * doubt + unproven +
+           strangeness * load_share * load_share * squared_load;
   }
 
   /// Output `i` of the whole model, from that of the mixture.
@@ -91,17 +113,39 @@ class ArmPart {
     return near_ > 0 ? near_ * near_mean(i, mixture) + (1 - near_) * far_[i] : far_[i];
   }
 
-  /// The same without any fallback that the user chose. Precondition: the model adds its arm.
+  /// What the torque gains for each share that the mixture has. The mixture has learned what the
+  /// arm leaves without history, since a path that it knows implies the history too.
+  [[nodiscard]] double offer(Index i, double mixture) const noexcept {
+    return mixture - recalled_[i];
+  }
+
+  /// As `added_to`, without any fallback that the user chose. Precondition: the model adds its arm.
   [[nodiscard]] double near_mean(Index i, double mixture) const noexcept {
-    return torques_[i] + within_edge_ * model_.calibration.fades[i].at(support_) * mixture;
+    return torques_[i] + shares_[i] * offer(i, mixture);
   }
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
   template <class Lazy = void>
+  void find_shares(const Tables& model, Kernel kernel, double support, double broadest) noexcept {
+    const double within_edge = model.edge.at(broadest);
+    double sum = 0;
+    for (Index i = 0; i < model.outputs; ++i) {
+      sum += shares_[i] = within_edge * model.calibration.fades[i].at(support);
+    }
+    if (sum > 0 && model.arm->has_history(query_)) {
+      ArmValues guessed{};
+      model.arm_tables()->write(kernel, {query_.x}, &guessed, nullptr);
+      for (Index i = 0; i < model.outputs; ++i) {
+        recalled_[i] = torques_[i] - guessed.torques[i];
+      }
+    }
+  }
+
+  template <class Lazy = void>
   [[nodiscard]] double find_doubt(const Tables& model, Kernel kernel) const noexcept {
     JointValues variances{};
-    model.arm_tables()->write(kernel, x_, nullptr, variances.data());
+    model.arm_tables()->write(kernel, query_, nullptr, variances.data());
     return model.arm->relative_doubt(variances.data());
   }
 
@@ -110,32 +154,23 @@ class ArmPart {
   }
   /// How much torque a joint carries, here or in the log.
   [[nodiscard]] double load(Index i) const noexcept {
-    return std::hypot(torques_[i], model_.arm->joints[i].spread);
-  }
-
-  /// A further variance, which no calibration may shrink. Where the doubt is as large as all the
-  /// torque that the log showed, neither the prior nor the Gaussian posterior holds: on simulated
-  /// arms that had hardly moved, errors were up to this many times the doubt. A chosen fallback
-  /// adds how far it lies from the physics.
-  [[nodiscard]] double unproven_variance(Index i) const noexcept {
-    constexpr double most = 6;
-    const double factor = std::min(relative_doubt_, most);
-    const double shift = near_ < 1 ? far_[i] - torques_[i] : 0;
-    return factor * factor * variance(i) + (1 - near_) * shift * shift;
+    const double spread = model_.arm->joints[i].spread;
+    return std::sqrt(torques_[i] * torques_[i] + spread * spread);
   }
 
   const SharedParts& model_;
-  const double* x_;
+  ArmQuery query_;
   const double* torques_;
   const double* variances_;  ///< Only if a variance is asked for.
-  double support_;
-  double within_edge_;
   double familiarity_;
   double heaviest_load_ = 0;
   double trust_;
   double relative_doubt_ = 0;
   double near_ = 1;
   JointValues far_{};
+  JointValues shares_{};
+  JointValues
+      recalled_{};  ///< What history adds to each torque. Only where the mixture has a share.
 };
 
 }  // namespace ilr::detail

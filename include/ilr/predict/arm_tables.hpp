@@ -12,18 +12,11 @@
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/dispatch.hpp"
+#include "ilr/predict/friction_tables.hpp"
 
 namespace ilr::detail {
 
 static_assert(DoubtLayout::most_terms == most_joint_terms);
-
-template <class Lazy = void>
-inline void write_plain_values(const ArmModel& arm, const double* x, ArmValues& values) noexcept {
-  arm.write_torques(x, values.torques);
-  for (int j = 0; j < size_of(arm.joints); ++j) {
-    values.steps[j] = arm.steps_of(j, x);
-  }
-}
 
 /// An arm, laid out for the kernels.
 class ArmTables {
@@ -36,7 +29,8 @@ class ArmTables {
         links_(link_numbers<double>(model_->mechanism.geometry, model_->links.data())),
         narrow_links_(link_numbers<float>(model_->mechanism.geometry, model_->links.data())),
         numbers_(ArmLayout::rows * width_),
-        friction_counts_(width_) {
+        guessing_(*model_, false, width_),
+        remembering_(*model_, model_->remembers, width_) {
     const Mechanism& mechanism = model_->mechanism;
     for (int j = 0; j < count_; ++j) {
       const double unit = mechanism.units[j];
@@ -44,7 +38,6 @@ class ArmTables {
             std::array{mechanism.zeros[j], unit, unit * mechanism.acceleration_unit,
                        links_[j].prismatic ? 0 : unit, mechanism.gains[j]});
       add_terms(j);
-      add_friction(j);
       add_doubt(j);
     }
     layout_ = {count_,
@@ -55,36 +48,43 @@ class ArmTables {
                size_of(slots_),
                slots_.data(),
                slot_numbers_.data(),
-               {friction_.data(), friction_counts_.data()},
+               guessing_.friction(),
+               guessing_.mixtures(),
                {doubt_joints_.data(), narrow_links_.data(), doubts_.data()}};
+    with_history_ = layout_;
+    with_history_.friction = remembering_.friction();
+    with_history_.mixtures = remembering_.mixtures();
   }
   ArmTables(const ArmTables&) = delete;
   ArmTables& operator=(const ArmTables&) = delete;
 
   [[nodiscard]] const ArmModel& model() const noexcept { return *model_; }
 
-  /// As `write_plain_values`, and as `ArmModel::write_variances` for those of `values` and
+  /// As `ArmModel::write_torques` and `write_variances`, for those of `values` and
   /// `variances` that are not null.
   template <class Lazy = void>
-  void write(Kernel kernel, const double* x, ArmValues* values, double* variances) const noexcept {
+  void write(Kernel kernel, const ArmQuery& query, ArmValues* values,
+             double* variances) const noexcept {
     std::array<float, most_joints> doubts{};
-    bool sound = is_within_reach(x);
+    bool sound = is_within_reach(query.x);
     if (sound) {
-      dispatch(kernel, ArmJob{layout_, x, values, variances != nullptr ? doubts.data() : nullptr});
+      dispatch(kernel,
+               ArmJob{model_->has_history(query) ? with_history_ : layout_, query.x, query.states,
+                      values, variances != nullptr ? doubts.data() : nullptr});
     }
     if (values != nullptr) {
-      mend(sound, x, *values);
+      finish(sound, query, *values);
     }
     for (int j = 0; variances != nullptr && j < count_; ++j) {
       variances[j] = doubts[j] * model_->joints[j].spread * model_->joints[j].spread;
       sound = sound && is_finite(variances[j]);
     }
     if (!sound && variances != nullptr) {
-      model_->write_variances(x, variances);
+      model_->write_variances(query, variances);
     }
   }
 
-  /// The same numbers for `count` queries, up to `Most`, without the variances.
+  /// The same numbers for `count` queries, up to `Most`, without history or the variances.
   template <std::size_t Most>
   void write(Kernel kernel, int count, std::array<const double*, Most> x,
              std::array<ArmValues*, Most> values) const noexcept {
@@ -94,12 +94,12 @@ class ArmTables {
         x[within] = x[q];
         values[within++] = values[q];
       } else {
-        mend(false, x[q], *values[q]);
+        finish(false, {x[q]}, *values[q]);
       }
     }
     dispatch(kernel, ArmBatchJob{layout_, within, x.data(), values.data()});
     for (int q = 0; q < within; ++q) {
-      mend(true, x[q], *values[q]);
+      finish(true, {x[q]}, *values[q]);
     }
   }
 
@@ -118,13 +118,15 @@ class ArmTables {
 
   /// Leaves it to the plain model, unless a kernel has `written` finite torques.
   template <class Lazy = void>
-  void mend(bool written, const double* x, ArmValues& values) const noexcept {
+  void finish(bool written, const ArmQuery& query, ArmValues& values) const noexcept {
     double sum = 0;
     for (int j = 0; written && j < count_; ++j) {
       sum += values.torques[j];
     }
     if (!written || !is_finite(sum)) {
-      write_plain_values(*model_, x, values);
+      model_->write_torques(query, values.torques, values.false_steps);
+    } else if (model_->legacy) {
+      model_->legacy->add_torques(model_->joints, query.x, values.torques, values.false_steps);
     }
   }
 
@@ -151,39 +153,19 @@ class ArmTables {
       const Index s = std::find_if(slots_.begin(), slots_.end(), fits) - slots_.begin();
       slots_.resize(std::max<Index>(size_of(slots_), s + 1), wanted);
       slots_[s].joints |= 1U << j;
-      slots_[s].places[j] = static_cast<unsigned char>(k);
+      slots_[s].places[j] = static_cast<unsigned char>(model_->friction_count() + k);
       place(slot_numbers_, s * TermSlot::rows, j,
             std::array{term.gain, term.shift, term.other_gain, joint.weights[k]});
-    }
-  }
-
-  void add_friction(int j) {
-    using Layout = FrictionLayout;
-    const StaticFriction& friction = model_->joints[j].friction;
-    if (friction.components.empty() || friction.top_speed == 0) {
-      return;
-    }
-    friction_counts_[j] = size_of(friction.components);
-    place(friction_, Layout::present, j, std::array{1.0, 1 / friction.top_speed, friction.zero});
-    place(friction_, Layout::gains, j, friction.gains);
-    Index row = Layout::rows;
-    for (const StaticFriction::Component& component : friction.components) {
-      place(friction_, row + Layout::weight, j, std::array{component.weight});
-      place(friction_, row + Layout::centre, j, component.centre);
-      place(friction_, row + Layout::whitening, j, component.whitening);
-      place(friction_, row + Layout::level, j, std::array{component.level});
-      place(friction_, row + Layout::slopes, j, component.slopes);
-      row += Layout::parts;
     }
   }
 
   void add_doubt(int j) {
     constexpr int group = DoubtLayout::group;
     const ArmModel::Joint& joint = model_->joints[j];
-    const Index terms = size_of(joint.terms);
+    const int terms = model_->friction_count() + size_of(joint.terms);
     const Index size = column_count(j, size_of(model_->joints), terms, true);
     const double gain = model_->mechanism.gains[j];
-    doubt_joints_.push_back({size_of(joint.terms), size_of(doubts_)});
+    doubt_joints_.push_back({terms, size_of(doubts_)});
     for (Index width = (size - 1) % group + 1; width <= size; width += group) {
       const Index start = size_of(doubts_);
       doubts_.resize(start + width * group);
@@ -206,11 +188,12 @@ class ArmTables {
   AlignedVector<double> numbers_;
   std::vector<TermSlot> slots_;
   AlignedVector<double> slot_numbers_;
-  AlignedVector<double> friction_;
-  std::vector<int> friction_counts_;
+  FrictionTables guessing_;
+  FrictionTables remembering_;
   std::vector<DoubtLayout::Joint> doubt_joints_;
   AlignedVector<float> doubts_;
-  ArmLayout layout_{};  ///< Points into the tables above.
+  ArmLayout layout_{};  ///< Both point into the tables above.
+  ArmLayout with_history_{};
 };
 
 }  // namespace ilr::detail

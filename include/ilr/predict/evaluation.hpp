@@ -47,18 +47,18 @@ inline void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory& query,
                          bool with_variance) noexcept {
   if (model.arm) {
     model.arm_tables()->write(
-        kernel, query.x.data(), &query.arm,
+        kernel, {query.x.data(), query.states}, &query.arm,
         with_variance && model.adds_arm() ? query.arm_variances.data() : nullptr);
   }
 }
 
-/// Likewise for `count` queries, up to `Most`.
+/// Likewise for `count` queries, up to `Most`, which all have history or all have none.
 template <int Most>
 void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory* queries, int count,
                   bool with_variance) noexcept {
-  if (!model.arm || (with_variance && model.adds_arm())) {
+  if (!model.arm || (with_variance && model.adds_arm()) || queries[0].states != nullptr) {
     std::for_each_n(queries, count,
-                    [&](QueryMemory& query) { evaluate_arm(model, kernel, query, true); });
+                    [&](QueryMemory& query) { evaluate_arm(model, kernel, query, with_variance); });
     return;
   }
   std::array<const double*, Most> x{};
@@ -93,10 +93,8 @@ inline void prepare_blend(const Tables& model, const QueryMemory& query, bool on
   const double* fallback = query.fallback();
   const double* trend = query.trend();
   for (int i = 0; i < model.outputs; ++i) {
-    // The fine experts have learned an arm's false steps, and give them back.
-    const double steps = model.arm && model.arm->joints[i].false_steps
-                             ? query.arm.steps[i] / model.output_unit[i]
-                             : 0;
+    const double steps =
+        model.arm && model.arm->legacy ? query.arm.false_steps[i] / model.output_unit[i] : 0;
     memory.base[i] = only_prior ? fallback[i] : linear[i] - steps;
     memory.prior_mean()[i] = static_cast<float>(fallback[i] - memory.base[i]);
     memory.trend_mean()[i] = static_cast<float>(only_prior ? 0 : trend[i] + steps);

@@ -82,6 +82,7 @@ struct SharedParts {
 
   /// Cross-validation takes the fades away, to see the mixture alone.
   [[nodiscard]] bool adds_arm() const noexcept { return !calibration.fades.empty(); }
+  [[nodiscard]] bool remembers() const noexcept { return arm && arm->remembers; }
   [[nodiscard]] int terms() const noexcept { return 1 + monomials.size(); }
   [[nodiscard]] RecordLayout record() const noexcept { return {inputs, terms(), outputs}; }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "ilr/core/status.hpp"
@@ -64,6 +65,10 @@ class Prediction {
   double log_density = 0;
   Vector<Out> marginal_log_density;  ///< See `log_density`.
 
+  /// Forgets the motion so far, so that the next `Predictor::step` begins a new one. It is
+  /// real-time.
+  void restart() noexcept { travels_[latest_].started = false; }
+
  private:
   friend class Predictor<In, Out>;
   friend struct detail::Access;
@@ -87,6 +92,9 @@ class Prediction {
   Want want_;
   detail::QueryMemory query_;
   detail::BlendMemory blend_;
+  /// The motion so far, and room for its next step, which counts only once that has succeeded.
+  std::array<detail::Travel, 2> travels_{};
+  int latest_ = 0;
 };
 
 /// The results of a batch of queries, one a row, and all the memory that the batch needs. It comes

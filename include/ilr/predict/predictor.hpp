@@ -66,7 +66,8 @@ Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noe
 }  // namespace detail
 
 /// A learned model, frozen for a control loop. It is immutable: threads may share one, and copies
-/// share its memory. `predict`, `gravity` and `log_density` never allocate, lock, throw or do I/O.
+/// share its memory. `step`, `predict`, `gravity` and `log_density` never allocate, lock, throw or
+/// do I/O.
 template <int In = Dynamic, int Out = Dynamic>
 class Predictor {
  public:
@@ -80,7 +81,8 @@ class Predictor {
   [[nodiscard]] int inputs() const noexcept { return shape().inputs; }
   /// The size of its mean.
   [[nodiscard]] int outputs() const noexcept { return shape().outputs; }
-  /// The number of learned components. The prior is not counted.
+  /// The number of learned components. The prior is not counted, nor are the small mixtures of an
+  /// arm's joints, which are part of its friction.
   [[nodiscard]] int components() const noexcept { return model_ ? model_->components - 1 : 0; }
   /// Whether the model stands on the physics of an arm.
   [[nodiscard]] bool has_arm() const noexcept { return model_ && model_->arm; }
@@ -98,7 +100,17 @@ class Predictor {
   [[nodiscard]] BatchPrediction make_batch_output(Index rows, Want want = Want::stddev,
                                                   int threads = 1) const;
 
-  /// Predicts at `x`, a row or column of any layout and scalar type.
+  /// Predicts at `x`, the next sample of one motion. `out` remembers each joint's recent travel, on
+  /// which its friction depends, and forgets it at a jump. The Jacobian holds that memory fixed. A
+  /// call that fails leaves it as it was. For a model without memory, this is `predict`.
+  template <class X>
+  [[nodiscard]] Status step(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
+    const Status status = read_input(x, out);
+    return status == Status::ok ? evaluate_step(out) : status;
+  }
+
+  /// Predicts at `x`, a row or column of any layout and scalar type. It needs no history, and
+  /// leaves that of `step` alone.
   template <class X>
   [[nodiscard]] Status predict(const Eigen::DenseBase<X>& x, Output& out) const noexcept {
     const Status status = read_input(x, out);
@@ -122,11 +134,7 @@ class Predictor {
   template <class X, class Y>
   [[nodiscard]] Status log_density(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y,
                                    Output& out) const noexcept {
-    Status status = read_input(x, out);
-    if (status == Status::ok) {
-      status = detail::read_vector(y, outputs(), out.blend_.scratch.data());
-    }
-    return status == Status::ok ? evaluate(out, true) : status;
+    return log_density_with(nullptr, x, y, out);
   }
 
   /// Predicts at each row of `x`, with the same results as `predict`. Returns the first failure
@@ -134,17 +142,7 @@ class Predictor {
   template <class X>
   [[nodiscard]] Status predict_batch(const Eigen::DenseBase<X>& x,
                                      BatchPrediction& out) const noexcept {
-    if (!model_ || x.cols() != inputs()) {
-      return model_ ? Status::wrong_size : Status::empty_model;
-    }
-    const detail::Entries<X> entries(x.derived());
-    const auto read = [](const void* source, Index row, Index columns, double* target) noexcept {
-      for (Index j = 0; j < columns; ++j) {
-        target[j] =
-            static_cast<double>(static_cast<const detail::Entries<X>*>(source)->coeff(row, j));
-      }
-    };
-    return evaluate_batch({&entries, x.rows(), read}, out);
+    return predict_batch_with(nullptr, x, out);
   }
 
 #ifdef ILR_HAS_EXCEPTIONS
@@ -164,7 +162,35 @@ class Predictor {
     const void* source;
     Index count;
     void (*read)(const void* source, Index row, Index columns, double* target) noexcept;
+    const RowMatrix* states;  ///< A row for each, or null without history.
   };
+
+  /// `states` are as in `ArmQuery`.
+  template <class X, class Y>
+  Status log_density_with(const double* states, const Eigen::DenseBase<X>& x,
+                          const Eigen::DenseBase<Y>& y, Output& out) const noexcept {
+    Status status = read_input(x, out);
+    if (status == Status::ok) {
+      status = detail::read_vector(y, outputs(), out.blend_.scratch.data());
+    }
+    return status == Status::ok ? evaluate(out, true, states) : status;
+  }
+
+  template <class X>
+  Status predict_batch_with(const RowMatrix* states, const Eigen::DenseBase<X>& x,
+                            BatchPrediction& out) const noexcept {
+    if (!model_ || x.cols() != inputs()) {
+      return model_ ? Status::wrong_size : Status::empty_model;
+    }
+    const detail::Entries<X> entries(x.derived());
+    const auto read = [](const void* source, Index row, Index columns, double* target) noexcept {
+      for (Index j = 0; j < columns; ++j) {
+        target[j] =
+            static_cast<double>(static_cast<const detail::Entries<X>*>(source)->coeff(row, j));
+      }
+    };
+    return evaluate_batch({&entries, x.rows(), read, states}, out);
+  }
 
   /// Precondition: the model has this class's sizes, and `detail::fault_in(options)` is null.
   Predictor(detail::Tables model, const PredictorOptions& options)
@@ -202,7 +228,8 @@ class Predictor {
   void weigh_gates(detail::GateQuery* gates, int count) const noexcept;
   detail::Blend blend(const detail::QueryMemory& query, detail::GateQuery& gate,
                       detail::BlendMemory& memory, Want want) const noexcept;
-  Status evaluate(Output& out, bool with_density) const noexcept;
+  Status evaluate(Output& out, bool with_density, const double* states = nullptr) const noexcept;
+  Status evaluate_step(Output& out) const noexcept;
   Status evaluate_batch(const Rows& rows, BatchPrediction& out) const noexcept;
   void evaluate_tile(const Rows& rows, Index first, BatchPrediction::Lane& lane,
                      BatchPrediction& out) const noexcept;
@@ -266,8 +293,10 @@ detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail
 }
 
 template <int In, int Out>
-Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexcept {
+Status Predictor<In, Out>::evaluate(Output& out, bool with_density,
+                                    const double* states) const noexcept {
   using detail::wants;
+  out.query_.states = states;
   if (const Status status = detail::prepare_query(*model_, kernel_, out.query_);
       status != Status::ok) {
     return status;
@@ -304,6 +333,21 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density) const noexce
 }
 
 template <int In, int Out>
+Status Predictor<In, Out>::evaluate_step(Output& out) const noexcept {
+  if (!model_->remembers()) {
+    out.restart();
+    return evaluate(out, false);
+  }
+  detail::Travel& next = out.travels_[1 - out.latest_];
+  model_->arm->memory.follow(out.travels_[out.latest_], out.query_.x.data(), next);
+  const Status status = evaluate(out, false, next.states.data());
+  if (status == Status::ok) {
+    out.latest_ = 1 - out.latest_;
+  }
+  return status;
+}
+
+template <int In, int Out>
 void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPrediction::Lane& lane,
                                        BatchPrediction& out) const noexcept {
   std::array<detail::GateQuery, tile> gates{};
@@ -311,6 +355,8 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   int count = 0;
   for (Index row = first; row < std::min<Index>(rows.count, first + tile); ++row) {
     rows.read(rows.source, row, inputs(), lane.queries[count].x.data());
+    lane.queries[count].states =
+        rows.states != nullptr ? detail::states_at(*rows.states, row) : nullptr;
     out.status[row] = detail::prepare_query(*model_, kernel_, lane.queries[count]);
     gates[count] = start(lane.queries[count]);
     row_of[count] = row;

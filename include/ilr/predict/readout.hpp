@@ -36,10 +36,8 @@ class Readout {
       const double width = model.calibration.output_widths[i] * calibrated_.width;
       const double floor = model.calibration.output_floors[i];
       const double own = std::max(blend.variance[i], 1e-30F);
-      const double calibrated =
-          width * width * (unit * unit * (own + floor * floor) + arm_.variance(i));
-      memory.widths[i] =
-          model.calibration.widening_of(i) * std::sqrt(arm_.whole_variance(i, calibrated) / own);
+      const double variance = arm_.variance(i, unit * unit * (own + floor * floor), width);
+      memory.widths[i] = model.calibration.widening_of(i) * std::sqrt(variance / own);
     }
   }
 
@@ -201,7 +199,7 @@ class Readout {
       add_in_logs(marginals[i], ArmErrors::log_density(errors[i]) - log_stddev);
       marginals[i] -= std::log(2.0);
     }
-    add_in_logs(joint, arm_errors().log_density(errors) - log_volume);
+    add_in_logs(joint, arm_errors().log_density(errors, outputs_) - log_volume);
     return joint - std::log(2.0);
   }
 
@@ -224,21 +222,17 @@ class Readout {
   void add_arm_to(double* jacobian, double fine_weight) const noexcept {
     const double within = model_.edge.at(broadest_);
     const auto by_input = edge_slopes();
-    JointValues relief{};
-    for (Index i = 0; i < outputs_; ++i) {
-      relief[i] = within * fine_weight * model_.calibration.fades[i].at(support_);
-    }
     for (Index j = 0; j < model_.inputs; ++j) {
       const double slope = support_slope(j);
       for (Index i = 0; i < outputs_; ++i) {
         const Fade& fade = model_.calibration.fades[i];
         double& entry = jacobian[j * outputs_ + i];
-        entry = within * (fade.at(support_) * entry +
-                          fade.slope_at(support_) * slope * mixture_mean(i)) +
-                by_input[j] * fade.at(support_) * mixture_mean(i);
+        entry = arm_.shares()[i] * entry +
+                (within * fade.slope_at(support_) * slope + by_input[j] * fade.at(support_)) *
+                    arm_.offer(i, mixture_mean(i));
       }
     }
-    model_.arm->add_jacobian(query_.x.data(), relief, jacobian);
+    model_.arm->add_jacobian(arm_.query(), arm_.shares(), fine_weight, jacobian);
     const double share = model_.near_share.at(support_);
     for (Index j = 0; !model_.far_mean.empty() && j < model_.inputs; ++j) {
       const double slope = model_.near_share.slope_at(support_) * support_slope(j);

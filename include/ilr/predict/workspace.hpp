@@ -64,6 +64,7 @@ struct QueryMemory {
   AlignedVector<float> log_weights;
   /// How many times beyond the gate's reach the query lies, or 1 within it.
   double excess = 1;
+  const double* states = nullptr;  ///< As in `ArmQuery`. Each call sets them.
   ArmValues arm{};
   JointValues arm_variances{};  ///< Only if a variance is asked for.
 };

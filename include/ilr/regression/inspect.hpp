@@ -17,6 +17,7 @@ struct ModelFile {
   std::size_t bytes = 0;
   int degree = 0;
   std::optional<double> rows;  ///< That it has learned. An exported file has none.
+  bool remembers = false;      ///< Whether `step` differs from `predict`.
   Predictor<> predictor;
 };
 
@@ -29,10 +30,12 @@ ILR_READY InputRanges learned_ranges(const Predictor<>& predictor);
 /// What the physics alone says of some rows. Without an arm, these have no columns.
 struct PhysicsParts {
   RowMatrix rigid;     ///< With the rotors: often no log can tell their inertia from their links'.
-  RowMatrix friction;  ///< What follows each joint's own velocity.
+  RowMatrix friction;  ///< What follows each joint's own velocity and travel, with its mixture.
   RowMatrix whole;
 };
-ILR_READY PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x);
+/// `states` are from `motion_states`, or empty.
+ILR_READY PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x,
+                                  const RowMatrix& states);
 
 /// The bytes of the file that `save` writes.
 ILR_READY std::string to_bytes(const Predictor<>& predictor);
@@ -52,8 +55,11 @@ struct OpenedModel {
 ModelFile inspect_file(const std::string& path) {
   return load_file(model_kind, path, [](std::string_view bytes) {
     const SavedModel saved = decode_model<false>(bytes);
-    return ModelFile{saved.version, bytes.size(), saved.predictor.monomials.degree(),
+    return ModelFile{saved.version,
+                     bytes.size(),
+                     saved.predictor.monomials.degree(),
                      saved.can_learn ? std::optional(saved.state.rows()) : std::nullopt,
+                     saved.predictor.remembers(),
                      Access::predictor(Tables::for_few_queries(saved.predictor))};
   });
 }
@@ -73,7 +79,7 @@ inline double own_terms(const ArmModel::Joint& joint, int input, const double* x
   return sum;
 }
 
-PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x) {
+PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x, const RowMatrix& states) {
   const ArmModel* arm = Access::tables(predictor).arm.get();
   const int joints = arm != nullptr ? arm->mechanism.joints() : 0;
   const RowMatrix blank = RowMatrix::Zero(x.rows(), joints);
@@ -81,12 +87,16 @@ PhysicsParts physics_at(const Predictor<>& predictor, const RowsView& x) {
   for (Index i = 0; arm != nullptr && i < x.rows(); ++i) {
     const double* row = row_of(x, i).data();
     arm->write_rigid_torques(row, &parts.rigid(i, 0));
-    arm->write_torques(row, &parts.whole(i, 0));
+    const ArmQuery query{row, states_at(states, i)};
+    arm->write_torques(query, &parts.whole(i, 0));
+    const auto at = arm->conditions(query);
     for (int j = 0; j < joints; ++j) {
       const ArmModel::Joint& joint = arm->joints[j];
       parts.rigid(i, j) += own_terms(joint, 2 * joints + j, row);
       parts.friction(i, j) =
-          joint.friction.at(arm->own_state(row, j)) + own_terms(joint, joints + j, row);
+          own_terms(joint, joints + j, row) +
+          (arm->legacy ? arm->legacy->joints[j].friction.at(arm->legacy->own_state(row, j))
+                       : joint.friction(arm->has_history(query)).torque(at[j]));
     }
   }
   return parts;

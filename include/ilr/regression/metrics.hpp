@@ -57,9 +57,10 @@ struct ScoredRows {
   Vector<Dynamic> trust;
 };
 
-/// `score`, with the predictions that it made.
+/// `score`, with the predictions that it made. `states` are from `motion_states`.
 template <int In, int Out>
-ScoredRows scored_rows(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y) {
+ScoredRows scored_rows(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y,
+                       const RowMatrix& states) {
   require(x.rows() > 0, "there are no rows");
   require_size("number of target rows", y.rows(), x.rows());
   require_size("number of input columns", x.cols(), predictor.inputs());
@@ -74,7 +75,8 @@ ScoredRows scored_rows(const Predictor<In, Out>& predictor, const RowsView& x, c
   double joint = 0;
   auto out = predictor.make_output();
   for (Index row = 0; row < x.rows(); ++row) {
-    require_predicted(predictor.log_density(x.row(row), y.row(row), out), row);
+    require_predicted(
+        Access::log_density(predictor, x.row(row), y.row(row), states_at(states, row), out), row);
     joint += out.log_density;
     scored.trust[row] = out.trust;
     for (Index i = 0; i < y.cols(); ++i) {
@@ -97,10 +99,10 @@ ScoredRows scored_rows(const Predictor<In, Out>& predictor, const RowsView& x, c
 
 }  // namespace detail
 
-/// Scores a predictor on test rows.
+/// Scores a predictor on test rows. They are taken as a motion, as `Predictor::step` takes them.
 template <int In, int Out>
 Scores score(const Predictor<In, Out>& predictor, const RowsView& x, const RowsView& y) {
-  return detail::scored_rows(predictor, x, y).scores;
+  return detail::scored_rows(predictor, x, y, detail::motion_states(predictor, x)).scores;
 }
 
 /// How many rows of `test` are also rows of `train`. A score on those measures memory.

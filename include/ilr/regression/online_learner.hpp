@@ -34,8 +34,8 @@ struct OnlineOptions {
 
 /// Learns on a background thread, beside a real-time loop.
 ///
-/// One control thread calls `observe`, `predict` and `gravity`, which take bounded time and never
-/// allocate, free, lock or wait. The other calls are for any thread, and only `pause`,
+/// One control thread calls `observe`, `step`, `predict` and `gravity`, which take bounded time and
+/// never allocate, free, lock or wait. The other calls are for any thread, and only `pause`,
 /// `resume` and the counters are real-time.
 template <int In = Dynamic, int Out = Dynamic>
 class OnlineLearner {
@@ -106,6 +106,12 @@ class OnlineLearner {
   void pause() noexcept { paused_ = true; }
   /// Ends a `pause()`.
   void resume() noexcept { paused_ = false; }
+
+  /// As `Predictor::step`, from the newest published model.
+  template <class X>
+  [[nodiscard]] Status step(const Eigen::DenseBase<X>& x, Output& out) noexcept {
+    return published_.newest().step(x, out);
+  }
 
   /// Predicts from the newest published model.
   template <class X>

@@ -31,7 +31,8 @@ inline std::array<double, link_parameters> link_units(double length) {
   return {1, length, length, length, moment, moment / 2, moment / 2, moment, moment / 2, moment};
 }
 
-/// Every joint's first terms are its offset, its viscous and Coulomb friction, and its rotor.
+/// Every joint's first own terms are its offset, its viscous and Coulomb friction, and its rotor.
+/// In a full design, its friction columns come before them.
 inline constexpr Index basic_terms = 4;
 
 /// The unknowns of an arm, and the priors of those that its torque is linear in: the *weights*.
@@ -81,6 +82,15 @@ class ArmDesign {
     return result;
   }
 
+  /// For each unknown, whether its group has been dropped.
+  [[nodiscard]] std::vector<bool> dropped() const {
+    std::vector<bool> result(unknowns());
+    for (const WeightGroup& group : groups) {
+      std::fill_n(result.begin() + group.first, group.size, group.scale == 0);
+    }
+    return result;
+  }
+
   /// The standard deviation of each weight's prior.
   [[nodiscard]] Vector<Dynamic> prior_spreads() const {
     Vector<Dynamic> result(weights());
@@ -107,6 +117,11 @@ class ArmDesign {
       spread.insert(spread.end(), group.size(), log.spread[log.torque(j)]);
       terms[j].insert(terms[j].end(), group.begin(), group.end());
     };
+    if (kind == Kind::full) {
+      add(arm_recipe::state_scale, friction(log, j, 0, friction_states));
+      add(arm_recipe::loss_scale, friction(log, j, friction_states, friction_states + 2));
+      add(arm_recipe::state_scale, friction(log, j, friction_states + 2, friction_columns));
+    }
     add(arm_recipe::friction_scale, {{Shape::line, j, 0, 1}});
     add(arm_recipe::friction_scale, {line(log, log.velocity(j))});
     add(arm_recipe::friction_scale, {sign(log, j)});
@@ -122,6 +137,14 @@ class ArmDesign {
     return {Shape::line, input, 1 / log.spread[input]};
   }
 
+  static std::vector<JointTerm> friction(const LogSurvey& log, int j, int begin, int end) {
+    std::vector<JointTerm> group;
+    for (int k = begin; k < end; ++k) {
+      group.push_back({Shape::line, log.friction(k, j), 1});
+    }
+    return group;
+  }
+
   /// Coulomb friction, with a step of `width` times the usual one.
   static JointTerm sign(const LogSurvey& log, int j, double width = 1) {
     return {Shape::sign, log.velocity(j),
@@ -129,15 +152,10 @@ class ArmDesign {
   }
 
   static std::vector<std::vector<JointTerm>> optional_groups(const LogSurvey& log, int j) {
-    std::vector<std::vector<JointTerm>> result(2);
-    // Friction that rises in other ways with speed, and friction that turns over late.
+    std::vector<std::vector<JointTerm>> result(1);
+    // Friction that rises in other ways with speed.
     for (const double width : arm_recipe::further_widths) {
       result[0].push_back(sign(log, j, width));
-    }
-    for (const double width : arm_recipe::lag_widths) {
-      result[1].push_back({Shape::lag, log.velocity(j), sign(log, j, width).gain, 0,
-                           log.acceleration(j),
-                           1 / (arm_recipe::lag_acceleration * log.spread[log.acceleration(j)])});
     }
     // A spring, and a curve of the joint's own position for cables.
     result.push_back({{Shape::line, j, 1 / log.spread[j], -log.mean[j] / log.spread[j]}});

@@ -75,7 +75,7 @@ struct ArmDrift {
         }
         const ArmModel moved = part_of(arm, shift - first);
         for (Index i = begin; i < end; ++i) {
-          moved.write_torques(&rows.raw(i, 0), &gained(i, 0));
+          moved.write_torques({&rows.raw(i, 0)}, &gained(i, 0));
         }
       }
       if (finds_change(rows, gained, begin, end)) {
@@ -96,9 +96,7 @@ struct ArmDrift {
     ArmModel part{arm.mechanism, std::vector<double>(arm.links.size()), {}};
     for (const ArmModel::Joint& joint : arm.joints) {
       part.joints.push_back({{joint.terms.begin(), joint.terms.begin() + basic_terms},
-                             std::vector<double>(basic_terms),
-                             {},
-                             {}});
+                             std::vector<double>(basic_terms)});
     }
     add_to(part, step);
     return part;
@@ -177,7 +175,7 @@ struct ArmDrift {
     const double weight =
         std::min(std::sqrt(distance / (2 * joints)) / arm_recipe::drift_step, 1.0);
     JointValues torques{};
-    held.write_torques(x, torques.data());
+    held.write_torques({x}, torques.data());
     const ArmColumns columns(held.mechanism, x, nullptr);
     Vector<Dynamic> row(sums[0].dim());
     for (int j = 0; j < joints; ++j) {

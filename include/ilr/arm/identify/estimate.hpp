@@ -89,6 +89,7 @@ struct ArmEstimate {
   Vector<Dynamic> gain_means{};  ///< These two are the gains' prior.
   Vector<Dynamic> gain_spreads{};
   Vector<Dynamic> gain_units{};  ///< The size of a gain that suits each joint's torque.
+  Vector<Dynamic> travels{};     ///< The range of each logged position.
   Vector<Dynamic> evidence{};    ///< For each joint, how many independent rows the log is worth.
   Vector<Dynamic> noise{};       ///< Each joint's variance.
   Vector<Dynamic> least_noise{};
@@ -134,6 +135,9 @@ struct ArmEstimate {
       twice += evidence[j] * std::log(noise[j]) +
                (frame.origin / arm_recipe::frame_distance).squaredNorm() +
                std::pow((mechanism.gains[j] - gain_means[j]) / gain_spreads[j], 2);
+      if (frame.prismatic) {
+        twice += std::pow(travels[j] * mechanism.units[j] / arm_recipe::slide_travel, 2);
+      }
       if (belief == Belief::right_angles) {
         twice += 2 * arm_recipe::right_angle_strength *
                  std::log1p(std::pow(twist_miss(frame) / arm_recipe::right_angle_width, 2));

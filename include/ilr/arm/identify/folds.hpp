@@ -6,36 +6,17 @@
 #include <vector>
 
 #include "ilr/arm/identify/estimate.hpp"
+#include "ilr/arm/identify/sample.hpp"
 
 /// Judging an estimate on motion that it has not seen.
 namespace ilr::detail {
-
-/// Some rows of a log.
-struct LogSample {
-  /// `order` is from `motion_order`.
-  template <class Lazy = void>
-  LogSample(const RowsView& log, const std::vector<Index>& order, Index most, int folds,
-            Random& random) {
-    const std::vector<Index> times = scattered_sample(log.rows(), most, random);
-    rows = rows_at(log, times);
-    std::vector<Index> by_motion;
-    std::copy_if(order.begin(), order.end(), std::back_inserter(by_motion),
-                 [&](Index row) { return std::binary_search(times.begin(), times.end(), row); });
-    for (Index s = 0; s < folds; ++s) {
-      stretches.push_back(rows_at(log, {by_motion.begin() + s * rows.rows() / folds,
-                                        by_motion.begin() + (s + 1) * rows.rows() / folds}));
-    }
-  }
-
-  RowMatrix rows;                    ///< In time order.
-  std::vector<RowMatrix> stretches;  ///< The same rows, in stretches of motion.
-};
 
 /// The sums of a sample under one mechanism.
 struct FoldSums {
   template <class Lazy = void>
   FoldSums(const ArmEstimate& arm, const LogSample& sample) {
-    for (const RowMatrix& stretch : sample.stretches) {
+    for (const std::vector<Index>& members : sample.stretches) {
+      const RowMatrix stretch = rows_at(sample.rows, members);
       held_out.push_back(ColumnSums(stretch, arm.design.terms).of(arm.mechanism, arm.links()));
     }
     kept.resize(held_out.size() + 1);

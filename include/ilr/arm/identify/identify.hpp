@@ -10,10 +10,10 @@
 
 #include "ilr/arm/arm_model.hpp"
 #include "ilr/arm/chain.hpp"
-#include "ilr/arm/identify/false_steps.hpp"
 #include "ilr/arm/identify/folds.hpp"
 #include "ilr/arm/identify/friction_fit.hpp"
 #include "ilr/arm/identify/motion.hpp"
+#include "ilr/arm/identify/rival.hpp"
 #include "ilr/arm/identify/search.hpp"
 #include "ilr/arm/identify/sure_limits.hpp"
 #include "ilr/arm/identify/to_model.hpp"
@@ -34,8 +34,8 @@ struct IdentifyOptions {
 
 /// An identified arm.
 struct ArmFit {
-  /// The arm without each stretch of the motion order, and last that of all rows. The geometry and
-  /// the static friction are the same in all.
+  /// The arm without each stretch of the motion order, and last that of all rows. The geometry is
+  /// the same in all.
   std::vector<ArmModel> folds;
   std::vector<Index> order;  ///< From `motion_order`.
 };
@@ -46,8 +46,9 @@ class Identification {
   /// `rows` are (q, qd, qdd, torque) in time order. Precondition: there are at least four for each
   /// fold, and at most `most_joints` joints.
   template <class Lazy = void>
-  Identification(const RowMatrix& rows, const IdentifyOptions& options)
+  Identification(const RowMatrix& rows, const LogHistory& history, const IdentifyOptions& options)
       : rows_(rows),
+        history_(history),
         options_(options),
         log_(rows),
         order_(motion_order(rows, log_.spread.head(2 * log_.joints))),
@@ -55,19 +56,26 @@ class Identification {
 
   template <class Lazy = void>
   ArmFit run() {
-    ArmEstimate arm = best_estimate();
-    const LogSample many = sample_of(arm_recipe::final_rows);
-    polish(arm, many.rows, 1);
+    LogSample few = sample_of(arm_recipe::search_rows);
+    const LogSample some = sample_of(arm_recipe::polish_rows);
+    std::vector<ArmEstimate> best = best_estimates(few, some);
+    ArmEstimate& arm = best.front();
+    LogSample many = sample_of(arm_recipe::final_rows);
+    polish(arm, many, 1);
     options_.pulse();
     const FoldSums sums(arm, many);
+    const auto rival_steps =
+        best.size() > 1 ? steps_to_rival(arm, model_of(arm, log_, history_),
+                                         model_of(best.back(), log_, history_), some, log_, random_)
+                        : std::vector<Vector<Dynamic>>();
     ArmFit fit{std::vector<ArmModel>(sums.kept.size()), order_};
     parallel_for(size_of(fit.folds), options_.threads, [&](Index fold) {
       ArmEstimate without = arm;
       without.fit_weights(sums.kept[fold]);
-      fit.folds[fold] = model_of(without, log_);
-      add_doubt(fit.folds[fold], without, sums.kept[fold]);
+      fit.folds[fold] = model_of(without, log_, history_);
+      add_doubt(fit.folds[fold], without, sums.kept[fold], rival_steps);
     });
-    add_static_friction(fit.folds);
+    fit_friction(fit.folds, many, options_.seed, options_.threads);
     fit.folds.back().sure_limits = find_sure_limits(fit.folds.back(), log_);
     return fit;
   }
@@ -75,37 +83,42 @@ class Identification {
  private:
   template <class Lazy = void>
   LogSample sample_of(Index most) {
-    return {rows_, order_, most, options_.folds, random_};
+    return {rows_, history_, order_, most, options_.folds, random_};
   }
 
-  /// The gains are taken to be alike, unless free ones are far better.
+  /// The best estimate, and then its rival, if that does about as well on held-out motion. The
+  /// gains are taken to be alike, unless free ones are far better both in the search and there.
   template <class Lazy = void>
-  ArmEstimate best_estimate() {
-    const RowMatrix few = sample_of(arm_recipe::search_rows).rows;
-    const LogSample some = sample_of(arm_recipe::polish_rows);
-    const double margin = std::log(arm_recipe::free_gain);
+  std::vector<ArmEstimate> best_estimates(LogSample& few, const LogSample& some) {
     std::vector<ArmEstimate> arms{
         first_estimate(few, has_free_gains(options_.start) ? Gains::free : Gains::alike)};
     if (options_.start == nullptr) {
-      ArmEstimate free = first_estimate(few, Gains::free);
-      if (free.log_noise() - arms[0].log_noise() < margin) {
-        arms.push_back(std::move(free));
-      }
+      arms.push_back(first_estimate(few, Gains::free));
     }
+    const double searched_lead = arms.front().log_noise() - arms.back().log_noise();
     std::vector<double> losses(arms.size());
     parallel_for(size_of(arms), options_.threads, [&](Index i) {
-      polish(arms[i], some.rows, arm_recipe::polish_rounds);
-      const FoldSums sums(arms[i], some);
+      LogSample own = some;
+      polish(arms[i], own, arm_recipe::polish_rounds);
+      const FoldSums sums(arms[i], own);
       drop_unhelpful_groups(arms[i], sums);
       losses[i] = sums.losses(arms[i], true).mean();
     });
     options_.pulse();
-    return losses.back() < losses.front() + margin ? arms.back() : arms.front();
+    const double margin = -std::log(arm_recipe::free_gain);
+    const double lead = losses.front() - losses.back();
+    if (std::min(lead, searched_lead) > margin) {
+      arms.erase(arms.begin());
+    } else if (lead < -margin) {
+      arms.pop_back();
+    }
+    return arms;
   }
 
   /// An estimate with all terms, near the peak of its posterior.
   template <class Lazy = void>
-  ArmEstimate first_estimate(const RowMatrix& rows, Gains gains) {
+  ArmEstimate first_estimate(LogSample& sample, Gains gains) {
+    const RowMatrix& rows = sample.rows;
     ArmEstimate arm = blank_estimate(log_, options_.acceleration_unit, gains, rows.rows());
     if (options_.chain == nullptr && options_.start == nullptr) {
       const auto signs = gains == Gains::free ? torque_signs(rows, log_) : std::vector<double>();
@@ -119,6 +132,7 @@ class Identification {
     if (gains == Gains::alike) {
       arm.gain_spreads = arm_recipe::gain_spread * arm.gain_units;
     }
+    sample.write_friction_columns(model_of(arm, log_, history_), log_);
     if (options_.start != nullptr) {
       adopt_mechanism(arm, *options_.start, gains);
     } else if (options_.chain != nullptr) {
@@ -166,9 +180,13 @@ class Identification {
 
   /// Learns the priors' scales and the geometry in turn. After the first round, it drops terms.
   template <class Lazy = void>
-  void polish(ArmEstimate& arm, const RowMatrix& rows, int rounds) const {
+  void polish(ArmEstimate& arm, LogSample& sample, int rounds) const {
+    const RowMatrix& rows = sample.rows;
     for (int round = 0; round < rounds; ++round) {
-      arm.evidence = independent_rows(errors_of(model_of(arm, log_), rows).rightCols(log_.joints));
+      const ArmModel model = model_of(arm, log_, history_);
+      sample.write_friction_columns(model, log_);
+      arm.evidence = independent_rows(
+          model.errors_on(rows, sample.states).cwiseProduct(rows.rightCols(log_.joints)));
       const ArmSums sums = settle(arm, rows);
       for (int pass = 0; pass < 3; ++pass) {
         learn_scales(arm, sums);
@@ -181,37 +199,8 @@ class Identification {
     }
   }
 
-  /// All folds get the same, which has passed held-out stretches of its own.
-  template <class Lazy = void>
-  void add_static_friction(std::vector<ArmModel>& models) const {
-    ArmModel& whole = models.back();
-    RowMatrix errors =
-        errors_of(whole, rows_at(rows_, even_sample(rows_.rows(), 8 * arm_recipe::friction_rows)));
-    if (!errors.unaryExpr(&is_learnable).all()) {
-      return;
-    }
-    parallel_for(log_.joints, options_.threads, [&](Index j) {
-      const StaticFriction friction =
-          fit_static_friction(errors, log_, static_cast<int>(j), options_.folds, options_.seed + j);
-      for (ArmModel& model : models) {
-        model.joints[j].friction = friction;
-      }
-    });
-    for (Index i = 0; i < errors.rows(); ++i) {
-      for (int j = 0; j < log_.joints; ++j) {
-        errors(i, log_.torque(j)) -= whole.joints[j].friction.at(whole.own_state(&errors(i, 0), j));
-      }
-    }
-    find_false_steps(whole, errors, log_);
-  }
-
-  template <class Lazy = void>
-  static RowMatrix errors_of(const ArmModel& model, RowMatrix rows) {
-    model.subtract_from(rows, 0, rows.rows());
-    return rows;
-  }
-
   const RowMatrix& rows_;
+  const LogHistory& history_;
   const IdentifyOptions& options_;
   LogSurvey log_;
   std::vector<Index> order_;

@@ -4,7 +4,7 @@
 
 #include "ilr/core/types.hpp"
 
-/// The constants of identification. They were chosen on splits of the training rows of nine arms'
+/// The constants of identification. They were chosen on splits of the training rows of twelve arms'
 /// logs, and on simulated chains. A figure such as "1.05" is the geometric mean of the MSE on those
 /// splits with the change that it names, against that without it.
 namespace ilr::detail::arm_recipe {
@@ -38,8 +38,8 @@ inline constexpr double optional_gain = 1;  ///< The nats of evidence that keep 
 inline constexpr double friction_width =
     0.04;  ///< Of Coulomb friction's step, in the velocity's spread.
 inline constexpr std::array<double, 3> further_widths{0.25, 4, 20};  ///< As multiples of that.
-inline constexpr std::array<double, 2> lag_widths{2, 8};
-inline constexpr double lag_acceleration = 0.3;
+inline constexpr double state_scale = 0.02;                          ///< Of each friction state.
+inline constexpr double loss_scale = 0.1;  ///< Of the friction that grows with the load.
 inline constexpr int curve_segments = 12;
 /// The last link's mass, as a share of the first's.
 inline constexpr double tip_mass = 0.05;
@@ -47,8 +47,9 @@ inline constexpr double tip_mass = 0.05;
 inline constexpr double torque_per_mass = 0.4;
 inline constexpr double link_length = 0.15;    ///< In metres: from a link's frame to its mass.
 inline constexpr double frame_distance = 0.3;  ///< Likewise, from one joint to the next.
+inline constexpr double slide_travel = 0.5;    ///< And of the travel of a prismatic joint.
 /// The links' prior is this much narrower once the search is over.
-inline constexpr double settled_mass = 0.1;
+inline constexpr double settled_mass = 0.2;
 /// Most axes are parallel or perpendicular to the one before. This is the width, in radians, and
 /// the strength of a heavy-tailed prior for that. A quarter of the strength gives 1.07.
 inline constexpr double right_angle_width = 0.01;
@@ -63,6 +64,8 @@ inline constexpr double alike_gains = 1.6;  ///< The largest ratio between two s
 /// A share of 1 gives 1.06.
 inline constexpr double evidence_share = 0.5;
 inline constexpr double least_evidence = 30;
+/// Static friction holds any torque, so a joint at rest has this much more variance than in motion.
+inline constexpr double rest_variance = 3;
 
 // The search for the geometry.
 
@@ -91,32 +94,30 @@ inline constexpr int polish_rounds = 3;
 inline constexpr int polish_iterations = 6;
 /// Gains of any size and sign must cut the held-out error to this share of that of gains alike.
 inline constexpr double free_gain = 0.7;
+/// On the step to a rival fit, as a share of each column's power.
+inline constexpr double rival_ridge = 1e-4;
 
-// Static friction.
+// Each joint's mixture.
 
-inline constexpr double friction_speed = 0.3;  ///< Where it ends, in the velocity's spread.
-/// The finest motion that it resolves, as a share of the spread. The coarser is tried first.
-inline constexpr std::array<double, 2> friction_resolutions{1e-2, 1e-5};
-inline constexpr int friction_components = 40;
-inline constexpr Index rows_per_friction_component = 40;
-inline constexpr Index friction_rows = 8192;
-inline constexpr int friction_iterations = 5;
+inline constexpr double mixture_speed = 0.1;  ///< Where its scale of speed turns logarithmic.
+inline constexpr int mixture_components = 32;
+inline constexpr Index rows_per_mixture_component = 60;
+inline constexpr int mixture_iterations = 5;
 /// Its priors, for features and errors of unit variance: a gate's precision, the rows that an
-/// expert's zero level is worth, and the floors of the gate and the expert.
-inline constexpr double friction_gate_precision = 10;
-inline constexpr double friction_level_rows = 3;
-inline constexpr double friction_gate_floor = 0.002;
-inline constexpr double friction_expert_floor = 0.01;
-/// The share of a joint's squared error that a mixture must remove, and a finer one again.
-inline constexpr double friction_gain = 0.05;
-/// On a long log, it must first show this part of that on so many rows.
-inline constexpr double friction_hope = 0.3;
-inline constexpr Index friction_trial_rows = 1024;
-
-inline constexpr Index neighbour_pairs = 2000;  ///< From which false steps are found.
-/// Steps are false if the error undoes this share of them. Without the test, a log whose test rows
-/// lie between its training rows had seven times the error.
-inline constexpr double least_false_steps = 0.2;
+/// expert's zero level and its zero slopes are worth, and the floors of the gate and the expert.
+inline constexpr double mixture_gate_precision = 10;
+inline constexpr double mixture_level_rows = 3;
+inline constexpr double mixture_slope_rows = 1;
+inline constexpr double mixture_gate_floor = 0.01;
+inline constexpr double mixture_expert_floor = 0.03;
+inline constexpr double mixture_freedom =
+    5;  ///< Of a gate, so that it falls with the eighth power.
+/// Where the gates together are this low, the mixture has faded to a half.
+inline constexpr double mixture_outside = 0.01;
+/// The share of a joint's held-out squared error that its mixture must remove.
+inline constexpr double mixture_gain = 0.02;
+/// For each row, on the change of a friction weight from the true states to the guessed ones.
+inline constexpr double guess_ridge = 0.01;
 
 // Where trust needs no doubt computed.
 

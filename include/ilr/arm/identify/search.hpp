@@ -28,6 +28,7 @@ inline ArmEstimate blank_estimate(const LogSurvey& log, double acceleration_unit
                    std::vector<double>(n),
                    acceleration_unit},
                   {log, ArmDesign::Kind::search}};
+  arm.travels = (log.high - log.low).head(n);
   arm.gain_units = log.spread.tail(n);
   for (int j = 0; j < n; ++j) {
     arm.gain_units[j] /= usual_mass(j, n) * arm_recipe::torque_per_mass;

@@ -103,6 +103,15 @@ class ColumnSums {
     for (Index i = 0; i < count; ++i) {
       table[(columns - 1) * stride + i] = rows_(first + i, 3 * joints_ + j);
     }
+    // The rows of a `LogSample` have weights. Only sums of raw products are used, so scaling does.
+    if (const Index at = Index{4 + friction_columns} * joints_ + j; at < rows_.cols()) {
+      using Column = Eigen::Map<Eigen::ArrayXd>;
+      std::array<double, piece> scales{};
+      Column(scales.data(), count) = rows_.col(at).segment(first, count);
+      for (Index k = 0; k < columns; ++k) {
+        Column(table + k * stride, count) *= Column(scales.data(), count);
+      }
+    }
     Vector<Dynamic> mean(columns);
     AnyMatrix scatter(columns, columns);
     dispatch(kernel_, GramJob{table, columns, count, stride, mean.data(), scatter.data()});

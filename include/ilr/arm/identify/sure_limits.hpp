@@ -45,7 +45,7 @@ inline bool is_sure_within(const ArmModel& arm, const std::vector<double>& limit
       x[k] = limits[k] + share * (limits[3 * n + k] - limits[k]);
     }
     JointValues variances{};
-    arm.write_variances(x.data(), variances.data());
+    arm.write_variances({x.data()}, variances.data());
     if (!(arm.relative_doubt(variances.data()) < arm_recipe::sure_doubt)) {
       return false;
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "ilr/arm/friction_memory.hpp"
 #include "ilr/arm/identify/recipe.hpp"
 #include "ilr/core/quantile.hpp"
 #include "ilr/core/random.hpp"
@@ -35,10 +36,20 @@ struct LogSurvey {
     }
   }
 
+  /// The scales of friction states that suit these rows.
+  [[nodiscard]] FrictionMemory memory() const {
+    const double* first = spread.data();
+    return {{first, first + joints},
+            {first + joints, first + Index{2} * joints},
+            {first + Index{2} * joints, first + Index{3} * joints}};
+  }
+
   // The columns of a joint, after its position.
   [[nodiscard]] int velocity(int j) const { return joints + j; }
   [[nodiscard]] int acceleration(int j) const { return 2 * joints + j; }
   [[nodiscard]] int torque(int j) const { return 3 * joints + j; }
+  /// Only a `LogSample` has these.
+  [[nodiscard]] int friction(int k, int j) const { return (4 + k) * joints + j; }
 
   int joints;
   Vector<Dynamic> low;

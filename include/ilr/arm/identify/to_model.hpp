@@ -5,38 +5,55 @@
 
 #include "ilr/arm/arm_model.hpp"
 #include "ilr/arm/identify/evidence.hpp"
+#include "ilr/arm/identify/sample.hpp"
 
 /// From an estimate to what a predictor reads.
 namespace ilr::detail {
 
-/// The model of an estimate, without static friction or doubt.
+/// The model of an estimate with all terms, without the joints' mixtures or doubt. Until it has
+/// weights, they are zero.
 template <class Lazy = void>
-inline ArmModel model_of(const ArmEstimate& arm, const LogSurvey& log) {
+inline ArmModel model_of(const ArmEstimate& arm, const LogSurvey& log, const LogHistory& history) {
   const ArmDesign& design = arm.design;
+  const Vector<Dynamic> weights =
+      arm.weights.size() > 0 ? arm.weights : Vector<Dynamic>::Zero(design.weights());
   ArmModel model{arm.mechanism,
-                 {arm.links(), arm.links() + design.joints() * link_parameters},
-                 std::vector<ArmModel::Joint>(design.joints())};
+                 {weights.data() + design.links_start(), weights.data() + design.weights()},
+                 std::vector<ArmModel::Joint>(design.joints()),
+                 history.memory(),
+                 history.is_motion()};
+  for (int j = 0; j < design.joints(); ++j) {
+    ArmModel::Joint& joint = model.joints[j];
+    joint.spread = log.spread[log.torque(j)];
+    joint.guessing.load_gain = 1 / std::hypot(joint.spread, log.mean[log.torque(j)]);
+    joint.guessing.speed_gain = 1 / (arm_recipe::mixture_speed * log.spread[log.velocity(j)]);
+    std::copy_n(&weights[design.terms_start(j)], friction_columns, joint.guessing.weights.begin());
+    joint.remembering = joint.guessing;
+  }
   for (const WeightGroup& group : design.groups) {
-    ArmModel::Joint& joint = model.joints[group.joint];
-    joint.spread = log.spread[log.torque(group.joint)];
-    for (Index k = group.first;
-         group.scale > 0 && k < std::min(group.first + group.size, design.links_start()); ++k) {
-      joint.terms.push_back(design.terms[group.joint][k - design.terms_start(group.joint)]);
-      joint.weights.push_back(arm.weights[k]);
+    const Index start = design.terms_start(group.joint);
+    const Index end = std::min(group.first + group.size, design.links_start());
+    for (Index k = std::max(group.first, start + friction_columns); group.scale > 0 && k < end;
+         ++k) {
+      model.joints[group.joint].terms.push_back(design.terms[group.joint][k - start]);
+      model.joints[group.joint].weights.push_back(weights[k]);
     }
   }
   return model;
 }
 
-/// Gives the model of an estimate the covariance of its unknowns.
+/// Gives the model of an estimate the covariance of its unknowns. `rival_steps` are from
+/// `steps_to_rival`, or empty. The rival is as likely to be right, so half their square is added.
 template <class Lazy = void>
-inline void add_doubt(ArmModel& model, const ArmEstimate& arm, const ArmSums& sums) {
-  const AnyMatrix root = arm.posterior(sums, true).factorised().inverse_root();
-  std::vector<bool> dropped(arm.design.unknowns());
-  for (const WeightGroup& group : arm.design.groups) {
-    std::fill_n(dropped.begin() + group.first, group.size, group.scale == 0);
-  }
+inline void add_doubt(ArmModel& model, const ArmEstimate& arm, const ArmSums& sums,
+                      const std::vector<Vector<Dynamic>>& rival_steps) {
+  AnyMatrix root = AnyMatrix::Zero(arm.design.unknowns() + 1, arm.design.unknowns());
+  root.topRows(root.cols()) = arm.posterior(sums, true).factorised().inverse_root();
+  const std::vector<bool> dropped = arm.design.dropped();
   for (int j = 0; j < arm.design.joints(); ++j) {
+    if (!rival_steps.empty()) {
+      root.bottomRows(1) = std::sqrt(0.5) * rival_steps[j].transpose();
+    }
     std::vector<Index> unknowns = arm.design.columns(j, true);
     unknowns.erase(
         std::remove_if(unknowns.begin(), unknowns.end(), [&](Index k) { return dropped[k]; }),

@@ -32,12 +32,13 @@ inline bool may_have_arm(Index inputs, Index outputs, const RegressorOptions& op
 /// Whether an arm explains most of the torque of held-out motion, and does well enough there
 /// against the linear model and trend that would stand in its place.
 template <class Lazy = void>
-inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& timing,
-                     const RegressorOptions& options) {
+inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogHistory& history,
+                     const LogTiming& timing, const RegressorOptions& options) {
   std::vector<Index> sample = even_sample(raw.rows(), recipe::arm_trial_rows);
   std::transform(sample.begin(), sample.end(), sample.begin(),
                  [&](Index i) { return fit.order[i]; });
   const RowMatrix rows = rows_at(raw, sample);
+  const RowMatrix states = history.at(raw, sample);
   const int joints = size_of(fit.folds[0].joints);
   const Frame frame(rows, 3 * joints, 1);
   // Each joint's mean squared error on each stretch, in standard units.
@@ -54,8 +55,15 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& ti
   const auto geometric_mean = [](const auto& values) {
     return std::exp(values.array().log().mean());
   };
+  // One joint's mixture could learn any function of three inputs, so the physics must do alone.
+  std::vector<ArmModel> physics = fit.folds;
+  for (ArmModel& arm : physics) {
+    for (ArmModel::Joint& joint : arm.joints) {
+      joint.guessing.mixture = joint.remembering.mixture = {};
+    }
+  }
   const AnyMatrix of_arm = errors_of([&](Index i, int fold, Vector<Dynamic>& errors) {
-    fit.folds[fold].write_torques(&rows(i, 0), errors.data());
+    physics[fold].write_torques({&rows(i, 0), states_at(states, i)}, errors.data());
     errors = (row_of(rows, i).tail(joints) - errors).cwiseQuotient(frame.unit.tail(joints));
   });
   if (!(geometric_mean(of_arm.cwiseMax(recipe::slight_error)) < recipe::most_unexplained)) {
@@ -78,13 +86,14 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogTiming& ti
 
 /// What is known of a sample of a log beforehand.
 struct ArmHints {
-  std::optional<LogTiming> timing;   ///< Needed unless the rows are consecutive.
+  std::optional<LogTiming> timing;  ///< These two are needed unless the rows are consecutive.
+  std::optional<LogHistory> history{};
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
   bool may_prune = true;             ///< Whether a mixture that does not pay is cut down.
 };
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.
-/// Precondition: `may_have_arm`.
+/// Precondition: `may_have_arm`, and the hints have a history.
 template <class Lazy = void>
 inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints,
                                      const RegressorOptions& options,
@@ -102,8 +111,8 @@ inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints
                                  options.seed,
                                  options.threads,
                                  pulse};
-  ArmFit fit = Identification(raw, identify).run();
-  if (demands_arm(options) || arm_pays(fit, raw, timing, options)) {
+  ArmFit fit = Identification(raw, *hints.history, identify).run();
+  if (demands_arm(options) || arm_pays(fit, raw, *hints.history, timing, options)) {
     return fit;
   }
   return std::nullopt;

@@ -99,14 +99,15 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
 /// Gives a model its arm, if it is to have one, and returns those of the folds. `raw` then holds
 /// what the arm leaves, in the order of its motion, so that the folds' stretches are the same.
 template <class Lazy = void>
-inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
-                                          const RegressorOptions& options, const ArmHints& hints,
-                                          ProgressMeter& meter) {
+inline std::vector<FoldArm> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
+                                         const RegressorOptions& options, ArmHints& hints,
+                                         ProgressMeter& meter) {
   if (!may_have_arm(inputs, raw.cols() - inputs, options)) {
     meter.advance(share_of_arm, 0, 0);
     return {};
   }
-  state.experience.reservoir = Reservoir::of(raw, options.seed);
+  const LogHistory& history = hints.history ? *hints.history : hints.history.emplace(raw);
+  state.experience.reservoir = Reservoir::of(raw, history, options.seed);
   // The length of the search is unknown, so each race counts as a part of what is left.
   double left = share_of_arm;
   std::optional<ArmFit> fit = fit_arm(raw, hints, options, [&] {
@@ -119,20 +120,29 @@ inline std::vector<ArmModel> stand_on_arm(Knowledge& state, RowMatrix& raw, int 
   }
   state.arm = std::make_shared<const ArmModel>(fit->folds.back());
   state.logged = moments_of(Data{raw});
+  state.experience.travel = history.end();
+  std::vector<FoldArm> folds;
+  for (int fold = 0; fold < recipe::folds; ++fold) {
+    std::vector<Index> scored = Split(raw.rows(), fold).scored;
+    std::transform(scored.begin(), scored.end(), scored.begin(),
+                   [&](Index i) { return fit->order[i]; });
+    folds.push_back(
+        {std::make_shared<const ArmModel>(std::move(fit->folds[fold])), history.at(raw, scored)});
+  }
   permute(std::move(fit->order), [&](Index a, Index b) { raw.row(a).swap(raw.row(b)); });
   subtract_arm(state.arm.get(), raw, options.threads);
-  return std::move(fit->folds);
+  return folds;
 }
 
 /// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
 template <class Lazy = void>
 RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
-                          const RegressorOptions& options, const ArmHints& hints = {}) {
+                          const RegressorOptions& options, ArmHints hints = {}) {
   ProgressMeter meter(options.progress);
-  const Index spikes = remove_spikes(raw);
+  const Index spikes = remove_spikes(raw, hints.history ? &hints.history->kept() : nullptr);
   state.start(options.preset, inputs);
   state.ranges = InputRanges::of(raw, inputs);
-  const std::vector<ArmModel> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
+  const std::vector<FoldArm> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
   state.frame = Frame(raw, inputs, options.degree);
   LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);
   const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;

@@ -21,6 +21,7 @@ struct Lesson {
   std::shared_ptr<const ArmModel> arm;
   RowMatrix taught;  ///< For the mixtures: x, and what the arm leaves of y.
   RowMatrix held;    ///< As `Experience::held`.
+  Travel travel;     ///< After the last row.
   bool contradicts = false;
 };
 
@@ -36,7 +37,8 @@ inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
     Verdict& verdict = lesson.verdict;
     lesson.raw = rows_at(lesson.raw, kept);
     verdict = {rows_at(verdict.errors, kept), rows_at(verdict.stddevs, kept),
-               verdict.familiarity(kept)};
+               verdict.familiarity(kept),
+               verdict.states.size() > 0 ? rows_at(verdict.states, kept) : RowMatrix()};
   }
 }
 
@@ -50,9 +52,7 @@ inline RowMatrix unexplained(const Knowledge& knowledge, const Lesson& lesson) {
   const Vector<Dynamic> spreads = knowledge.input_spreads();
   const int joints = knowledge.frame.outputs;
   for (int j = 0; j < joints; ++j) {
-    Vector<Dynamic> x = Vector<Dynamic>::Zero(spreads.size());
-    x[joints + j] = spreads[joints + j];
-    const double friction = std::abs(knowledge.arm->steps_of(j, x.data()));
+    const double friction = std::abs(knowledge.arm->dry_friction(j, spreads[joints + j]));
     for (Index i = 0; i < sizes.rows(); ++i) {
       if (std::abs(lesson.raw(i, joints + j)) < recipe::sticking_speed * spreads[joints + j]) {
         sizes(i, j) = std::max(sizes(i, j) - friction, 0.0);
@@ -66,8 +66,7 @@ inline RowMatrix unexplained(const Knowledge& knowledge, const Lesson& lesson) {
 template <class Lazy = void>
 void follow_arm(Lesson& lesson, const Knowledge& knowledge, const Judge& judge, int threads) {
   Verdict& verdict = lesson.verdict;
-  const RowMatrix earlier =
-      judge.earlier_errors(*knowledge.arm, lesson.raw, verdict.errors, threads);
+  const RowMatrix earlier = judge.earlier_errors(*knowledge.arm, lesson.raw, verdict, threads);
   ArmModel arm = *knowledge.arm;
   ArmDrift& drift = lesson.drift.emplace(knowledge.experience.drift);
   const RowMatrix gained = drift.follow(arm, {lesson.raw, verdict.errors, earlier, verdict.stddevs,
@@ -114,8 +113,10 @@ inline void hold_back(Lesson& lesson, const Knowledge& knowledge, bool forgets) 
 template <class Lazy = void>
 Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw,
                  const RegressorOptions& options) {
-  Verdict verdict = judge.verdict(state, raw, options);
-  Lesson lesson{std::move(raw), std::move(verdict), state.experience.watch, {}, state.arm, {}, {}};
+  Travel travel = state.experience.travel;
+  Verdict verdict = judge.verdict(state, raw, states_of(state.arm.get(), raw, travel), options);
+  Lesson lesson{std::move(raw), std::move(verdict), state.experience.watch, {}, state.arm, {}, {},
+                travel};
   leave_out(lesson, find_glitches(lesson.watch.suspects,
                                   suspicion_of(state, lesson.raw, lesson.verdict.stddevs,
                                                unexplained(state, lesson))));

@@ -11,12 +11,11 @@
 /// Identifying the arm again from the reservoir (docs/online.md, "The arm keeps learning").
 namespace ilr::detail {
 
-/// The geometric mean over the joints of an arm's squared error on raw rows.
+/// The geometric mean over the joints of an arm's squared error on raw rows. It is taken without
+/// history, since two arms need not have the same friction states.
 template <class Lazy = void>
-inline double arm_error(const ArmModel& arm, RowMatrix raw) {
-  arm.subtract_from(raw, 0, raw.rows());
-  return std::exp(
-      (raw.rightCols(size_of(arm.joints)).array().square().colwise().mean() + 1e-300).log().mean());
+inline double arm_error(const ArmModel& arm, const RowsView& raw) {
+  return std::exp((arm.errors_on(raw, {}).array().square().colwise().mean() + 1e-300).log().mean());
 }
 
 /// The same for the variance of what a model's mixtures have to learn.
@@ -72,7 +71,7 @@ inline bool is_outdated(const ArmModel& found, const Knowledge& knowledge, const
   RowMatrix recent(held.rows(), rows.cols());
   for (Index i = 0; i < held.rows(); ++i) {
     JointValues torques{};
-    arm.write_torques(&held(i, 0), torques.data());
+    arm.write_torques({&held(i, 0)}, torques.data());
     recent.row(i) = held.row(i).head(rows.cols());
     add_scaled(&recent(i, knowledge.frame.inputs), torques.data(), 1, knowledge.frame.outputs);
   }
@@ -99,8 +98,9 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
   // Later updates build on the fine scales, and would take long to grow them again.
   constexpr bool may_prune = false;
   ModelState fitted;
-  fit_model(fitted, rows, state.frame.inputs, options,
-            {reservoir.timing, search ? nullptr : &state.arm->mechanism, may_prune});
+  fit_model(
+      fitted, rows, state.frame.inputs, options,
+      {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, may_prune});
   if (!fitted.arm ||
       (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
                      (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {

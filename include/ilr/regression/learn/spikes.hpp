@@ -30,9 +30,9 @@ inline Index remove_rows(RowMatrix& rows, const std::vector<bool>& marked) {
 }
 
 /// Removes rows with a value that lies far outside the range of the rest of its column.
-/// Returns their number.
+/// Returns their number. The same rows go from `beside`, unless it is null.
 template <class Lazy = void>
-inline Index remove_spikes(RowMatrix& rows) {
+inline Index remove_spikes(RowMatrix& rows, RowMatrix* beside = nullptr) {
   if (rows.rows() < recipe::fewest_rows_for_spikes) {
     return 0;
   }
@@ -68,6 +68,9 @@ inline Index remove_spikes(RowMatrix& rows) {
     }
   }
   const bool all = std::find(marked.begin(), marked.end(), false) == marked.end();
+  if (!all && beside != nullptr) {
+    remove_rows(*beside, marked);
+  }
   return all ? 0 : remove_rows(rows, marked);
 }
 

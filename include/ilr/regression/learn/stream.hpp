@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -14,16 +15,33 @@ namespace ilr::detail {
 /// Hands raw rows (x, y) to its argument, as `RowSource` does.
 using RawSource = std::function<void(const std::function<void(const RowMatrix&)>&)>;
 
-/// A uniform sample of at most `size` rows, in their order. `total` receives the number of all.
+/// A uniform sample of a log, in its order.
+struct StreamSample {
+  RowMatrix rows;
+  Index total = 0;                    ///< The number of all rows.
+  std::optional<LogHistory> history;  ///< Only if rows that may be an arm's were left out.
+};
+
+/// Of at most `size` rows. `inputs` need only be set once the source has begun.
 template <class Lazy = void>
-inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint64_t seed,
-                                  Index& total) {
+inline StreamSample sample_stream(const RawSource& source, const int& inputs, Index size,
+                                  const RegressorOptions& options) {
   RowMatrix kept;
-  std::vector<std::pair<Index, Index>> places;  // In the log, and in `kept`.
-  Random random(seed);
-  total = 0;
+  std::vector<Index> numbers;  // In the log, of each row of `kept`.
+  std::optional<SampleStates> friction;
+  Random random(options.seed);
+  Index total = 0;
   source([&](const RowMatrix& rows) {
     for (Index i = 0; i < rows.rows(); ++i, ++total) {
+      if (total == size && may_have_arm(inputs, rows.cols() - inputs, options)) {
+        friction = SampleStates::of(kept, true);
+      }
+      if (friction) {
+        if (total % size == 0) {
+          friction->rescale(kept);
+        }
+        friction->follow(&rows(i, 0));
+      }
       const Index slot = total < size ? total : random.below(total + 1);
       if (slot >= size) {
         continue;
@@ -31,15 +49,20 @@ inline RowMatrix reservoir_sample(const RawSource& source, Index size, std::uint
       if (slot == kept.rows()) {
         kept.conservativeResize(std::min(size, 2 * slot + 1024), rows.cols());
       }
-      places.resize(std::max<Index>(size_of(places), slot + 1));
-      places[slot] = {total, slot};
+      numbers.resize(std::max<Index>(size_of(numbers), slot + 1));
+      numbers[slot] = total;
       kept.row(slot) = rows.row(i);
+      if (friction) {
+        friction->keep(slot);
+      }
     }
   });
-  std::sort(places.begin(), places.end());
-  RowMatrix sample(size_of(places), kept.cols());
-  for (Index i = 0; i < sample.rows(); ++i) {
-    sample.row(i) = kept.row(places[i].second);
+  std::vector<Index> order = even_sample(size_of(numbers), size_of(numbers));
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return numbers[a] < numbers[b]; });
+  StreamSample sample{rows_at(kept, order), total, std::nullopt};
+  if (friction) {
+    friction->rescale(kept);
+    sample.history = friction->history(order);
   }
   return sample;
 }
@@ -73,18 +96,19 @@ RegressorReport fit_stream_model(ModelState& state, const RawSource& source, con
                                  const RegressorOptions& options, const StreamOptions& stream) {
   require(stream.sample_rows >= 1 && stream.minibatch_rows >= 1 && stream.epochs >= 1,
           "sample_rows, minibatch_rows and epochs must be at least 1");
-  Index total = 0;
-  RowMatrix sample = reservoir_sample(source, stream.sample_rows, options.seed, total);
+  StreamSample sample = sample_stream(source, inputs, stream.sample_rows, options);
+  const Index total = sample.total;
   require(total > 0, "there are no rows");
   const auto rows = static_cast<double>(total);
-  const auto sampled = static_cast<double>(sample.rows());
+  const auto sampled = static_cast<double>(sample.rows.rows());
   const double work = sampled + rows * stream.epochs;
   RegressorOptions for_sample = options;
   for_sample.progress = [&](Progress progress) {
     progress.fraction *= sampled / work;
     return !options.progress || options.progress(progress);
   };
-  RegressorReport report = fit_model(state, std::move(sample), inputs, for_sample);
+  RegressorReport report = fit_model(state, std::move(sample.rows), inputs, for_sample,
+                                     {std::nullopt, std::move(sample.history)});
 
   ProgressMeter meter(options.progress);
   meter.advance(sampled / work, report.bound, report.components);

@@ -27,6 +27,7 @@ Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw,
   experience.weightless_rows += static_cast<double>(lesson.raw.rows() - taught);
   experience.watch = std::move(lesson.watch);
   experience.held = std::move(lesson.held);
+  experience.travel = lesson.travel;
   if (lesson.drift) {
     experience.drift = std::move(*lesson.drift);
   }

@@ -52,6 +52,7 @@ struct Experience {
   std::optional<Reservoir> reservoir;
   /// Rows that were learned, but add no weight to the totals.
   double weightless_rows = 0;
+  Travel travel;  ///< Up to the last row, for an arm that remembers.
 };
 
 }  // namespace ilr::detail

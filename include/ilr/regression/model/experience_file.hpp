@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <vector>
 
 #include "ilr/predict/predictor_file.hpp"
@@ -103,6 +105,50 @@ inline ArmDrift read_drift(ByteReader& in, int joints) {
   return drift;
 }
 
+inline void write_travel(ByteWriter& out, const Travel& travel, int joints) {
+  out.integer(travel.started ? 1 : 0);
+  for (int j = 0; travel.started && j < joints; ++j) {
+    const Travel::Joint& joint = travel.joints[j];
+    out.numbers(
+        std::array{joint.position, joint.step, joint.move, joint.turned, joint.band, joint.held});
+  }
+  for (int k = 0; travel.started && k < state_blocks * joints; ++k) {
+    out.number(travel.states[k]);
+  }
+}
+
+inline Travel read_travel(ByteReader& in, int joints) {
+  Travel travel;
+  travel.started = in.integer(0, 1) == 1;
+  for (int j = 0; travel.started && j < joints; ++j) {
+    travel.joints[j] = {in.real(), in.real(), in.real(), in.real(0), in.real(0), in.real()};
+  }
+  std::generate_n(travel.states.begin(), travel.started ? state_blocks * joints : 0,
+                  [&] { return in.real(-2, 2); });
+  return travel;
+}
+
+inline void write_sample_states(ByteWriter& out, const SampleStates& sample) {
+  out.integer(sample.memory.empty() ? 0 : 1);
+  if (!sample.memory.empty()) {
+    write_memory(out, sample.memory);
+    write_travel(out, sample.travel, sample.memory.joints());
+    out.numbers(sample.states);
+  }
+}
+
+template <class Lazy = void>
+inline SampleStates read_sample_states(ByteReader& in, Index rows, int joints) {
+  if (in.integer(0, joints <= most_joints ? 1 : 0) == 0) {
+    return {};
+  }
+  SampleStates sample{read_memory(in, joints), read_travel(in, joints)};
+  const Index columns = Index{state_blocks} * joints;
+  const std::vector<double> values = in.reals(rows * columns, -2, 2);
+  sample.states = Eigen::Map<const RowMatrix>(values.data(), size_of(values) / columns, columns);
+  return sample;
+}
+
 inline void write_reservoir(ByteWriter& out, const Reservoir& reservoir) {
   out.integer(reservoir.size());
   out.numbers(reservoir.values);
@@ -117,11 +163,12 @@ inline void write_reservoir(ByteWriter& out, const Reservoir& reservoir) {
     out.integer(reservoir.timing->is_motion ? 1 : 0);
     out.number(reservoir.timing->acceleration_unit);
   }
+  write_sample_states(out, reservoir.friction);
 }
 
 template <class Lazy = void>
-inline Reservoir read_reservoir(ByteReader& in, Index columns) {
-  const RowMatrix rows = read_rows(in, 1 << 20, columns);
+inline Reservoir read_reservoir(ByteReader& in, int joints, std::uint32_t version) {
+  const RowMatrix rows = read_rows(in, 1 << 20, Index{4} * joints);
   Reservoir reservoir;
   reservoir.values.assign(rows.data(), rows.data() + rows.size());
   reservoir.numbers = in.reals(rows.rows(), 0, 1e18);
@@ -132,6 +179,9 @@ inline Reservoir read_reservoir(ByteReader& in, Index columns) {
   reservoir.identified = in.integer(0, 1 << 30);
   if (in.integer(0, 1) == 1) {
     reservoir.timing = {in.integer(0, 1) == 1, in.real(0)};
+  }
+  if (version >= 6) {
+    reservoir.friction = read_sample_states(in, rows.rows(), joints);
   }
   return reservoir;
 }
@@ -147,6 +197,9 @@ inline void write_experience(ByteWriter& out, const Experience& experience,
     out.integer(experience.held.rows());
     out.numbers(experience.held);
   }
+  if (model.remembers()) {
+    write_travel(out, experience.travel, model.outputs);
+  }
   out.integer(experience.reservoir ? 1 : 0);
   if (experience.reservoir) {
     write_reservoir(out, *experience.reservoir);
@@ -154,7 +207,7 @@ inline void write_experience(ByteWriter& out, const Experience& experience,
 }
 
 template <class Lazy = void>
-inline Experience read_experience(ByteReader& in, const SharedParts& model) {
+inline Experience read_experience(ByteReader& in, const SharedParts& model, std::uint32_t version) {
   Experience experience;
   experience.weightless_rows = read_count(in);
   experience.watch = read_watch(in, model.outputs);
@@ -163,8 +216,12 @@ inline Experience read_experience(ByteReader& in, const SharedParts& model) {
     experience.drift = read_drift(in, model.outputs);
     experience.held = read_rows(in, 1 << 16, model.inputs + model.outputs + 1);
   }
-  if (in.integer(0, model.inputs == 3 * model.outputs ? 1 : 0) == 1) {
-    experience.reservoir = read_reservoir(in, model.inputs + model.outputs);
+  if (model.remembers()) {
+    experience.travel = read_travel(in, model.outputs);
+  }
+  if (in.integer(0, model.inputs == 3 * model.outputs && model.outputs <= most_joints ? 1 : 0) ==
+      1) {
+    experience.reservoir = read_reservoir(in, model.outputs, version);
   }
   return experience;
 }

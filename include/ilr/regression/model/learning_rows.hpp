@@ -10,7 +10,7 @@
 
 namespace ilr::detail {
 
-/// Turns raw rows (x, y) into rows (x, what `arm` leaves of y). `arm` may be null.
+/// Turns raw rows (x, y) into rows (x, what `arm` leaves of y without history). `arm` may be null.
 template <class Lazy = void>
 inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
   if (arm != nullptr) {
@@ -51,7 +51,7 @@ class LearningRows {
     return rows_;
   }
 
-  /// Rows (f, r), which the fine scales learn. An arm's false steps are left in them.
+  /// Rows (f, r), which the fine scales learn. An old arm's false steps are left in them.
   template <class Lazy = void>
   const RowMatrix& residuals(const Baseline& baseline) {
     if (subtracted_ != &baseline || detrended_) {
@@ -74,7 +74,7 @@ class LearningRows {
   }
 
   /// Under the frame's own baseline. Beside an arm that is slight, and the targets stand in for the
-  /// residuals, which would hold its false steps.
+  /// residuals, which would hold an old arm's false steps.
   template <class Lazy = void>
   Totals totals() {
     Totals result;
@@ -96,7 +96,7 @@ class LearningRows {
     parallel_pieces(count(), 4096, threads_, [&](Index begin, Index end) {
       evaluator.add_to(rows_, begin, end, linear, trend);
     });
-    if (linear != trend && arm_ != nullptr && arm_->has_false_steps()) {
+    if (linear != trend && arm_ != nullptr && arm_->legacy) {
       add_false_steps(trend - linear);
     }
   }
@@ -111,10 +111,8 @@ class LearningRows {
     };
     const auto use = [&](Index i, const ArmValues& values) {
       for (int j = 0; j < frame_.outputs; ++j) {
-        if (arm_->joints[j].false_steps) {
-          rows_(i, columns() - frame_.outputs + j) +=
-              multiple * values.steps[j] / frame_.unit[frame_.inputs + j];
-        }
+        rows_(i, columns() - frame_.outputs + j) +=
+            multiple * values.false_steps[j] / frame_.unit[frame_.inputs + j];
       }
     };
     parallel_pieces(count(), 4096, threads_,

@@ -157,7 +157,7 @@ SavedModel decode_model(std::string_view bytes, int inputs = Dynamic, int output
   require_valid(in);
   saved.state = {read_knowledge(in, frozen), {}};
   if (envelope.version >= 3) {
-    saved.state.experience = read_experience(in, frozen);
+    saved.state.experience = read_experience(in, frozen, envelope.version);
   }
   require_valid(in);
   ModelState& state = saved.state;

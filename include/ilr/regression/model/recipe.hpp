@@ -106,24 +106,21 @@ inline constexpr double floor_gain = 0.01;
 
 inline constexpr Index fewest_rows_for_arm = 100;  ///< For trying one unasked.
 inline constexpr Index arm_trial_rows = 4096;      ///< On which it is compared with the trend.
-inline constexpr double most_unexplained = 0.3;    ///< Of the variance of held-out torques.
+inline constexpr double most_unexplained = 0.5;    ///< Of the variance of held-out torques.
 inline constexpr double slight_error = 0.01;       ///< Of that too. The trend is then not asked.
 /// The most that an arm's held-out error may be, against the trend's. Where the inputs are seen to
 /// be a motion it may lose: the mixture makes that up, and physics holds much further from the
 /// data.
 inline constexpr double arm_ratio = 0.8;
 inline constexpr double motion_arm_ratio = 2.5;
-/// A larger mixture than these scales, which hold so many components, must pay (docs/arm.md, "The
-/// mixture's size").
-inline constexpr int most_lean_scales = 10;
+/// In the choice of the mixture's share and size, the log of the error on known motion counts for
+/// this much against that on new motion, and each doubling of the components for this much.
+inline constexpr double known_weight = 0.333;
+inline constexpr double size_price = 0.015;
+/// Errors below this share of a joint's torque are not worth a larger mixture.
+inline constexpr double negligible_error = 0.01;
+/// A mixture of more components is laid out for speed, and rounded.
 inline constexpr int most_lean_components = 264;
-inline constexpr double paying_novel_gain = 0.02;  ///< Of the squared error on new motion.
-/// Of as much, on motion that the log holds. Of eight real arms, the Barrett has 0.93, and the
-/// others under 0.55.
-inline constexpr double paying_known_gain = 0.65;
-/// A mixture that gains this over the smallest on new motion is much of the model, and is not cut
-/// down. SARCOS has 0.35, and the other real arms under 0.06.
-inline constexpr double essential_novel_gain = 0.25;
 /// Far from the data, a large mixture fades out over so many bits of the broadest gate, and no
 /// sooner than this far below any component's centre.
 inline constexpr double edge_bits = 2;
@@ -135,20 +132,10 @@ inline constexpr std::array<double, 9> fade_quantiles{0.005, 0.05, 0.15, 0.3,  0
 inline constexpr std::array<double, 2> fade_below{0.15, 0.5};
 inline constexpr double fade_above = 0.15;
 inline constexpr double near_share_bits = 2;  ///< Over which a chosen fallback gives way to an arm.
-/// One log cannot show how much sensors and friction differ on another day or another unit. So far
-/// from it, no arm is taken to be better than the median of nine real ones is on its own held-out
-/// motion: errors of this share of the geometric mean of a joint's load and the heaviest joint's.
-inline constexpr double load_share = 0.033;
-/// The narrowest error bar, against what 68% of held-out errors stay under. Another pass along a
-/// logged path is nearly as hard as new motion.
-inline constexpr double least_error = 0.75;
-/// A mixture that leaves only the first share of the arm's squared error on held-out motion has
-/// learned something real, and its error bars hold. One that leaves the second has only memorised
-/// the log.
-inline constexpr double proven_share = 0.5;
-inline constexpr double unproven_share = 0.8;
-inline constexpr Index fewest_rows_by_speed = 20;  ///< That give slow or fast motion its own bars.
-inline constexpr double kept_correlation = 0.8;    ///< Of that between the joints' held-out errors.
+inline constexpr int noise_steps = 30;        ///< Of the fit of a joint's noise.
+/// On the mixture's own variance, which must still show where an update has unsettled it.
+inline constexpr double least_mixture_weight = 0.1;
+inline constexpr double kept_correlation = 0.8;  ///< Of that between the joints' held-out errors.
 
 // Spikes (docs/options.md).
 

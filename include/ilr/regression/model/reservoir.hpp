@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "ilr/arm/identify/survey.hpp"
+#include "ilr/regression/model/sample_states.hpp"
 #include "ilr/regression/model/update_recipe.hpp"
 
 namespace ilr::detail {
@@ -23,13 +23,16 @@ struct Reservoir {
   double judged = 0;     ///< The arm has been judged on the rows before this one.
   double searched = 0;   ///< Likewise, its geometry was last searched for.
   Index identified = 0;  ///< How many rows it was last identified from.
+  /// Like the timing, they start when the first row is dropped.
+  SampleStates friction{};
 
   /// That of a log which has been fitted.
   template <class Lazy = void>
-  static Reservoir of(const RowsView& log, std::uint64_t seed) {
+  static Reservoir of(const RowsView& log, const LogHistory& history, std::uint64_t seed) {
     Reservoir reservoir;
     Random random(seed);
-    for (const Index row : scattered_sample(log.rows(), recipe::reservoir_rows, random)) {
+    const std::vector<Index> chosen = scattered_sample(log.rows(), recipe::reservoir_rows, random);
+    for (const Index row : chosen) {
       reservoir.append(row_of(log, row), static_cast<double>(row));
     }
     reservoir.arrived = reservoir.weight = reservoir.judged = reservoir.searched =
@@ -37,6 +40,9 @@ struct Reservoir {
     reservoir.identified = log.rows();
     if (log.rows() > reservoir.size()) {
       reservoir.timing = timing_of(log);
+    }
+    if (history.is_motion() && (reservoir.timing || history.is_of_sample())) {
+      reservoir.friction = {history.memory(), history.end(), history.at(log, chosen)};
     }
     return reservoir;
   }
@@ -52,11 +58,13 @@ struct Reservoir {
   /// In the order in which they came. Precondition: there are some.
   template <class Lazy = void>
   [[nodiscard]] RowMatrix rows() const {
-    std::vector<Index> order = even_sample(size(), size());
-    std::sort(order.begin(), order.end(),
-              [&](Index a, Index b) { return numbers[a] < numbers[b]; });
-    return rows_at(Eigen::Map<const RowMatrix>(values.data(), size(), size_of(values) / size()),
-                   order);
+    return rows_at(slots(), order());
+  }
+
+  /// Of `rows()`, or nothing if they show it themselves.
+  template <class Lazy = void>
+  [[nodiscard]] std::optional<LogHistory> history() const {
+    return friction.memory.empty() ? std::nullopt : std::optional(friction.history(order()));
   }
 
   /// Once it is full, all rows that are `wanted` have the same chance of being kept, and others
@@ -66,20 +74,45 @@ struct Reservoir {
     const double number = arrived++;
     weight += wanted ? 1 : 0;
     if (size() < recipe::reservoir_rows) {
-      return append(row, number);
+      append(row, number);
+      if (!friction.memory.empty()) {
+        friction.follow(row.data());
+        friction.states.conservativeResize(size(), Eigen::NoChange);
+        friction.keep(size() - 1);
+      }
+      return;
+    }
+    if (friction.memory.empty()) {
+      friction = SampleStates::of(slots(), holds_all());
     }
     if (!timing) {
       timing = timing_of(rows());
     }
+    friction.follow(row.data());
     Random random(Random(std::llround(number)).bits());
     if (wanted && random.uniform() * weight < static_cast<double>(size())) {
       const Index slot = random.below(size());
       std::copy(row.begin(), row.end(), values.begin() + slot * row.size());
       numbers[slot] = number;
+      friction.keep(slot);
+    }
+    if (std::llround(number) % recipe::fewest_fresh_rows == 0) {
+      friction.rescale(slots());
     }
   }
 
  private:
+  [[nodiscard]] Eigen::Map<const RowMatrix> slots() const {
+    return {values.data(), size(), size_of(values) / size()};
+  }
+
+  [[nodiscard]] std::vector<Index> order() const {
+    std::vector<Index> result = even_sample(size(), size());
+    std::sort(result.begin(), result.end(),
+              [&](Index a, Index b) { return numbers[a] < numbers[b]; });
+    return result;
+  }
+
   void append(const VectorView& row, double number) {
     values.insert(values.end(), row.begin(), row.end());
     numbers.push_back(number);

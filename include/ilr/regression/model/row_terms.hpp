@@ -40,7 +40,7 @@ class ArmAtRows {
         inputs[q] = x[q].data();
         outputs[q] = &values[q];
         if (!tables_) {
-          write_plain_values(arm_, x[q].data(), values[q]);
+          arm_.write_torques({x[q].data()}, values[q].torques, values[q].false_steps);
         }
       }
       if (tables_) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "ilr/core/quantile.hpp"
@@ -27,41 +28,78 @@ inline std::vector<double> fade_points(std::vector<double> supports) {
   return points;
 }
 
-/// For each output, the fade with the least squared error on the held-out rows. New motion and
-/// known motion each count against their own error, since that of known motion can be far smaller.
-template <class Lazy = void>
-inline std::vector<Fade> fit_fades(const Answers& answers, const HeldOut& held_out) {
+/// For each joint, a squared error that nobody would notice. A light wrist is measured against the
+/// geometric mean of its own torque and the heaviest joint's.
+inline std::vector<double> negligible_squares(const ArmModel& arm) {
+  const auto gain = [&](std::size_t j) {
+    return std::max(std::abs(arm.mechanism.gains[j]), 1e-100);
+  };
+  double heaviest = 0;
+  for (std::size_t j = 0; j < arm.joints.size(); ++j) {
+    heaviest = std::max(heaviest, arm.mechanism.gains[j] != 0 ? arm.joints[j].spread / gain(j) : 0);
+  }
+  std::vector<double> squares(arm.joints.size());
+  for (std::size_t j = 0; j < squares.size(); ++j) {
+    squares[j] = std::pow(recipe::negligible_error, 2) * arm.joints[j].spread * heaviest * gain(j);
+  }
+  return squares;
+}
+
+struct FadeFit {
+  std::vector<Fade> fades;  ///< For each output.
+  double loss = 0;          ///< The mean of theirs.
+};
+
+/// Each output's loss on the held-out rows under one fade: the log of the squared error on new
+/// motion, and for less that on known motion. `floors` are from `negligible_squares`.
+inline std::vector<double> fade_losses(const Fade& fade, const Answers& answers,
+                                       const HeldOut& held_out, const std::vector<double>& floors) {
   const Index rows = size_of(answers.supports);
-  const Index outputs = size_of(answers.means) / rows;
+  std::vector<double> novel(floors.size());
+  std::vector<double> known(floors.size());
+  double novel_rows = 0;
+  for (Index row = 0, at = 0; row < rows; ++row) {
+    const double share = fade.at(answers.supports[row]);
+    const bool is_novel = held_out.stretches[row] >= 0;
+    novel_rows += is_novel ? 1 : 0;
+    for (double& sum : is_novel ? novel : known) {
+      sum += std::pow(held_out.targets[at] - share * held_out.offer(at, answers.means[at]), 2);
+      ++at;
+    }
+  }
+  const double known_rows = std::max(static_cast<double>(rows) - novel_rows, 1.0);
+  std::vector<double> losses(floors.size());
+  for (std::size_t i = 0; i < losses.size(); ++i) {
+    losses[i] = std::log(novel[i] / novel_rows + floors[i] + 1e-300) +
+                recipe::known_weight * std::log(known[i] / known_rows + floors[i] + 1e-300);
+  }
+  return losses;
+}
+
+/// For each output, the fade with the least loss. Any share at all costs as much as a doubling of
+/// the mixture, since it displaces the friction's memory.
+template <class Lazy = void>
+inline FadeFit fit_fades(const Answers& answers, const HeldOut& held_out, const ArmModel& arm) {
   const std::vector<double> points = fade_points(answers.supports);
-  std::vector<Fade> fades(outputs, {points.front(), points.back()});
-  std::vector<double> least(outputs, 1e300);
+  const std::vector<double> floors = negligible_squares(arm);
+  const Fade never{points.back() + 1000, points.back() + 1001};
+  std::vector<Fade> fades(floors.size(), never);
+  std::vector<double> least = fade_losses(never, answers, held_out, floors);
   for (const double start : points) {
     for (const double end : points) {
       if (end < start + least_fade_bits) {
         continue;
       }
-      const Fade fade{start, end};
-      Vector<Dynamic> novel = Vector<Dynamic>::Constant(outputs, 1e-300);
-      Vector<Dynamic> known = novel;
-      for (Index row = 0, at = 0; row < rows; ++row) {
-        const double share = fade.at(answers.supports[row]);
-        Vector<Dynamic>& sums = held_out.stretches[row] >= 0 ? novel : known;
-        for (Index i = 0; i < outputs; ++i, ++at) {
-          const double error = held_out.targets[at] - share * answers.means[at];
-          sums[i] += error * error;
-        }
-      }
-      for (Index i = 0; i < outputs; ++i) {
-        if (const double loss = recipe::novel_weight * std::log(novel[i]) + std::log(known[i]);
-            loss < least[i]) {
-          least[i] = loss;
-          fades[i] = fade;
+      const std::vector<double> losses = fade_losses({start, end}, answers, held_out, floors);
+      for (std::size_t i = 0; i < losses.size(); ++i) {
+        if (losses[i] + recipe::size_price < least[i]) {
+          least[i] = losses[i] + recipe::size_price;
+          fades[i] = {start, end};
         }
       }
     }
   }
-  return fades;
+  return {fades, std::accumulate(least.begin(), least.end(), 0.0) / size_of(least)};
 }
 
 }  // namespace ilr::detail

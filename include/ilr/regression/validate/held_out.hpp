@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -11,12 +12,12 @@
 #include "ilr/predict/all_rows.hpp"
 #include "ilr/regression/freeze/freeze.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
+#include "ilr/regression/validate/arm_noise.hpp"
 #include "ilr/regression/validate/calibrate.hpp"
 #include "ilr/regression/validate/choose.hpp"
 #include "ilr/regression/validate/compact.hpp"
 #include "ilr/regression/validate/error_sizes.hpp"
 #include "ilr/regression/validate/fade.hpp"
-#include "ilr/regression/validate/prune.hpp"
 
 /// Cross-validation within the log. A fold's model reuses the components that each row was given,
 /// so it costs one sum of statistics and no fit.
@@ -53,7 +54,8 @@ struct Candidate {
 };
 
 /// Simplest first. In many dimensions, fine gates outweigh coarse ones near the data by themselves.
-/// In few they need the high tilt.
+/// In few they need the high tilt. Beside an arm it only serves to memorise, and makes updates harm
+/// other motion.
 inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int scales) {
   if (!knowledge.settings().pooled) {
     return {{1, 0}};
@@ -62,7 +64,9 @@ inline std::vector<Candidate> candidates_for(const Knowledge& knowledge, int sca
   for (int count = 2 + (scales + 1) % recipe::candidate_step; count <= scales;
        count += recipe::candidate_step) {
     candidates.push_back({count, knowledge.pooling.tilt});
-    candidates.push_back({count, recipe::high_tilt});
+    if (!knowledge.arm) {
+      candidates.push_back({count, recipe::high_tilt});
+    }
   }
   return candidates;
 }
@@ -156,45 +160,20 @@ void add_answers(const Tables& model, const RowsView& x, Answers& answers) {
 }
 
 /// Adds a split's scored rows to `held_out`, and returns their raw inputs. `standard` are rows (f,
-/// t). `fold_arm` has not seen the split's stretch, and is null without an arm.
+/// t).
 template <class Lazy = void>
-inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
-                                 const RowMatrix& standard, const ArmModel* fold_arm,
+inline RowMatrix add_scored_rows(const Frame& frame, const Split& split, const RowMatrix& standard,
                                  HeldOut& held_out) {
-  const Frame& frame = knowledge.frame;
   RowMatrix x(size_of(split.scored), frame.inputs);
   Vector<Dynamic> raw(frame.inputs + frame.outputs);
-  std::optional<ArmTables> whole;
-  std::optional<ArmTables> without;
-  if (fold_arm != nullptr) {
-    whole.emplace(knowledge.arm);
-    without.emplace(std::make_shared<const ArmModel>(*fold_arm));
-  }
   for (Index row = 0; row < x.rows(); ++row) {
     const auto source = row_of(standard, split.scored[row]);
     raw << source.head(frame.inputs), source.tail(frame.outputs);
     raw = raw.cwiseProduct(frame.unit) + frame.origin;
     x.row(row) = raw.head(frame.inputs);
-    Vector<Dynamic> doubts = Vector<Dynamic>::Zero(frame.outputs);
-    if (fold_arm != nullptr) {
-      // The mixtures have learned what the whole log's arm leaves, which suits known motion.
-      const bool novel = split.stretch[row] >= 0;
-      held_out.velocities.insert(held_out.velocities.end(), &raw[frame.outputs],
-                                 &raw[2 * Index{frame.outputs}]);
-      ArmValues subtracted{};
-      whole->write(fastest_kernel(), raw.data(), &subtracted, novel ? nullptr : doubts.data());
-      ArmValues own = subtracted;
-      if (novel) {
-        without->write(fastest_kernel(), raw.data(), &own, doubts.data());
-      }
-      for (Index i = 0; i < frame.outputs; ++i) {
-        raw[frame.inputs + i] += subtracted.torques[i] - own.torques[i];
-      }
-    }
     held_out.stretches.push_back(split.stretch[row]);
     held_out.targets.insert(held_out.targets.end(), raw.data() + frame.inputs,
                             raw.data() + raw.size());
-    held_out.doubts.insert(held_out.doubts.end(), doubts.data(), doubts.data() + doubts.size());
   }
   return x;
 }
@@ -204,7 +183,7 @@ inline RowMatrix add_scored_rows(const Knowledge& knowledge, const Split& split,
 template <class Lazy = void>
 inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& candidates,
                                 const std::vector<Answers>& answers, const HeldOut& held_out,
-                                bool may_prune) {
+                                const std::vector<double>& prices) {
   const Index outputs = state.frame.outputs;
   const Vector<Dynamic> spreads = Spreads(state.frame, state.totals.targets).columns.tail(outputs);
   const Vector<Dynamic> units = state.frame.unit.tail(outputs).cwiseProduct(spreads);
@@ -213,35 +192,28 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
       recipe::least_residual * spreads);
   std::vector<std::vector<Fade>> fades;
   std::vector<Trial> trials;
-  for (const Answers& own : answers) {
-    fades.push_back(state.arm ? fit_fades(own, held_out) : std::vector<Fade>());
-    trials.push_back(judged(own, held_out, fades.back(), residuals, units));
+  std::vector<double> losses;
+  for (std::size_t c = 0; c < answers.size(); ++c) {
+    const FadeFit fit = state.arm ? fit_fades(answers[c], held_out, *state.arm) : FadeFit();
+    fades.push_back(fit.fades);
+    losses.push_back(fit.loss + prices[c]);
+    trials.push_back(judged(answers[c], held_out, fit.fades, residuals, units));
   }
   const std::vector<int>& stretches = held_out.stretches;
   std::vector<bool> novel(stretches.size());
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
-  int chosen = simplest_adequate(trials, novel);
-  if (may_prune && state.arm && candidates[chosen].scales > recipe::most_lean_scales) {
-    std::vector<int> lean;
-    std::vector<HeldOutErrors> errors;
-    for (int c = 0; c < size_of(candidates); ++c) {
-      errors.emplace_back(answers[c], held_out, fades[c]);
-      if (c > 0 && candidates[c].scales <= recipe::most_lean_scales) {
-        lean.push_back(c);
-      }
-    }
-    chosen = pruned(chosen, lean, errors);
-  }
+  const Index chosen = state.arm ? std::min_element(losses.begin(), losses.end()) - losses.begin()
+                                 : simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
   state.calibration->fades = fades[chosen];
   const RowMatrix errors = novel_errors(answers[chosen], held_out, fades[chosen]);
   state.experience.watch.sizes = {usual_sizes(errors), sizes_at(errors, recipe::rare_share)};
   if (state.arm) {
-    state.calibration->arm_errors = fit_arm_errors(answers[chosen], held_out, fades[chosen],
-                                                   state.input_spreads().segment(outputs, outputs));
+    state.calibration->arm_errors = fit_arm_errors(answers[chosen], held_out, fades[chosen]);
+  } else if (state.settings().pooled) {
+    calibrate_widths(trials[chosen], stretches, *state.calibration);
   }
   if (state.settings().pooled) {
-    calibrate_widths(trials[chosen], stretches, *state.calibration);
     state.pooling.tilt = candidates[chosen].tilt;
   }
   return candidates[chosen].scales;
@@ -251,15 +223,17 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
 /// `baselines` has one for each fold, and so has `arms` unless it is empty.
 template <class Lazy = void>
 int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
-                   const std::vector<Baseline>& baselines, const std::vector<ArmModel>& arms,
+                   const std::vector<Baseline>& baselines, const std::vector<FoldArm>& arms,
                    bool may_prune, int threads, const std::function<void()>& after_fold) {
   const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
   std::vector<Answers> answers(candidates.size());
   HeldOut held_out;
   for (int fold = 0; fold < recipe::folds; ++fold) {
     const Split split(rows.count(), fold);
-    const RowMatrix x = add_scored_rows(state, split, rows.targets(),
-                                        arms.empty() ? nullptr : &arms[fold], held_out);
+    const RowMatrix x = add_scored_rows(state.frame, split, rows.targets(), held_out);
+    if (!arms.empty()) {
+      add_arm(state.arm, arms[fold], x, held_out);
+    }
     const std::vector<int> sizes = sizes_without(split, partitions);
     Tables model = Tables::for_few_queries(
         freeze_without(state, split, baselines[fold], rows, partitions, sizes, threads));
@@ -270,7 +244,14 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
     });
     after_fold();
   }
-  return choose_and_calibrate(state, candidates, answers, held_out, may_prune);
+  std::vector<double> prices;
+  for (const Candidate& candidate : candidates) {
+    const double components = std::accumulate(
+        partitions.begin(), partitions.begin() + candidate.scales, 0.0,
+        [](double sum, const Partition& partition) { return sum + partition.size; });
+    prices.push_back(may_prune ? recipe::size_price * std::log2(components) : 0);
+  }
+  return choose_and_calibrate(state, candidates, answers, held_out, prices);
 }
 
 }  // namespace ilr::detail

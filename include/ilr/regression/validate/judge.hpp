@@ -15,12 +15,14 @@ struct Verdict {
   RowMatrix errors;   ///< Target less mean. Where there was no prediction, they are huge.
   RowMatrix stddevs;  ///< Without their widening.
   Vector<Dynamic> familiarity;
+  RowMatrix states;  ///< Of the friction, or empty.
 };
 
 /// The predictions of `model` at the first columns of `rows`. A row that fails stays zero.
 template <class Lazy = void>
-BatchPrediction predictions_at(const Tables& model, const RowsView& rows, Want want, int threads) {
-  return try_all_rows(Access::predictor(model), rows.leftCols(model.inputs), want, threads);
+BatchPrediction predictions_at(const Tables& model, const RowsView& rows, Want want, int threads,
+                               const RowMatrix& states = {}) {
+  return try_all_rows(Access::predictor(model), rows.leftCols(model.inputs), want, threads, states);
 }
 
 /// A model's predictor, kept up to date for judging rows before they are learned. It must be made
@@ -39,14 +41,17 @@ class Judge {
   /// Makes the next verdict heed all that the model has learned.
   void refresh() { tables_.reset(); }
 
+  /// `states` are the rows' friction states, or empty.
   template <class Lazy = void>
-  Verdict verdict(const ModelState& state, const RowMatrix& raw, const RegressorOptions& options) {
+  Verdict verdict(const ModelState& state, const RowMatrix& raw, RowMatrix states,
+                  const RegressorOptions& options) {
     if (!tables_ || tables_->arm != state.arm || state.rows() >= rows_ + recipe::judge_lag) {
       current(state, options);
     }
-    BatchPrediction out = predictions_at(plain(*tables_), raw, Want::stddev, options.threads);
+    BatchPrediction out =
+        predictions_at(plain(*tables_), raw, Want::stddev, options.threads, states);
     Verdict verdict{raw.rightCols(state.frame.outputs) - out.mean, std::move(out.stddev),
-                    std::move(out.familiarity)};
+                    std::move(out.familiarity), std::move(states)};
     for (Index i = 0; i < raw.rows(); ++i) {
       if (out.status[i] != Status::ok) {
         verdict.errors.row(i).setConstant(largest_value);
@@ -62,20 +67,17 @@ class Judge {
     }
   }
 
-  /// The errors of `arm` under the mixture that was remembered, or else `errors`.
+  /// The errors of `arm` under the mixture that was remembered, or else the verdict's.
   template <class Lazy = void>
   [[nodiscard]] RowMatrix earlier_errors(const ArmModel& arm, const RowMatrix& raw,
-                                         const RowMatrix& errors, int threads) const {
+                                         const Verdict& verdict, int threads) const {
     if (!earlier_) {
-      return errors;
+      return verdict.errors;
     }
-    const Index joints = errors.cols();
-    RowMatrix of_arm = raw;
-    RowMatrix of_earlier_arm = raw;
-    subtract_arm(&arm, of_arm, 1);
-    subtract_arm(earlier_->arm.get(), of_earlier_arm, 1);
-    return raw.rightCols(joints) - predictions_at(*earlier_, raw, Want::mean, threads).mean +
-           of_arm.rightCols(joints) - of_earlier_arm.rightCols(joints);
+    const RowMatrix& states = verdict.states;
+    return raw.rightCols(earlier_->outputs) -
+           predictions_at(*earlier_, raw, Want::mean, threads, states).mean +
+           arm.errors_on(raw, states) - earlier_->arm->errors_on(raw, states);
   }
 
  private:

@@ -9,10 +9,18 @@ namespace ilr::detail {
 
 /// The held-out rows of all folds. Lists of two indices are [row][output], in the user's units.
 struct HeldOut {
-  std::vector<int> stretches;      ///< Each row's, or −1 for a scattered one.
-  std::vector<double> targets;     ///< Less the torque of the fold's arm, if there is one.
-  std::vector<double> doubts;      ///< That arm's variances, or zeros.
-  std::vector<double> velocities;  ///< With an arm, its joints'.
+  std::vector<int> stretches;  ///< Each row's, or −1 for a scattered one.
+  /// Less the torque of the fold's arm, if there is one. That has history if the rows are a motion.
+  std::vector<double> targets;
+  // Only with an arm.
+  std::vector<double> recalled;  ///< What history adds to its torque.
+  std::vector<double> doubts;    ///< Its variances.
+  std::vector<NoiseTerms> conditions;
+
+  /// As `ArmPart::offer`.
+  [[nodiscard]] double offer(Index at, double mixture) const {
+    return recalled.empty() ? mixture : mixture - recalled[at];
+  }
 };
 
 /// What one candidate's mixture said about them.
@@ -37,7 +45,7 @@ inline double error_at(const Answers& answers, const HeldOut& held_out,
                        const std::vector<Fade>& fades, Index row, Index i) {
   const Index at = row * (size_of(held_out.targets) / size_of(held_out.stretches)) + i;
   const double share = fades.empty() ? 1 : fades[i].at(answers.supports[row]);
-  return held_out.targets[at] - share * answers.means[at];
+  return held_out.targets[at] - share * held_out.offer(at, answers.means[at]);
 }
 
 /// `residuals` are the outputs' residual spreads, and `units`
@@ -49,7 +57,7 @@ inline Trial judged(const Answers& answers, const HeldOut& held_out, const std::
     double squared = 0;
     for (Index i = 0; i < units.size(); ++i, ++at) {
       const double error = std::abs(error_at(answers, held_out, fades, row, i));
-      const double stddev = std::hypot(answers.stddevs[at], std::sqrt(held_out.doubts[at]));
+      const double stddev = answers.stddevs[at];
       squared += std::pow(error / residuals[i], 2);
       trial.stddevs.push_back(stddev / units[i]);
       trial.z_scores.push_back(error / stddev);

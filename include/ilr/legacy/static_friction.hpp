@@ -3,14 +3,17 @@
 #include <cmath>
 #include <vector>
 
-#include "ilr/arm/rigid_body.hpp"
+#include "ilr/core/types.hpp"
 
-namespace ilr::detail {
+namespace ilr::detail::legacy {
 
 /// What one joint's torque gains while it nearly stands: a small mixture of local linear models
 /// over its own position, velocity and acceleration. Each is stretched by asinh, which resolves the
 /// tiny motion that tells which way the joint is held. It is smooth, and ends at `top_speed`.
 struct StaticFriction {
+  using Vector3 = Eigen::Vector3d;
+  using Matrix3 = Eigen::Matrix3d;
+
   struct Component {
     double weight;
     Vector3 centre;
@@ -81,4 +84,4 @@ struct StaticFriction {
   }
 };
 
-}  // namespace ilr::detail
+}  // namespace ilr::detail::legacy

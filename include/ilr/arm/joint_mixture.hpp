@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "ilr/core/arrays.hpp"
+#include "ilr/kernels/joint_mixture.hpp"
+
+namespace ilr::detail {
+
+/// A small mixture of local linear models over one joint's own state and load (docs/arm.md, "Each
+/// joint's mixture"). It is smooth, and fades to zero away from the states that the log held.
+struct JointMixture {
+  static constexpr int inputs = JointFeatures::count;
+  using Features = std::array<double, inputs>;
+  /// As `JointMixtureLayout::Part` says.
+  using Component = std::array<double, JointMixtureLayout::parts>;
+
+  /// The components see (features − origin) · gains.
+  Features origin{};
+  Features gains{};
+  double unit = 1;  ///< The torque in which the experts count.
+  std::vector<Component> components;
+
+  /// The torque. `gradient`, unless it is null, receives its derivatives by the features.
+  [[nodiscard]] double at(const Features& features, Features* gradient = nullptr) const noexcept {
+    using Layout = JointMixtureLayout;
+    Features point{};
+    for (int i = 0; i < inputs; ++i) {
+      point[i] = std::clamp((features[i] - origin[i]) * gains[i], -Layout::reach, Layout::reach);
+    }
+    double total = 1;
+    double sum = 0;
+    Features total_slopes{};
+    Features sum_slopes{};
+    for (const Component& component : components) {
+      double distance = 1;
+      double torque = component[Layout::level];
+      Features pull{};  // Half the gradient of the distance.
+      for (int i = 0; i < inputs; ++i) {
+        const double* row = &component[Layout::whitening + triangle(i)];
+        double white = component[Layout::shifts + i];
+        for (int k = 0; k <= i; ++k) {
+          white += row[k] * point[k];
+        }
+        distance += white * white;
+        torque += component[Layout::slopes + i] * point[i];
+        for (int k = 0; gradient != nullptr && k <= i; ++k) {
+          pull[k] += white * row[k];
+        }
+      }
+      const double gate =
+          component[Layout::weight] / ((distance * distance) * (distance * distance));
+      total += gate;
+      sum += gate * torque;
+      for (int i = 0; gradient != nullptr && i < inputs; ++i) {
+        const double gate_slope = -8 * gate * pull[i] / distance;
+        total_slopes[i] += gate_slope;
+        sum_slopes[i] += torque * gate_slope + gate * component[Layout::slopes + i];
+      }
+    }
+    for (int i = 0; gradient != nullptr && i < inputs; ++i) {
+      (*gradient)[i] = unit * gains[i] * (sum_slopes[i] - sum / total * total_slopes[i]) / total;
+    }
+    return unit * sum / total;
+  }
+};
+
+}  // namespace ilr::detail

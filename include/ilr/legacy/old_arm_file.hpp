@@ -1,0 +1,45 @@
+#pragma once
+
+#include "ilr/legacy/old_arm.hpp"
+#include "ilr/storage/fixed.hpp"
+
+/// The parts of a file that only an `OldArm` has (docs/file-format.md, "Older arms").
+namespace ilr::detail::legacy {
+
+inline void write_friction(ByteWriter& out, const StaticFriction& friction) {
+  out.number(friction.top_speed);
+  out.number(friction.zero);
+  out.numbers(friction.gains);
+  out.integer(size_of(friction.components));
+  for (const StaticFriction::Component& component : friction.components) {
+    out.number(component.weight);
+    out.numbers(component.centre);
+    out.numbers(component.whitening);
+    out.number(component.level);
+    out.numbers(component.slopes);
+  }
+}
+
+inline StaticFriction read_friction(ByteReader& in) {
+  StaticFriction friction{in.real(0), in.real(), read_fixed<Vector3>(in), {}};
+  for (int left = in.integer(0, 1024); left > 0 && in.ok(); --left) {
+    friction.components.push_back({in.real(0), read_fixed<Vector3>(in), read_fixed<Matrix3>(in),
+                                   in.real(), read_fixed<Vector3>(in)});
+  }
+  return friction;
+}
+
+inline void write_error_bars(ByteWriter& out, const ErrorBars& bars) {
+  for (const auto* list : {&bars.least, &bars.alone, &bars.sticking, &bars.sticking_speeds}) {
+    out.numbers(*list);
+  }
+  out.number(bars.caution);
+  out.number(bars.load_share);
+}
+
+inline ErrorBars read_error_bars(ByteReader& in, int joints) {
+  return {in.reals(joints, 0),      in.reals(joints, 0), in.reals(joints, 0),
+          in.reals(joints, 1e-280), in.real(0, 1),       in.real(0, 1)};
+}
+
+}  // namespace ilr::detail::legacy
