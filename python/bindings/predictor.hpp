@@ -13,19 +13,30 @@ namespace bindings {
 
 using Predictor = ilr::Predictor<>;
 
+using ilr::detail::Travel;
+
+/// With `before`, the rows go on from that motion, and the answers hold the one after them.
 inline py::dict answers_of(const Predictor& predictor, const Array& x, bool stddev, bool jacobian,
-                           int threads) {
+                           int threads, const Travel* before) {
   const Table table = table_of(x);
   const ilr::Want want = (stddev ? ilr::Want::stddev : ilr::Want::mean) |
                          (jacobian ? ilr::Want::jacobian : ilr::Want::mean);
-  ilr::BatchPrediction out =
-      without_gil([&] { return ilr::detail::predict_all_rows(predictor, table, want, threads); });
+  Travel travel = before != nullptr ? *before : Travel();
+  ilr::BatchPrediction out = without_gil([&] {
+    return ilr::detail::predict_all_rows(predictor, table, want, threads,
+                                         before != nullptr
+                                             ? ilr::detail::motion_states(predictor, table, travel)
+                                             : ilr::RowMatrix());
+  });
   py::dict answers;
   answers["mean"] = array_from(std::move(out.mean));
   answers["stddev"] = array_from(std::move(out.stddev));
   answers["jacobian"] = array_from(std::move(out.jacobian));
   answers["familiarity"] = array_from(std::move(out.familiarity));
   answers["trust"] = array_from(std::move(out.trust));
+  if (before != nullptr) {
+    answers["travel"] = travel;
+  }
   return answers;
 }
 
@@ -40,6 +51,11 @@ inline py::list names_of(const std::vector<std::string>& names) {
 inline void bind_predictor(py::module_& module) {
   using Self = const Predictor&;
   const py::call_guard<py::gil_scoped_release> released;
+  py::class_<Travel>(module, "Travel")
+      .def(py::init())
+      // A copy of a model begins a motion of its own.
+      .def("__reduce__",
+           [](const py::object& self) { return py::make_tuple(py::type::of(self), py::tuple()); });
   py::class_<Predictor>(module, "Predictor")
       .def_static(
           "load", [](const std::string& path) { return ilr::load_predictor(path); }, released)

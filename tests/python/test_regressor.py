@@ -1,5 +1,6 @@
 import copy
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,25 @@ NEW = np.hstack(STATE)
 
 def test_it_passes_every_check_of_scikit_learn():
     check_estimator(ilr.Regressor())
+
+
+def test_steps_follow_one_motion_from_call_to_call():
+    data = Path(__file__).parents[1] / "data"
+    recorded = np.loadtxt(data / "format_6_motion.csv", delimiter=",")
+    x, mean, stddev = recorded[:, :6], recorded[:, 6:8], recorded[:, 8:]
+    for model in (ilr.load_predictor(data / "format_6.ilr"),
+                  ilr.Regressor.load(data / "format_6.ilr")):
+        first = model.step(x[:40])
+        assert np.abs(model.predict(x) - mean).max() > 0.1
+        with pytest.raises(ValueError):
+            model.step(np.vstack([x[:5], np.full(6, np.nan)]))
+        assert_allclose(np.vstack([first, model.step(x[40:])]), mean, atol=1e-4)
+        going_on = model.step(x[-1:])
+        model.restart()
+        assert np.abs(model.step(x[-1:]) - going_on).max() > 0.01
+        model.restart()
+        assert_allclose(model.step(x, return_std=True)[1], stddev, rtol=1e-3)
+    assert_array_equal(copy.deepcopy(model).step(x[:40]), first)
 
 
 def test_it_learns_an_arm_with_error_bars_that_hold(arm_model):

@@ -1,6 +1,6 @@
 """What can be asked of a learned model."""
 
-from typing import Literal, Union, overload
+from typing import Literal, Optional, Union, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +23,7 @@ class Queries:
     feature_names_in_: NDArray[np.object_]
     target_names_: NDArray[np.object_]
     _flat: bool  # Whether the results have no axis for the outputs.
+    _travel: Optional[_core.Travel] = None  # The motion that `step` goes on from.
 
     def _frozen(self) -> _core.Predictor:
         raise NotImplementedError
@@ -39,10 +40,14 @@ class Queries:
     def _ask(self, X: ArrayLike, stddev: bool = False, jacobian: bool = False) -> dict[str, Array]:
         frozen = self._frozen()
         threads = whole_number("threads", self.threads)
-        return frozen.predict(inputs_for(self, X), stddev, jacobian, threads)
+        return frozen.predict(inputs_for(self, X), stddev, jacobian, threads, None)
 
     def _shaped(self, values: Array) -> Array:
         return values[:, 0] if self._flat else values
+
+    def _prediction(self, answers: dict[str, Array], with_std: bool) -> Prediction:
+        mean = self._shaped(answers["mean"])
+        return (mean, self._shaped(answers["stddev"])) if with_std else mean
 
     @overload
     def predict(self, X: ArrayLike, return_std: Literal[False] = ...) -> Array: ...
@@ -57,11 +62,32 @@ class Queries:
         """The mean for each row of X, and with `return_std` also its standard deviation.
 
         Each has the shape (rows, outputs), or (rows,) if the target was a vector. The standard
-        deviation is that of a measurement, so it includes the noise.
+        deviation is that of a measurement, so it includes the noise. No row depends on another:
+        for a motion, `step` is more accurate.
         """
-        answers = self._ask(X, stddev=bool(return_std))
-        mean = self._shaped(answers["mean"])
-        return (mean, self._shaped(answers["stddev"])) if return_std else mean
+        return self._prediction(self._ask(X, stddev=bool(return_std)), return_std)
+
+    @overload
+    def step(self, X: ArrayLike, return_std: Literal[False] = ...) -> Array: ...
+
+    @overload
+    def step(self, X: ArrayLike, return_std: Literal[True]) -> tuple[Array, Array]: ...
+
+    def step(self, X: ArrayLike, return_std: bool = False) -> Prediction:
+        """As `predict`, for the next rows of one motion, whose travel an arm's friction remembers.
+
+        The motion goes on from call to call, until `restart` or a jump in the positions. A call
+        that raises leaves it as it was. A copy or a pickle of the model does not keep it.
+        """
+        answers = self._frozen().predict(inputs_for(self, X), bool(return_std), False,
+                                         whole_number("threads", self.threads),
+                                         self._travel or _core.Travel())
+        self._travel = answers["travel"]
+        return self._prediction(answers, return_std)
+
+    def restart(self) -> None:
+        """Forgets the motion so far, so that the next `step` begins a new one."""
+        self._travel = None
 
     def jacobian(self, X: ArrayLike) -> Array:
         """The slopes of the mean: (rows, outputs, inputs), or (rows, inputs) for a vector target.

@@ -139,6 +139,7 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
             learner.set_names([name.encode(errors="replace") for name in input_names],
                               [name.encode(errors="replace") for name in target_names or numbered])
         self._learner = learner
+        self.restart()
         self._flat = targets.ndim == 1
         self.n_features_in_ = inputs.shape[1]
         self.n_outputs_ = outputs
