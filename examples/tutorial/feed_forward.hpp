@@ -22,6 +22,7 @@ class FeedForward {
       return false;
     }
     torque_ = clamped(out_.mean);
+    out_.restart();
     return true;
   }
 
@@ -33,7 +34,7 @@ class FeedForward {
     }
     Eigen::Matrix<double, 3 * joints, 1> x;
     x << q, qd, qdd;
-    if (model_.predict(x, out_) == ilr::Status::ok) {
+    if (model_.step(x, out_) == ilr::Status::ok) {
       wanted += out_.trust * (out_.mean - wanted);
     }
     // A period from the wall clock can be negative, huge or NaN.

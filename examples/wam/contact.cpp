@@ -38,12 +38,15 @@ Signal residual_of(const ControlLaw& law) {
   });
 }
 
-/// Each joint's largest signal from tick `first` on.
+/// Each joint's largest signal from tick `first` on. It sees half a second before that too.
 // NOLINTNEXTLINE(performance-unnecessary-value-param): each copy has a filter of its own.
 Joints peaks_of(Signal signal, const Recording& recording, Eigen::Index first) {
   Joints peaks = Joints::Zero();
-  for (Eigen::Index tick = first - 36; tick < recording.ticks(); ++tick) {
-    peaks = peaks.cwiseMax(signal(recording.measured.row(tick), recording.torque.row(tick)));
+  for (Eigen::Index tick = first - 250; tick < recording.ticks(); ++tick) {
+    const Joints now = signal(recording.measured.row(tick), recording.torque.row(tick));
+    if (tick >= first) {
+      peaks = peaks.cwiseMax(now);
+    }
   }
   return peaks;
 }
@@ -87,7 +90,7 @@ std::vector<Sensitivity> contact_sensitivities(const ilr::PreparedLog& log, cons
       [&predictor, out = predictor.make_output(ilr::Want::mean)](const Desired& state) mutable {
         Eigen::Matrix<double, 12, 1> x;
         x << state.q, state.qd, state.qdd;
-        return predictor.predict(x, out) == ilr::Status::ok ? out.mean : Joints::Zero();
+        return predictor.step(x, out) == ilr::Status::ok ? out.mean : Joints::Zero();
       };
   std::vector<Detector> detectors{
       {"ilr",

@@ -21,7 +21,7 @@ class ContactDetector {
   /// One tick. Returns how far each joint's torque is from the prediction, in standard deviations.
   /// It is a contact if any is above the largest that free motion gave. It does not allocate.
   Joints surprise(const Joints& q, const Joints& torque) noexcept {
-    if (!filter_.push(q, torque) || model_.predict(filter_.x, out_) != ilr::Status::ok) {
+    if (!filter_.push(q, torque) || model_.step(filter_.x, out_) != ilr::Status::ok) {
       return Joints::Zero();
     }
     return (filter_.y - out_.mean).cwiseAbs().cwiseQuotient(out_.stddev);

@@ -70,7 +70,7 @@ class Controller {
     x << desired.q, desired.qd, desired.qdd;
     gravity_ = finite_or(gravity, gravity_);
     double deserved = 0;
-    if (model_.predict(x, out_) == ilr::Status::ok && analytic.allFinite()) {
+    if (model_.step(x, out_) == ilr::Status::ok && analytic.allFinite()) {
       deserved = out_.trust;
     }
     if (deserved > 0) {
@@ -81,7 +81,7 @@ class Controller {
     // without a jump.
     constexpr double step = tick_seconds / fade_seconds;
     trust_ += std::clamp(deserved - trust_, -step, step);
-    // Friction turns over within a tick or two as a joint reverses, which would jolt a gearbox.
+    // A jump in the desired motion, a new model or a sharp reversal would jolt a gearbox.
     const double most = gains_.feed_forward_rate * tick_seconds;
     added_ += (trust_ * (learned_ - gravity_) - added_).cwiseMin(most).cwiseMax(-most);
     return pd_command(gains_, desired, measured, gravity_ + added_);

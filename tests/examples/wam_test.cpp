@@ -1,6 +1,6 @@
 #include <Eigen/Geometry>
 
-#include "support/support.hpp"
+#include "support/models.hpp"
 #include "wam/contact.hpp"
 #include "wam/online.hpp"
 
@@ -51,6 +51,26 @@ TEST_F(LearnedWam, FeedForwardBeatsTheAnalyticModel) {
         << name;
   }
   EXPECT_LT(find_run(runs, "far", "ilr").mse(), 1.2 * find_run(runs, "far", "pd").mse());
+}
+
+TEST_F(LearnedWam, TheModelIsSmoothBeforeAnyRateLimit) {
+  const auto predictor = model.predictor();
+  const Trajectory trajectory = held_out_trajectory(2);
+  const auto largest_change = [&](double period) {
+    ilr::RowMatrix x(std::lround(10 / period), 12);
+    for (Eigen::Index i = 0; i < x.rows(); ++i) {
+      const Desired desired = trajectory.at(static_cast<double>(i) * period);
+      x.row(i) << desired.q.transpose(), desired.qd.transpose(), desired.qdd.transpose();
+    }
+    const ilr::RowMatrix torques = test::steps(predictor, x);
+    const double change =
+        test::distance(torques.topRows(x.rows() - 1), torques.bottomRows(x.rows() - 1));
+    std::cout << "The largest change in " << period << " s is " << change << " N m\n";
+    return change;
+  };
+  // The plant's own friction jumps by 5.6 N m. A jump would not shrink with the period.
+  EXPECT_LT(largest_change(tick_seconds), 3.5);
+  EXPECT_LT(largest_change(tick_seconds / 10), 0.4);
 }
 
 TEST_F(LearnedWam, FollowsANewToolOnATaskAndOnMotionThatNeverRepeats) {
