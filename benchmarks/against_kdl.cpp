@@ -18,6 +18,7 @@ namespace {
 struct RealArm {
   std::string task;
   RowMatrix queries{};
+  RowMatrix motion{};  ///< The same rows in time order.
   ilr::Predictor<21, 7> predictor{};
   double megabytes = 0;
 
@@ -28,6 +29,8 @@ struct RealArm {
       model.fit(workload.x, workload.y);
       predictor = model.predictor();
       queries = workload.queries;
+      const test::Task rows = test::load_task(task);
+      motion = rows.x(rows.test);
       const auto path = std::filesystem::temp_directory_path() / ("ilr-benchmark-" + task);
       predictor.save(path.string());
       megabytes = static_cast<double>(std::filesystem::file_size(path)) / 1e6;
@@ -102,6 +105,11 @@ void add_real_arm(const std::string& task) {
     add("mean", cold, single(ilr::Want::mean));
   }
   add("stddev", false, single(ilr::Want::stddev));
+  add("step", false, [arm](benchmark::State& state, bool /*cold*/) {
+    auto out = arm->predictor.make_output(ilr::Want::mean);
+    time_calls(state, arm->motion, false,
+               [&](const auto& query) { return arm->predictor.step(query, out); });
+  });
   add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
     const Eigen::RowVectorXd centre = arm->queries.colwise().mean();
     const RowMatrix far = (30 * (arm->queries.rowwise() - centre)).rowwise() + centre;

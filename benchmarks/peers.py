@@ -31,7 +31,8 @@ Peer = Callable[[Table, Table], Any]  # Gives a fitted estimator; scikit-learn h
 
 TASKS = [
     "panda-recordings", "lwr4-recordings", "tx40-recordings", "dvrk-recordings", "ur10e-recordings",
-    "kr300-recordings", "kuka-recordings", "barrett-future", "ur10-future", "sarcos-future",
+    "kr300-recordings", "kuka-recordings", "krang-recordings", "youbot-recordings",
+    "xl330-recordings", "barrett-future", "sarcos-future", "pendulum-recordings", "ur10-future",
     "sarcos-blocks", "sarcos-interleaved", "barrett-published", "sarcos-published",
 ]
 
@@ -81,6 +82,40 @@ def gaussian_process(x: Table, y: Table) -> Any:
     return exact.fit(x[order[:14000]], y[order[:14000]])
 
 
+def dahl_states(positions: Table) -> Table:
+    """[row][joint][width], of standardised positions. A jump clears them."""
+    widths = 0.1 / 3.0 ** np.arange(8)
+    states = np.zeros((*positions.shape, len(widths)))
+    for row, move in enumerate(np.diff(positions, axis=0)[:, :, None], 1):
+        if np.abs(move).max() < 0.5:
+            sign = np.sign(move)
+            states[row] = sign + (states[row - 1] - sign) * np.exp(-np.abs(move) / widths)
+    return states
+
+
+class TreesWithHistory:
+    """Boosted trees that also see each joint's travel. The last fifth chooses the rounds."""
+
+    def __init__(self, x: Table, y: Table) -> None:
+        self.joints = y.shape[1]
+        self.models = []
+        early = len(x) * 4 // 5
+        for inputs, torque in zip(self.inputs(x), y.T):
+            trees = HistGradientBoostingRegressor(max_iter=300, early_stopping=False)
+            trees.fit(inputs[:early], torque[:early])
+            errors = [np.mean((stage - torque[early:]) ** 2)
+                      for stage in trees.staged_predict(inputs[early:])]
+            trees.set_params(max_iter=int(np.argmin(errors)) + 1)
+            self.models.append(trees.fit(inputs, torque))
+
+    def inputs(self, x: Table) -> list[Table]:
+        return [np.hstack([x, own]) for own in dahl_states(x[:, :self.joints]).swapaxes(0, 1)]
+
+    def predict(self, x: Table) -> Table:
+        return np.column_stack([trees.predict(inputs)
+                                for trees, inputs in zip(self.models, self.inputs(x))])
+
+
 PEERS: dict[str, Peer] = {
     "linear": lambda x, y: LinearRegression().fit(x, y),
     "gp": gaussian_process,
@@ -88,6 +123,7 @@ PEERS: dict[str, Peer] = {
         (256, 256), max_iter=60, n_iter_no_change=60, random_state=0).fit(x, y),
     "trees": lambda x, y: MultiOutputRegressor(HistGradientBoostingRegressor(
         max_iter=300, early_stopping=False, random_state=0)).fit(x, y),
+    "history": TreesWithHistory,
 }
 
 
@@ -97,4 +133,5 @@ def peer_mse(name: str, train: Table, test: Table) -> float:
     mean, spread = train.mean(axis=0), train.std(axis=0)
     train, test = (train - mean) / spread, (test - mean) / spread
     predict = PEERS[name](train[:, :inputs], train[:, inputs:]).predict
-    return float(np.mean(((predict(test[:, :inputs]) - test[:, inputs:]) * spread[inputs:]) ** 2))
+    errors = predict(test[:, :inputs]).reshape(len(test), -1) - test[:, inputs:]
+    return float(np.mean((errors * spread[inputs:]) ** 2))
