@@ -21,10 +21,11 @@ inline void write_friction(ByteWriter& out, const StaticFriction& friction) {
 }
 
 inline StaticFriction read_friction(ByteReader& in) {
-  StaticFriction friction{in.real(0), in.real(), read_fixed<Vector3>(in), {}};
+  StaticFriction friction{in.real(0), in.real(), read_fixed<Eigen::Vector3d>(in), {}};
   for (int left = in.integer(0, 1024); left > 0 && in.ok(); --left) {
-    friction.components.push_back({in.real(0), read_fixed<Vector3>(in), read_fixed<Matrix3>(in),
-                                   in.real(), read_fixed<Vector3>(in)});
+    friction.components.push_back({in.real(0), read_fixed<Eigen::Vector3d>(in),
+                                   read_fixed<Eigen::Matrix3d>(in), in.real(),
+                                   read_fixed<Eigen::Vector3d>(in)});
   }
   return friction;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
+#include "ilr/arm/link_numbers.hpp"
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/joint_mixture.hpp"
 

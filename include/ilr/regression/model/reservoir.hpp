@@ -58,7 +58,7 @@ struct Reservoir {
   /// In the order in which they came. Precondition: there are some.
   template <class Lazy = void>
   [[nodiscard]] RowMatrix rows() const {
-    return rows_at(slots(), order());
+    return rows_at(stored_rows(), order());
   }
 
   /// Of `rows()`, or nothing if they show it themselves.
@@ -83,7 +83,7 @@ struct Reservoir {
       return;
     }
     if (friction.memory.empty()) {
-      friction = SampleStates::of(slots(), holds_all());
+      friction = SampleStates::of(stored_rows(), holds_all());
     }
     if (!timing) {
       timing = timing_of(rows());
@@ -97,12 +97,12 @@ struct Reservoir {
       friction.keep(slot);
     }
     if (std::llround(number) % recipe::fewest_fresh_rows == 0) {
-      friction.rescale(slots());
+      friction.rescale(stored_rows());
     }
   }
 
  private:
-  [[nodiscard]] Eigen::Map<const RowMatrix> slots() const {
+  [[nodiscard]] Eigen::Map<const RowMatrix> stored_rows() const {
     return {values.data(), size(), size_of(values) / size()};
   }
 
