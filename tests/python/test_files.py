@@ -52,7 +52,7 @@ def test_both_learn_the_real_panda_equally_well(real_logs, program):
     expected = json.loads(program("score", "m.ilr", test, "--json").stdout)["mse"]
     model = ilr.Regressor().fit(*np.hsplit(np.loadtxt(train, delimiter=","), [21]))
     x, y = np.hsplit(np.loadtxt(test, delimiter=","), [21])
-    assert np.mean((model.predict(x) - y) ** 2) == pytest.approx(expected, rel=0.01)
+    assert np.mean((model.step(x) - y) ** 2) == pytest.approx(expected, rel=0.01)
     model.save("m.ilr")
     assert_predicts_as_the_program(model, program, "m.ilr", x)
 

@@ -40,7 +40,8 @@ def test_the_stub_lists_what_the_extension_has():
     assert set(stub) == public(ilr._core)
     for name, node in stub.items():
         if isinstance(node, ast.ClassDef) and not node.bases:
-            members = {getattr(member, "name", None) or member.target.id for member in node.body}
+            members = {getattr(member, "name", None) or member.target.id for member in node.body
+                       if not isinstance(member, ast.Expr)}
             assert members == public(getattr(ilr._core, name))
 
 
