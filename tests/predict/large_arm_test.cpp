@@ -128,18 +128,34 @@ TEST(SureLimits, ChangeNoTrustAndEndWithANewPayload) {
   const auto with = LargeArm::answers(LargeArm::predictor_of(frozen), posed, ilr::Want::mean);
   Index spared = 0;
   for (Index n = 0; n < posed.rows(); ++n) {
-    spared += without.is_sure_of(&posed(n, 0)) && with.familiarity[n] < 1e-4 ? 1 : 0;
+    spared += without.sure.doubtful_at(&posed(n, 0)) != ilr::detail::every_joint &&
+                      with.familiarity[n] < 1e-4
+                  ? 1
+                  : 0;
   }
   EXPECT_GT(spared, 50);
   EXPECT_LT(with.trust.minCoeff(), 0.5);
-  without.sure_limits.clear();
-  frozen.arm = std::make_shared<const ilr::detail::ArmModel>(without);
-  EXPECT_EQ(with.trust,
-            LargeArm::answers(LargeArm::predictor_of(frozen), posed, ilr::Want::mean).trust);
+  const auto trust = [&](ilr::Want want) {
+    frozen.arm = std::make_shared<const ilr::detail::ArmModel>(without);
+    return LargeArm::answers(LargeArm::predictor_of(frozen), posed, want).trust;
+  };
+  const ilr::detail::SureLimits found = std::exchange(without.sure, {});
+  EXPECT_EQ(with.trust, trust(ilr::Want::mean));
+
+  // Within the limits, only a joint that is an exception can lower trust.
+  for (double& entry : without.joints[1].doubt) {
+    entry *= 1e4;
+  }
+  const Vec doubting = trust(ilr::Want::mean);
+  without.sure = {found.limits, 0b010};
+  EXPECT_EQ(trust(ilr::Want::mean), doubting);
+  without.sure.exceptions = 0b101;
+  EXPECT_GT((trust(ilr::Want::mean).array() > doubting.array()).count(), 50);
+  EXPECT_EQ(trust(ilr::Want::mean), trust(ilr::Want::stddev));
 
   arm.add_payload(2);
   feed(model, as_problem(arm.measured(arm.log({1, 0, 1, 300}))), 100);
-  EXPECT_TRUE(ilr::detail::Access::state(model).arm->sure_limits.empty());
+  EXPECT_TRUE(ilr::detail::Access::state(model).arm->sure.limits.empty());
 }
 
 }  // namespace test

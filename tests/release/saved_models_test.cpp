@@ -68,7 +68,7 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   EXPECT_TRUE(state.experience.held.rows() > 0 && !state.experience.watch.suspects.sizes.empty());
   ilr::detail::FrozenModel large;
   ASSERT_EQ(ilr::detail::load_frozen(fixture("format_4.ilr"), 6, 2, large), "");
-  EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure_limits.empty());
+  EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure.limits.empty());
   const Model ranged = Model::load(fixture("format_5.ilr"));
   EXPECT_TRUE(ilr::detail::Access::state(ranged).ranges.known());
   const Model geared = Model::load(fixture("format_6.ilr"));

@@ -20,6 +20,23 @@ struct ArmQuery {
   const double* states = nullptr;
 };
 
+/// Where the doubt is known to be too small to lower trust.
+struct SureLimits {
+  /// The lowest and then the highest value of each input. It is empty if there are none.
+  std::vector<double> limits;
+  unsigned exceptions = 0;  ///< A bit for each joint of which it is not known even within them.
+
+  /// A bit for each joint whose doubt may matter at `x`.
+  [[nodiscard]] unsigned doubtful_at(const double* x) const noexcept {
+    const std::size_t inputs = limits.size() / 2;
+    double outside = inputs > 0 ? 0 : 1;
+    for (std::size_t k = 0; k < inputs; ++k) {
+      outside += std::max(std::max(limits[k] - x[k], x[k] - limits[inputs + k]), 0.0);
+    }
+    return outside == 0 ? exceptions : every_joint;
+  }
+};
+
 /// An identified arm: rigid bodies, and each joint's friction, own terms and mixture. Results are
 /// in the log's units. No call allocates.
 struct ArmModel {
@@ -43,22 +60,11 @@ struct ArmModel {
   std::vector<Joint> joints;
   FrictionMemory memory{};  ///< If it is empty, the joints have no `JointFriction`.
   bool remembers = false;   ///< If not, its states are always guessed.
-  /// The lowest and then the highest value of each input, between which the doubt is known to be
-  /// too small to lower trust. It is empty if there are none.
-  std::vector<double> sure_limits{};
+  SureLimits sure{};
   std::shared_ptr<const legacy::OldArm> legacy{};  ///< Null, unless an older file had the arm.
 
   [[nodiscard]] int friction_count() const noexcept {
     return memory.empty() ? 0 : friction_columns;
-  }
-
-  [[nodiscard]] bool is_sure_of(const double* x) const noexcept {
-    const std::size_t inputs = sure_limits.size() / 2;
-    double outside = inputs > 0 ? 0 : 1;
-    for (std::size_t k = 0; k < inputs; ++k) {
-      outside += std::max(std::max(sure_limits[k] - x[k], x[k] - sure_limits[inputs + k]), 0.0);
-    }
-    return outside == 0;
   }
 
   /// Without friction or the joints' own terms.
@@ -184,12 +190,16 @@ struct ArmModel {
     }
   }
 
-  /// The largest ratio of a torque's standard deviation to its spread in the log.
-  [[nodiscard]] double relative_doubt(const double* variances) const noexcept {
+  /// The largest ratio of a torque's standard deviation to its spread in the log. `among` has a bit
+  /// for each joint that counts.
+  [[nodiscard]] double relative_doubt(const double* variances,
+                                      unsigned among = every_joint) const noexcept {
     double largest = 0;
     for (int j = 0; j < size_of(joints); ++j) {
-      largest = std::max(
-          largest, is_finite(variances[j]) ? std::sqrt(variances[j]) / joints[j].spread : 1e30);
+      if ((among >> j & 1U) != 0) {
+        largest = std::max(
+            largest, is_finite(variances[j]) ? std::sqrt(variances[j]) / joints[j].spread : 1e30);
+      }
     }
     return largest;
   }

@@ -70,6 +70,7 @@ struct ArmJob {
   const double* history;  ///< The friction states, if the layout is to be given them.
   ArmValues* values;      ///< Either of these two may be null.
   float* doubts;          ///< As `DoubtLayout` says.
+  unsigned doubtful;      ///< A bit for each joint whose doubt is to be written.
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
@@ -121,7 +122,7 @@ struct ArmJob {
       arm.mixtures.add_to<Bytes>(features, values->torques);
     }
     if (doubts != nullptr) {
-      arm.doubt.write<Bytes>(states, arm.count, terms, doubts);
+      arm.doubt.write<Bytes>(states, arm.count, terms, doubtful, doubts);
     }
   }
 

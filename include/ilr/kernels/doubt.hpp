@@ -23,9 +23,11 @@ struct DoubtLayout {
   const float* factors;  ///< [joint][group][column][row], for columns without the joint's gain.
 
   /// `wide` has been through `newton_euler`, and `terms` has the values of each joint's terms.
+  /// `wanted` has a bit for each joint whose doubt is to be written.
   template <int Bytes>
   ILR_KERNEL void write(const LinkState<Lanes<double, 1>>* wide, int count,
-                        const double (*terms)[most_terms], float* doubts) const noexcept {
+                        const double (*terms)[most_terms], unsigned wanted,
+                        float* doubts) const noexcept {
     using Floats = Register<float, Bytes>;
     LinkState<float> states[longest_chain];
     static_assert(sizeof *wide == 2 * sizeof *states && sizeof *wide % Bytes == 0);
@@ -35,6 +37,9 @@ struct DoubtLayout {
     write_regressors<Register<float, Bytes == 16 ? 16 : 32>>(links, states, count, regressors);
     write_frame_slopes<Floats>(links, states, count, slopes);
     for (int j = 0; j < count; ++j) {
+      if ((wanted >> j & 1U) == 0) {
+        continue;
+      }
       float columns[most_terms + 14 * longest_chain + 16];
       int size = joints[j].terms;
       narrow<Register<double, Bytes>>(terms[j], columns, size);

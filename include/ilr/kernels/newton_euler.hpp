@@ -6,6 +6,7 @@
 namespace ilr::detail {
 
 inline constexpr int longest_chain = 16;
+inline constexpr unsigned every_joint = ~0U;  ///< As a mask with a bit for each.
 
 /// One joint, and the link that it carries.
 template <class T>

@@ -182,8 +182,11 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
   out.numbers(model.far_mean);
   write_fade(out, model.near_share);
   write_errors(out, model.calibration.arm_errors, model.arm->legacy.get());
-  out.integer(model.arm->sure_limits.empty() ? 0 : 1);
-  out.numbers(model.arm->sure_limits);
+  out.integer(model.arm->sure.limits.empty() ? 0 : 1);
+  out.numbers(model.arm->sure.limits);
+  if (!model.arm->legacy) {
+    out.integer(model.arm->sure.exceptions);
+  }
   write_fade(out, model.edge);
 }
 
@@ -214,7 +217,8 @@ inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) 
     model.calibration.arm_errors = read_errors(in, joints, old.get());
   }
   if (version >= 4) {
-    arm.sure_limits = in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);
+    arm.sure.limits = in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);
+    arm.sure.exceptions = old ? 0 : in.integer(0, (1 << joints) - 1);
     model.edge = read_fade(in);
     in.check(std::abs(model.edge.start) <= 2e30, "a fade is out of order");
   }

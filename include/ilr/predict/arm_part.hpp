@@ -60,10 +60,8 @@ class ArmPart {
       relative_doubt_ = model.arm->relative_doubt(variances_);
     }
     if (trust_ < near_) {
-      const double doubt = model.arm->is_sure_of(query_.x)
-                               ? 0
-                               : (with_variance ? relative_doubt_ : find_doubt(model, kernel));
-      trust_ = std::max(trust_, near_ * trust_from_doubt(doubt));
+      trust_ =
+          std::max(trust_, near_ * trust_from_doubt(doubt_for_trust(model, kernel, with_variance)));
     }
     for (Index i = 0; with_variance && i < model.outputs; ++i) {
       heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
@@ -142,11 +140,16 @@ class ArmPart {
     }
   }
 
+  /// It heeds the same joints whether or not the others' variances are at hand.
   template <class Lazy = void>
-  [[nodiscard]] double find_doubt(const Tables& model, Kernel kernel) const noexcept {
+  [[nodiscard]] double doubt_for_trust(const Tables& model, Kernel kernel,
+                                       bool with_variance) const noexcept {
+    const unsigned doubtful = model.arm->sure.doubtful_at(query_.x);
     JointValues variances{};
-    model.arm_tables()->write(kernel, query_, nullptr, variances.data());
-    return model.arm->relative_doubt(variances.data());
+    if (doubtful != 0 && !with_variance) {
+      model.arm_tables()->write(kernel, query_, nullptr, variances.data(), doubtful);
+    }
+    return model.arm->relative_doubt(with_variance ? variances_ : variances.data(), doubtful);
   }
 
   [[nodiscard]] double gain(Index i) const noexcept {

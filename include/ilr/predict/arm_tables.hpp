@@ -61,16 +61,16 @@ class ArmTables {
   [[nodiscard]] const ArmModel& model() const noexcept { return *model_; }
 
   /// As `ArmModel::write_torques` and `write_variances`, for those of `values` and
-  /// `variances` that are not null.
+  /// `variances` that are not null. A joint without a bit in `doubtful` may get a variance of 0.
   template <class Lazy = void>
-  void write(Kernel kernel, const ArmQuery& query, ArmValues* values,
-             double* variances) const noexcept {
+  void write(Kernel kernel, const ArmQuery& query, ArmValues* values, double* variances,
+             unsigned doubtful = every_joint) const noexcept {
     std::array<float, most_joints> doubts{};
     bool sound = is_within_reach(query.x);
     if (sound) {
       dispatch(kernel,
                ArmJob{model_->has_history(query) ? with_history_ : layout_, query.x, query.states,
-                      values, variances != nullptr ? doubts.data() : nullptr});
+                      values, variances != nullptr ? doubts.data() : nullptr, doubtful});
     }
     if (values != nullptr) {
       finish(sound, query, *values);

@@ -84,7 +84,7 @@ struct ArmDrift {
     }
     if (changed()) {
       add_to(arm, shift - first);
-      arm.sure_limits.clear();  // The doubt grows with the links' weight.
+      arm.sure = {};  // The doubt grows with the links' weight.
     }
     return gained;
   }

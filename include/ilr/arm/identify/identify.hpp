@@ -76,7 +76,7 @@ class Identification {
       add_doubt(fit.folds[fold], without, sums.kept[fold], rival_steps);
     });
     fit_friction(fit.folds, many, options_.seed, options_.threads);
-    fit.folds.back().sure_limits = find_sure_limits(fit.folds.back(), log_);
+    fit.folds.back().sure = find_sure_limits(fit.folds.back(), log_);
     return fit;
   }
 

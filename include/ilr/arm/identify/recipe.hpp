@@ -120,9 +120,7 @@ inline constexpr double guess_ridge = 0.01;
 
 // Where trust needs no doubt computed.
 
-/// The multiples of the log's top speeds that are tried, and the random states for each.
-inline constexpr std::array<double, 7> sure_paces{2.8, 2, 1.4, 1, 0.7, 0.5, 0.35};
-inline constexpr int sure_trials = 1000;
+inline constexpr int sure_trials = 1000;  ///< Random states.
 /// Trust begins to fall at 0.25. The rest is room for the states that were not tried.
 inline constexpr double sure_doubt = 0.2;
 
