@@ -143,6 +143,9 @@ RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
   state.start(options.preset, inputs);
   state.ranges = InputRanges::of(raw, inputs);
   const std::vector<FoldArm> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
+  if (hints.is_wanted && !hints.is_wanted(state.arm.get())) {
+    return {};
+  }
   state.frame = Frame(raw, inputs, options.degree);
   LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);
   const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;

@@ -97,13 +97,16 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
   options.progress = nullptr;
   // Later updates build on the fine scales, and would take long to grow them again.
   constexpr bool may_prune = false;
+  const auto is_wanted = [&](const ArmModel* found) {
+    return found != nullptr &&
+           (!state.arm || (is_better(*found, *state.arm, reservoir, rows) &&
+                           !(options.memory > 0 && is_outdated(*found, state, rows))));
+  };
   ModelState fitted;
-  fit_model(
-      fitted, rows, state.frame.inputs, options,
-      {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, may_prune});
-  if (!fitted.arm ||
-      (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
-                     (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {
+  fit_model(fitted, rows, state.frame.inputs, options,
+            {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism,
+             may_prune, is_wanted});
+  if (fitted.scales.empty()) {
     return std::nullopt;
   }
   if (!reservoir.holds_all() && options.degree == 1 &&
