@@ -22,12 +22,19 @@ target_compile_options(ilr_test_support INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-
 target_link_libraries(ilr_test_support INTERFACE ilr::ilr GTest::gmock_main)
 
 # A test program's sources are compiled as one, so that they share their template instantiations.
-# CTest gives each test a process, but for the suite that shares a fitted model.
+# CTest gives each test a process, but for the suites that share a fitted model.
 function(ilr_add_tests name)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${name} PRIVATE ilr_test_support)
-  gtest_discover_tests(${name} TEST_FILTER -LearnedWam.* DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(${name} TEST_FILTER -LearnedWam.*:GearedArm.*:BumpyArm.* DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60)
+  if(regression/arm_test.cpp IN_LIST ARGN)
+    foreach(suite GearedArm BumpyArm)
+      add_test(NAME ${suite}.All COMMAND ${name} --gtest_filter=${suite}.*)
+      set_tests_properties(${suite}.All PROPERTIES COST 100)
+    endforeach()
+  endif()
 endfunction()
 
 set(kernel_tests core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_test.cpp kernels/predict_kernel_test.cpp)

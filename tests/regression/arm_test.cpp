@@ -208,8 +208,11 @@ class BumpyArm : public testing::Test {
   }
 
   SimulatedChain arm{2, 0, -1, 9};
-  Problem log = bumpy({1, 0, 1, 6000}, true);
-  Model model = fitted(log);
+  const Problem log = bumpy({1, 0, 1, 6000}, true);
+  Model model = [this] {
+    static const Model shared = fitted(log);
+    return shared;
+  }();
 };
 
 TEST_F(BumpyArm, TheMixtureLearnsWhatPhysicsMissesAndFadesAway) {

@@ -32,13 +32,18 @@ class GearedArm : public testing::Test {
     return error_of(steps(model.predictor(), truth.x));
   }
 
+  [[nodiscard]] const Model& model_of_log() const {
+    static const Model shared = fitted(log);
+    return shared;
+  }
+
   SimulatedChain arm{2, 0, -1, 31};
-  Problem log = geared({1, 0, 1, 5000}, true);
+  const Problem log = geared({1, 0, 1, 5000}, true);
   Problem truth = geared({0.6, 0.3, 1, 2000}, false);
 };
 
 TEST_F(GearedArm, StepsKnowWhatOneSampleCannotAndTheirErrorBarsHold) {
-  const Model model = fitted(log);
+  const Model& model = model_of_log();
   EXPECT_LT(error_of(model), 2.7);
   EXPECT_GT(error_of(predictions(model, truth.x).mean), 2 * error_of(model));
 
@@ -55,7 +60,7 @@ TEST_F(GearedArm, StepsKnowWhatOneSampleCannotAndTheirErrorBarsHold) {
 }
 
 TEST_F(GearedArm, OnlyAStepThatSucceedsMovesTheMemory) {
-  const auto predictor = fitted(log).predictor();
+  const auto predictor = model_of_log().predictor();
   const RowMatrix expected = steps(predictor, truth.x.topRows(300));
   auto out = predictor.make_output();
   for (Index i = 0; i < expected.rows(); ++i) {
@@ -82,7 +87,7 @@ TEST_F(GearedArm, OnlyAStepThatSucceedsMovesTheMemory) {
 }
 
 TEST_F(GearedArm, AtRestFrictionStaysWhereItWasAndNoiseMovesNothing) {
-  const auto predictor = fitted(log).predictor();
+  const auto predictor = model_of_log().predictor();
   // Both joints come to one pose from either side, and then stand with 1e-4 rad of noise.
   const auto arriving = [&](double side) {
     RowMatrix x = RowMatrix::Zero(1100, 6);
@@ -105,20 +110,22 @@ TEST_F(GearedArm, AtRestFrictionStaysWhereItWasAndNoiseMovesNothing) {
 }
 
 TEST_F(GearedArm, NoisyEncodersCostLittle) {
-  const double clean = error_of(fitted(log));
-  log.x.leftCols(2) += 3e-4 * Random(1).normal(log.x.rows(), 2);
+  const double clean = error_of(model_of_log());
+  Problem noisy = log;
+  noisy.x.leftCols(2) += 3e-4 * Random(1).normal(log.x.rows(), 2);
   truth.x.leftCols(2) += 3e-4 * Random(2).normal(truth.x.rows(), 2);
-  EXPECT_LT(error_of(fitted(log)), 1.25 * clean);
+  EXPECT_LT(error_of(fitted(noisy)), 1.25 * clean);
 }
 
 TEST_F(GearedArm, ShuffledRowsGiveAModelWithoutMemory) {
   Random random(1);
+  Problem shuffled = log;
   for (Index i = log.x.rows() - 1; i > 0; --i) {
     const auto other = static_cast<Index>(random.below(i + 1));
-    log.x.row(i).swap(log.x.row(other));
-    log.y.row(i).swap(log.y.row(other));
+    shuffled.x.row(i).swap(shuffled.x.row(other));
+    shuffled.y.row(i).swap(shuffled.y.row(other));
   }
-  const Model model = fitted(log);
+  const Model model = fitted(shuffled);
   ASSERT_EQ(model.structure(), ilr::Structure::arm);
   EXPECT_EQ(steps(model.predictor(), truth.x), predictions(model, truth.x).mean);
 }
@@ -145,8 +152,8 @@ TEST_F(GearedArm, StreamsAndUpdatesRememberAsAFitDoes) {
 TEST_F(GearedArm, TheJacobianIsThatOfTheMeanWithTheMemoryHeld) {
   namespace detail = ilr::detail;
   // A cogging torque gives the joints' mixtures work, and the whole arm's gets a share by hand.
-  log.y += (5 * (9 * log.x.leftCols(2)).array().sin()).matrix() * arm.noise().asDiagonal();
-  const Model model = fitted(log);
+  const RowMatrix cogging = 5 * (9 * log.x.leftCols(2)).array().sin();
+  const Model model = fitted({log.x, log.y + cogging * arm.noise().asDiagonal()});
   detail::FrozenModel frozen = detail::freeze(detail::Access::state(model), {}, 1);
   ASSERT_FALSE(frozen.arm->joints[0].remembering.mixture.components.empty());
   frozen.calibration.fades.assign(2, {-300, 300});
