@@ -54,8 +54,10 @@ class Identification {
         order_(motion_order(rows, log_.spread.head(2 * log_.joints))),
         random_(Random(options.seed).bits()) {}
 
+  /// `pays` is shown the physics alone, since one joint's mixture could learn any function of three
+  /// inputs. Unless it agrees, there is no arm.
   template <class Lazy = void>
-  ArmFit run() {
+  std::optional<ArmFit> run(const std::function<bool(const ArmFit&)>& pays) {
     LogSample few = sample_of(arm_recipe::search_rows);
     const LogSample some = sample_of(arm_recipe::polish_rows);
     std::vector<ArmEstimate> best = best_estimates(few, some);
@@ -75,6 +77,9 @@ class Identification {
       fit.folds[fold] = model_of(without, log_, history_);
       add_doubt(fit.folds[fold], without, sums.kept[fold], rival_steps);
     });
+    if (!pays(fit)) {
+      return std::nullopt;
+    }
     fit_friction(fit.folds, many, options_.seed, options_.threads);
     fit.folds.back().sure = find_sure_limits(fit.folds.back(), log_);
     return fit;

@@ -55,15 +55,8 @@ inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogHistory& h
   const auto geometric_mean = [](const auto& values) {
     return std::exp(values.array().log().mean());
   };
-  // One joint's mixture could learn any function of three inputs, so the physics must do alone.
-  std::vector<ArmModel> physics = fit.folds;
-  for (ArmModel& arm : physics) {
-    for (ArmModel::Joint& joint : arm.joints) {
-      joint.guessing.mixture = joint.remembering.mixture = {};
-    }
-  }
   const AnyMatrix of_arm = errors_of([&](Index i, int fold, Vector<Dynamic>& errors) {
-    physics[fold].write_torques({&rows(i, 0), states_at(states, i)}, errors.data());
+    fit.folds[fold].write_torques({&rows(i, 0), states_at(states, i)}, errors.data());
     errors = (row_of(rows, i).tail(joints) - errors).cwiseQuotient(frame.unit.tail(joints));
   });
   if (!(geometric_mean(of_arm.cwiseMax(recipe::slight_error)) < recipe::most_unexplained)) {
@@ -113,11 +106,9 @@ inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints
                                  options.seed,
                                  options.threads,
                                  pulse};
-  ArmFit fit = Identification(raw, *hints.history, identify).run();
-  if (demands_arm(options) || arm_pays(fit, raw, *hints.history, timing, options)) {
-    return fit;
-  }
-  return std::nullopt;
+  return Identification(raw, *hints.history, identify).run([&](const ArmFit& physics) {
+    return demands_arm(options) || arm_pays(physics, raw, *hints.history, timing, options);
+  });
 }
 
 }  // namespace ilr::detail
