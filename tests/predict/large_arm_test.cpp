@@ -123,7 +123,8 @@ TEST(SureLimits, ChangeNoTrustAndEndWithANewPayload) {
   Model model = fitted(as_problem(arm.measured(arm.log({}))), with_memory(500));
   auto frozen = ilr::detail::freeze(ilr::detail::Access::state(model), {}, 1);
   ilr::detail::ArmModel without = *frozen.arm;
-  RowMatrix posed = Vec::LinSpaced(4000, 0.5, 30).asDiagonal() * Random(1).normal(4000, 9);
+  const Vec speeds = Vec::LinSpaced(4000, std::log(0.5), std::log(30)).array().exp();
+  RowMatrix posed = speeds.asDiagonal() * Random(1).normal(4000, 9);
   posed.leftCols(3) = Random(2).normal(4000, 3);
   const auto with = LargeArm::answers(LargeArm::predictor_of(frozen), posed, ilr::Want::mean);
   Index spared = 0;
