@@ -16,9 +16,6 @@ namespace ilr::detail {
 /// The travel that turns the slowest state over, as a share of the joint's spread of position. Each
 /// state before it takes a third of the next one's.
 inline constexpr double widest_travel = 0.1;
-/// The width of Coulomb friction's step, in the velocity's spread. No guessed state turns over more
-/// sharply.
-inline constexpr double friction_width = 0.04;
 /// A step is a jump if it is longer than this share of the spread, and differs by as much from the
 /// step before it.
 inline constexpr double jump_share = 0.1;
@@ -62,15 +59,15 @@ struct FrictionMemory {
   /// Without history, state `k` is a smooth sign of this times the velocity, less the `lag`. It
   /// turns over at the speed that a usual acceleration gives within the state's travel.
   [[nodiscard]] double guess_gain(int k, int j) const noexcept {
-    static constexpr std::array<double, friction_states> squared_widths = [] {
-      std::array<double, friction_states> squares{};
-      double travel = widest_travel;
-      for (int place = friction_states - 1; place >= 0; --place, travel /= 3) {
-        squares[place] = 2 * travel + friction_width * friction_width;
+    static constexpr std::array<double, friction_states> shares = [] {
+      std::array<double, friction_states> powers{};
+      double power = 1;
+      for (int place = friction_states - 1; place >= 0; --place, power /= 3) {
+        powers[place] = power;
       }
-      return squares;
+      return powers;
     }();
-    return 1 / (speeds[j] * std::sqrt(squared_widths[k]));
+    return 1 / (speeds[j] * std::sqrt(2 * widest_travel * shares[k]));
   }
 
   /// A joint that speeds up from rest has just come the other way.

@@ -148,7 +148,7 @@ class ArmDesign {
   /// Coulomb friction, with a step of `width` times the usual one.
   static JointTerm sign(const LogSurvey& log, int j, double width = 1) {
     return {Shape::sign, log.velocity(j),
-            1 / (width * friction_width * log.spread[log.velocity(j)])};
+            1 / (width * arm_recipe::friction_width * log.spread[log.velocity(j)])};
   }
 
   static std::vector<std::vector<JointTerm>> optional_groups(const LogSurvey& log, int j) {

@@ -35,10 +35,11 @@ inline constexpr double rotor_scale = 0.05;
 inline constexpr double optional_scale = 0.01;
 inline constexpr double optional_start = 0.1;
 inline constexpr double optional_gain = 1;  ///< The nats of evidence that keep such a group.
-/// Of more steps of Coulomb friction, as multiples of `friction_width`.
-inline constexpr std::array<double, 3> further_widths{0.25, 4, 20};
-inline constexpr double state_scale = 0.02;  ///< Of each friction state.
-inline constexpr double loss_scale = 0.1;    ///< Of the friction that grows with the load.
+inline constexpr double friction_width =
+    0.04;  ///< Of Coulomb friction's step, in the velocity's spread.
+inline constexpr std::array<double, 3> further_widths{0.25, 4, 20};  ///< As multiples of that.
+inline constexpr double state_scale = 0.02;                          ///< Of each friction state.
+inline constexpr double loss_scale = 0.1;  ///< Of the friction that grows with the load.
 inline constexpr int curve_segments = 12;
 /// The last link's mass, as a share of the first's.
 inline constexpr double tip_mass = 0.05;
