@@ -29,6 +29,18 @@ TEST(FrictionMemory, AJumpRestartsItButAFastMotionDoesNot) {
   EXPECT_GT(states_after(vec({0, 0.08, 0.24, 0.48, 0.8})).minCoeff(), 0.99);
 }
 
+TEST(FrictionMemory, AParkedJointsNoiseIsNoJump) {
+  RowMatrix rows = RowMatrix::Zero(200, 6);
+  rows.col(0) = Vec::LinSpaced(200, 0, 1);
+  rows.col(1) = 1e-4 * Random(1).normal(200, 1);
+  const ilr::detail::FrictionMemory memory{{1, 1e-4}, {1, 1}, {1, 1}};
+  ilr::detail::Travel travel;
+  // The first joint's quickest state.
+  EXPECT_GT(memory.states_of(rows, travel).col(0).tail(199).minCoeff(), 0.99);
+  rows(199, 1) = 0.1;
+  EXPECT_EQ(memory.states_of(rows, travel)(199, 0), 0);
+}
+
 TEST(FrictionMemory, LongNoiseAtRestLeavesItsSlowestStates) {
   Vec positions = 2e-5 * Random(1).normal(20000, 1);
   positions.head(100) = Vec::LinSpaced(100, -1, 0);

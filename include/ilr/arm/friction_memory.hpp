@@ -17,7 +17,8 @@ namespace ilr::detail {
 /// state before it takes a third of the next one's.
 inline constexpr double widest_travel = 0.1;
 /// A step is a jump if it is longer than this share of the spread, and differs by as much from the
-/// step before it.
+/// step before it. A parked joint's spread is only noise, so for this each counts as at least the
+/// same share of the widest.
 inline constexpr double jump_share = 0.1;
 /// The widest dead band, as such a share, and how much of the band is left after a reversal.
 inline constexpr double widest_band = 0.005;
@@ -131,10 +132,11 @@ struct FrictionMemory {
 
  private:
   [[nodiscard]] bool jumps(const Travel& before, const double* x) const noexcept {
+    const double least = jump_share * *std::max_element(travels.begin(), travels.end());
     for (int j = 0; j < joints(); ++j) {
       const double step = x[j] - before.joints[j].position;
       if (!(std::min(std::abs(step), std::abs(step - before.joints[j].step)) <=
-            jump_share * travels[j])) {
+            jump_share * std::max(travels[j], least))) {
         return true;
       }
     }
