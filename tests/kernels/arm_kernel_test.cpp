@@ -59,8 +59,8 @@ ilr::detail::ArmModel random_arm(int joints, Random& random) {
   return arm;
 }
 
-Vec torques_of(const ilr::detail::ArmValues& values, int joints) {
-  return Eigen::Map<const Vec>(values.torques, joints);
+Vec torques_of(const ilr::detail::JointValues& values, int joints) {
+  return Eigen::Map<const Vec>(values.data(), joints);
 }
 
 void expect_plain_results(const ilr::detail::ArmTables& tables, ilr::Kernel kernel,
@@ -69,7 +69,7 @@ void expect_plain_results(const ilr::detail::ArmTables& tables, ilr::Kernel kern
   Mat plain(joints, 2);
   tables.model().write_torques(query, &plain(0, 0));
   tables.model().write_variances(query, &plain(0, 1));
-  std::array<ilr::detail::ArmValues, 2> fast{};
+  std::array<ilr::detail::JointValues, 2> fast{};
   Mat variances(joints, 2);
   tables.write(kernel, query, &fast[0], &variances(0, 0));
   tables.write(kernel, query, &fast[1], nullptr);
@@ -112,16 +112,16 @@ TEST_P(EachKernel, AnArmGivesABatchExactlyWhatItGivesSingleQueries) {
     constexpr int count = 21;
     Mat x = random.normal(Index{3} * joints, count);
     x.col(5) *= 1e12;
-    std::array<ilr::detail::ArmValues, count> values{};
+    std::array<ilr::detail::JointValues, count> values{};
     std::array<const double*, count> inputs{};
-    std::array<ilr::detail::ArmValues*, count> outputs{};
+    std::array<double*, count> outputs{};
     for (int q = 0; q < count; ++q) {
       inputs[q] = &x(0, q);
-      outputs[q] = &values[q];
+      outputs[q] = values[q].data();
     }
     tables.write(GetParam(), count, inputs, outputs);
     for (int q = 0; q < count; ++q) {
-      ilr::detail::ArmValues single{};
+      ilr::detail::JointValues single{};
       tables.write(GetParam(), {inputs[q]}, &single, nullptr);
       EXPECT_EQ(distance(torques_of(values[q], joints), torques_of(single, joints)), 0)
           << joints << ' ' << q;

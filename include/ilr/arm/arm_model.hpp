@@ -101,10 +101,8 @@ struct ArmModel {
     return remembers && query.states != nullptr;
   }
 
-  /// `false_steps` are as for `OldArm::add_torques`.
   template <class Lazy = void>
-  void write_torques(const ArmQuery& query, double* torques,
-                     double* false_steps = nullptr) const noexcept {
+  void write_torques(const ArmQuery& query, double* torques) const noexcept {
     const auto at = conditions(query);
     for (int j = 0; j < size_of(joints); ++j) {
       const Joint& joint = joints[j];
@@ -115,7 +113,7 @@ struct ArmModel {
       }
     }
     if (legacy) {
-      legacy->add_torques(joints, query.x, torques, false_steps);
+      legacy->add_torques(query.x, torques);
     }
   }
 

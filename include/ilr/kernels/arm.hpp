@@ -7,12 +7,6 @@
 
 namespace ilr::detail {
 
-/// What an arm says at one query.
-struct ArmValues {
-  double torques[longest_chain];
-  double false_steps[longest_chain];  ///< As for `legacy::OldArm`. No kernel writes them.
-};
-
 /// Where an arm's numbers lie. Its plain twin is `ArmModel`.
 struct ArmLayout {
   /// The rows of `numbers`.
@@ -68,8 +62,8 @@ struct ArmJob {
   const ArmLayout& arm;
   const double* x;
   const double* history;  ///< The friction states, if the layout is to be given them.
-  ArmValues* values;      ///< Either of these two may be null.
-  float* doubts;          ///< As `DoubtLayout` says.
+  double* torques;        ///< With room for `longest_chain`, or null.
+  float* doubts;          ///< As `DoubtLayout` says, or null.
   unsigned doubtful;      ///< A bit for each joint whose doubt is to be written.
 
   template <int Bytes>
@@ -114,12 +108,12 @@ struct ArmJob {
       const Doubles torque = arm.torque(
           JointLanes<Doubles>{padded + longest_chain, first}, Doubles::load(rigid + first),
           Notes{doubts != nullptr ? terms : nullptr, features, first});
-      if (values != nullptr) {
-        torque.store(values->torques + first);
+      if (torques != nullptr) {
+        torque.store(torques + first);
       }
     }
-    if (values != nullptr) {
-      arm.mixtures.add_to<Bytes>(features, values->torques);
+    if (torques != nullptr) {
+      arm.mixtures.add_to<Bytes>(features, torques);
     }
     if (doubts != nullptr) {
       arm.doubt.write<Bytes>(states, arm.count, terms, doubtful, doubts);
@@ -159,7 +153,7 @@ struct ArmBatchJob {
   const ArmLayout& arm;
   int queries;
   const double* const* x;
-  ArmValues* const* values;
+  double* const* torques;
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
@@ -184,11 +178,11 @@ struct ArmBatchJob {
             arm.torque(QueryLanes<Doubles>{inputs, j}, effort_of(states[j], arm.links[j].prismatic),
                        Notes{features, j});
         for (int lane = 0; lane < used; ++lane) {
-          values[first + lane]->torques[j] = torque.lane(lane);
+          torques[first + lane][j] = torque.lane(lane);
         }
       }
       for (int lane = 0; lane < used; ++lane) {
-        arm.mixtures.add_to<Bytes>(features[lane], values[first + lane]->torques);
+        arm.mixtures.add_to<Bytes>(features[lane], torques[first + lane]);
       }
     }
   }

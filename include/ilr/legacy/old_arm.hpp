@@ -21,21 +21,24 @@ struct OldArm {
   std::vector<Joint> joints;
   ErrorBars error_bars;
 
-  /// Adds the static friction to `torques`. `steps`, unless it is null, receives the false steps.
-  /// `newer` are the `ArmModel`'s joints.
-  template <class Joints>
-  void add_torques(const Joints& newer, const double* x, double* torques,
-                   double* steps) const noexcept {
+  /// Adds the static friction to `torques`.
+  void add_torques(const double* x, double* torques) const noexcept {
     for (int j = 0; j < size_of(joints); ++j) {
-      double sum = joints[j].friction.at(own_state(x, j));
-      torques[j] += sum;
-      for (int k = 0; joints[j].false_steps && k < size_of(newer[j].terms); ++k) {
-        sum += newer[j].terms[k].is_step() ? newer[j].weights[k] * newer[j].terms[k].at(x) : 0;
-      }
-      if (steps != nullptr) {
-        steps[j] = joints[j].false_steps ? sum : 0;
-      }
+      torques[j] += joints[j].friction.at(own_state(x, j));
     }
+  }
+
+  /// Those of joint `j`, or 0. `newer` are the `ArmModel`'s joints.
+  template <class Joints>
+  [[nodiscard]] double false_steps(const Joints& newer, const double* x, int j) const noexcept {
+    if (!joints[j].false_steps) {
+      return 0;
+    }
+    double sum = joints[j].friction.at(own_state(x, j));
+    for (int k = 0; k < size_of(newer[j].terms); ++k) {
+      sum += newer[j].terms[k].is_step() ? newer[j].weights[k] * newer[j].terms[k].at(x) : 0;
+    }
+    return sum;
   }
 
   /// Adds the derivative of the static friction, less that of the false steps which the

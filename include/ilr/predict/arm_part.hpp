@@ -44,25 +44,22 @@ class ArmPart {
           double broadest, double familiarity, bool with_variance) noexcept
       : model_(model),
         query_{query.x.data(), query.states},
-        torques_(query.arm.torques),
-        variances_(query.arm_variances.data()),
         familiarity_(familiarity),
         trust_(trust_from_familiarity(familiarity)) {
     if (!model_.adds_arm()) {
       return;
     }
-    find_shares(model, kernel, support, broadest);
     if (!model.far_mean.empty()) {
       near_ = model.near_share.at(support);
       add_affine(model.far_mean, query_.x, 1, far_.data(), model.outputs);
     }
-    if (with_variance) {
-      relative_doubt_ = model.arm->relative_doubt(variances_);
-    }
-    if (trust_ < near_) {
-      trust_ =
-          std::max(trust_, near_ * trust_from_doubt(doubt_for_trust(model, kernel, with_variance)));
-    }
+    // Trust heeds the same joints whether or not the others' variances are at hand.
+    const unsigned doubtful = trust_ < near_ ? model.arm->sure.doubtful_at(query_.x) : 0;
+    evaluate(model, kernel, query, with_variance ? every_joint : doubtful);
+    find_shares(model, kernel, support, broadest);
+    relative_doubt_ = with_variance ? model.arm->relative_doubt(variances_.data()) : 0;
+    trust_ = std::max(
+        trust_, near_ * trust_from_doubt(model.arm->relative_doubt(variances_.data(), doubtful)));
     for (Index i = 0; with_variance && i < model.outputs; ++i) {
       heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
     }
@@ -124,6 +121,19 @@ class ArmPart {
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
+  /// Finds the torques, and the variances of the joints that have a bit in `wanted`.
+  template <class Lazy = void>
+  void evaluate(const Tables& model, Kernel kernel, const QueryMemory& query,
+                unsigned wanted) noexcept {
+    if (query.torques) {
+      torques_ = *query.torques;
+    }
+    if (!query.torques || wanted != 0) {
+      model.arm_tables()->write(kernel, query_, query.torques ? nullptr : &torques_,
+                                wanted != 0 ? variances_.data() : nullptr, wanted);
+    }
+  }
+
   template <class Lazy = void>
   void find_shares(const Tables& model, Kernel kernel, double support, double broadest) noexcept {
     const double within_edge = model.edge.at(broadest);
@@ -132,24 +142,12 @@ class ArmPart {
       sum += shares_[i] = within_edge * model.calibration.fades[i].at(support);
     }
     if (sum > 0 && model.arm->has_history(query_)) {
-      ArmValues guessed{};
+      JointValues guessed{};
       model.arm_tables()->write(kernel, {query_.x}, &guessed, nullptr);
       for (Index i = 0; i < model.outputs; ++i) {
-        recalled_[i] = torques_[i] - guessed.torques[i];
+        recalled_[i] = torques_[i] - guessed[i];
       }
     }
-  }
-
-  /// It heeds the same joints whether or not the others' variances are at hand.
-  template <class Lazy = void>
-  [[nodiscard]] double doubt_for_trust(const Tables& model, Kernel kernel,
-                                       bool with_variance) const noexcept {
-    const unsigned doubtful = model.arm->sure.doubtful_at(query_.x);
-    JointValues variances{};
-    if (doubtful != 0 && !with_variance) {
-      model.arm_tables()->write(kernel, query_, nullptr, variances.data(), doubtful);
-    }
-    return model.arm->relative_doubt(with_variance ? variances_ : variances.data(), doubtful);
   }
 
   [[nodiscard]] double gain(Index i) const noexcept {
@@ -163,8 +161,8 @@ class ArmPart {
 
   const SharedParts& model_;
   ArmQuery query_;
-  const double* torques_;
-  const double* variances_;  ///< Only if a variance is asked for.
+  JointValues torques_{};
+  JointValues variances_{};  ///< Only of the joints for which they are needed.
   double familiarity_;
   double heaviest_load_ = 0;
   double trust_;

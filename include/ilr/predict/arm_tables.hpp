@@ -60,20 +60,20 @@ class ArmTables {
 
   [[nodiscard]] const ArmModel& model() const noexcept { return *model_; }
 
-  /// As `ArmModel::write_torques` and `write_variances`, for those of `values` and
+  /// As `ArmModel::write_torques` and `write_variances`, for those of `torques` and
   /// `variances` that are not null. A joint without a bit in `doubtful` may get a variance of 0.
   template <class Lazy = void>
-  void write(Kernel kernel, const ArmQuery& query, ArmValues* values, double* variances,
+  void write(Kernel kernel, const ArmQuery& query, JointValues* torques, double* variances,
              unsigned doubtful = every_joint) const noexcept {
     std::array<float, most_joints> doubts{};
     bool sound = is_within_reach(query.x);
     if (sound) {
-      dispatch(kernel,
-               ArmJob{model_->has_history(query) ? with_history_ : layout_, query.x, query.states,
-                      values, variances != nullptr ? doubts.data() : nullptr, doubtful});
+      dispatch(kernel, ArmJob{model_->has_history(query) ? with_history_ : layout_, query.x,
+                              query.states, torques != nullptr ? torques->data() : nullptr,
+                              variances != nullptr ? doubts.data() : nullptr, doubtful});
     }
-    if (values != nullptr) {
-      finish(sound, query, *values);
+    if (torques != nullptr) {
+      finish(sound, query, torques->data());
     }
     for (int j = 0; variances != nullptr && j < count_; ++j) {
       variances[j] = doubts[j] * model_->joints[j].spread * model_->joints[j].spread;
@@ -87,19 +87,19 @@ class ArmTables {
   /// The same numbers for `count` queries, up to `Most`, without history or the variances.
   template <std::size_t Most>
   void write(Kernel kernel, int count, std::array<const double*, Most> x,
-             std::array<ArmValues*, Most> values) const noexcept {
+             std::array<double*, Most> torques) const noexcept {
     int within = 0;
     for (int q = 0; q < count; ++q) {
       if (is_within_reach(x[q])) {
         x[within] = x[q];
-        values[within++] = values[q];
+        torques[within++] = torques[q];
       } else {
-        finish(false, {x[q]}, *values[q]);
+        finish(false, {x[q]}, torques[q]);
       }
     }
-    dispatch(kernel, ArmBatchJob{layout_, within, x.data(), values.data()});
+    dispatch(kernel, ArmBatchJob{layout_, within, x.data(), torques.data()});
     for (int q = 0; q < within; ++q) {
-      finish(true, {x[q]}, *values[q]);
+      finish(true, {x[q]}, torques[q]);
     }
   }
 
@@ -118,15 +118,15 @@ class ArmTables {
 
   /// Leaves it to the plain model, unless a kernel has `written` finite torques.
   template <class Lazy = void>
-  void finish(bool written, const ArmQuery& query, ArmValues& values) const noexcept {
+  void finish(bool written, const ArmQuery& query, double* torques) const noexcept {
     double sum = 0;
     for (int j = 0; written && j < count_; ++j) {
-      sum += values.torques[j];
+      sum += torques[j];
     }
     if (!written || !is_finite(sum)) {
-      model_->write_torques(query, values.torques, values.false_steps);
+      model_->write_torques(query, torques);
     } else if (model_->legacy) {
-      model_->legacy->add_torques(model_->joints, query.x, values.torques, values.false_steps);
+      model_->legacy->add_torques(query.x, torques);
     }
   }
 

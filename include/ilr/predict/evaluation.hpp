@@ -41,33 +41,22 @@ inline Status prepare_query(const Tables& model, Kernel kernel, QueryMemory& que
   return Status::ok;
 }
 
-/// Finds what the model's arm says, if it has one.
-template <class Lazy = void>
-inline void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory& query,
-                         bool with_variance) noexcept {
-  if (model.arm) {
-    model.arm_tables()->write(
-        kernel, {query.x.data(), query.states}, &query.arm,
-        with_variance && model.adds_arm() ? query.arm_variances.data() : nullptr);
-  }
-}
-
-/// Likewise for `count` queries, up to `Most`, which all have history or all have none.
+/// Finds the arm's torques for `count` queries, up to `Most`, if that is faster than one by one.
+/// They all have history, or all have none.
 template <int Most>
-void evaluate_arm(const Tables& model, Kernel kernel, QueryMemory* queries, int count,
-                  bool with_variance) noexcept {
-  if (!model.arm || (with_variance && model.adds_arm()) || queries[0].states != nullptr) {
-    std::for_each_n(queries, count,
-                    [&](QueryMemory& query) { evaluate_arm(model, kernel, query, with_variance); });
+void evaluate_arms(const Tables& model, Kernel kernel, QueryMemory* queries, int count,
+                   bool with_variance) noexcept {
+  std::for_each_n(queries, count, [](QueryMemory& query) { query.torques.reset(); });
+  if (!model.adds_arm() || with_variance || queries[0].states != nullptr) {
     return;
   }
   std::array<const double*, Most> x{};
-  std::array<ArmValues*, Most> values{};
+  std::array<double*, Most> torques{};
   for (int q = 0; q < count; ++q) {
     x[q] = queries[q].x.data();
-    values[q] = &queries[q].arm;
+    torques[q] = queries[q].torques.emplace().data();
   }
-  model.arm_tables()->write(kernel, count, x, values);
+  model.arm_tables()->write(kernel, count, x, torques);
 }
 
 /// Leaves the prior as the only component of a query.
@@ -94,7 +83,10 @@ inline void prepare_blend(const Tables& model, const QueryMemory& query, bool on
   const double* trend = query.trend();
   for (int i = 0; i < model.outputs; ++i) {
     const double steps =
-        model.arm && model.arm->legacy ? query.arm.false_steps[i] / model.output_unit[i] : 0;
+        model.arm && model.arm->legacy
+            ? model.arm->legacy->false_steps(model.arm->joints, query.x.data(), i) /
+                  model.output_unit[i]
+            : 0;
     memory.base[i] = only_prior ? fallback[i] : linear[i] - steps;
     memory.prior_mean()[i] = static_cast<float>(fallback[i] - memory.base[i]);
     memory.trend_mean()[i] = static_cast<float>(only_prior ? 0 : trend[i] + steps);

@@ -304,7 +304,6 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density,
   detail::GateQuery gate = start(out.query_);
   const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
   weigh_gates(&gate, 1);
-  detail::evaluate_arm(*model_, kernel_, out.query_, with_variance);
   const detail::Blend blended =
       blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
   const detail::Readout readout(*model_, kernel_, out.query_, gate, blended, out.blend_,
@@ -364,7 +363,8 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   }
   if (count > 0) {
     weigh_gates(gates.data(), count);
-    detail::evaluate_arm<tile>(*model_, kernel_, lane.queries.data(), count, out.stddev.cols() > 0);
+    detail::evaluate_arms<tile>(*model_, kernel_, lane.queries.data(), count,
+                                out.stddev.cols() > 0);
   }
   const Want want = (out.stddev.cols() > 0 ? Want::stddev : Want::mean) |
                     (out.jacobian.cols() > 0 ? Want::jacobian : Want::mean);

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
-#include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/experts.hpp"
 #include "ilr/kernels/query.hpp"
 #include "ilr/predict/frozen_model.hpp"
@@ -65,8 +65,8 @@ struct QueryMemory {
   /// How many times beyond the gate's reach the query lies, or 1 within it.
   double excess = 1;
   const double* states = nullptr;  ///< As in `ArmQuery`. Each call sets them.
-  ArmValues arm{};
-  JointValues arm_variances{};  ///< Only if a variance is asked for.
+  /// The arm's torques, if a batch has found them for several queries at once.
+  std::optional<JointValues> torques;
 };
 
 /// The memory for blending one query's experts. Means are in the model's standard units.

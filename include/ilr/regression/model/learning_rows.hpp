@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <utility>
 
 #include "ilr/arm/arm_model.hpp"
@@ -9,22 +9,6 @@
 #include "ilr/regression/model/totals.hpp"
 
 namespace ilr::detail {
-
-/// Turns raw rows (x, y) into rows (x, what `arm` leaves of y without history). `arm` may be null.
-template <class Lazy = void>
-inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
-  if (arm != nullptr) {
-    const Index joints = size_of(arm->joints);
-    const ArmAtRows evaluator(*arm, raw.rows());
-    parallel_pieces(raw.rows(), 1024, threads, [&](Index begin, Index end) {
-      evaluator.visit(
-          begin, end, [&](Index i, double* x) { std::copy_n(&raw(i, 0), 3 * joints, x); },
-          [&](Index i, const ArmValues& values) {
-            add_scaled(&raw(i, raw.cols() - joints), values.torques, -1, joints);
-          });
-    });
-  }
-}
 
 /// Rows in a frame's standard units. Each accessor says what the last columns then hold. A log can
 /// be large, so they convert one table in place, and a result holds until the next call.
@@ -103,20 +87,17 @@ class LearningRows {
 
   template <class Lazy = void>
   void add_false_steps(double multiple) {
-    const ArmAtRows evaluator(*arm_, count());
-    const auto read = [&](Index i, double* x) {
+    std::array<double, std::size_t{3} * most_joints> x{};
+    for (Index i = 0; i < count(); ++i) {
       for (int j = 0; j < frame_.inputs; ++j) {
         x[j] = frame_.origin[j] + frame_.unit[j] * rows_(i, j);
       }
-    };
-    const auto use = [&](Index i, const ArmValues& values) {
       for (int j = 0; j < frame_.outputs; ++j) {
         rows_(i, columns() - frame_.outputs + j) +=
-            multiple * values.false_steps[j] / frame_.unit[frame_.inputs + j];
+            multiple * arm_->legacy->false_steps(arm_->joints, x.data(), j) /
+            frame_.unit[frame_.inputs + j];
       }
-    };
-    parallel_pieces(count(), 4096, threads_,
-                    [&](Index begin, Index end) { evaluator.visit(begin, end, read, use); });
+    }
   }
 
   const Frame& frame_;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "ilr/core/parallel.hpp"
 #include "ilr/predict/arm_tables.hpp"
 #include "ilr/predict/shared_tables.hpp"
 #include "ilr/predict/workspace.hpp"
@@ -15,47 +16,36 @@ namespace ilr::detail {
 /// Fewer rows do not repay laying numbers out for the kernels.
 inline constexpr Index fewest_rows_for_tables = 1024;
 
-/// Evaluates an arm at many rows. The arm must outlive it.
-class ArmAtRows {
- public:
-  template <class Lazy = void>
-  ArmAtRows(const ArmModel& arm, Index rows) : arm_(arm) {
-    if (rows >= fewest_rows_for_tables) {
-      tables_.emplace(std::shared_ptr<const ArmModel>(std::shared_ptr<void>(), &arm));
-    }
+/// Turns raw rows (x, y) into rows (x, what `arm` leaves of y without history). `arm` may be null.
+template <class Lazy = void>
+inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
+  if (arm == nullptr) {
+    return;
   }
-
-  /// `read(i, x)` writes the inputs of row `i`, and `use(i, values)` gets what the arm says there.
-  template <class Read, class Use>
-  void visit(Index begin, Index end, const Read& read, const Use& use) const {
+  const Index joints = size_of(arm->joints);
+  if (raw.rows() < fewest_rows_for_tables) {
+    raw.rightCols(joints) = arm->errors_on(raw, {});
+    return;
+  }
+  const ArmTables tables(std::shared_ptr<const ArmModel>(std::shared_ptr<void>(), arm));
+  parallel_pieces(raw.rows(), 1024, threads, [&](Index begin, Index end) {
     constexpr int group = 16;
-    std::array<std::array<double, std::size_t{3} * most_joints>, group> x{};
-    std::array<ArmValues, group> values{};
+    std::array<JointValues, group> torques{};
     std::array<const double*, group> inputs{};
-    std::array<ArmValues*, group> outputs{};
+    std::array<double*, group> outputs{};
     for (Index first = begin; first < end; first += group) {
       const int count = static_cast<int>(std::min<Index>(group, end - first));
       for (int q = 0; q < count; ++q) {
-        read(first + q, x[q].data());
-        inputs[q] = x[q].data();
-        outputs[q] = &values[q];
-        if (!tables_) {
-          arm_.write_torques({x[q].data()}, values[q].torques, values[q].false_steps);
-        }
+        inputs[q] = &raw(first + q, 0);
+        outputs[q] = torques[q].data();
       }
-      if (tables_) {
-        tables_->write(fastest_kernel(), count, inputs, outputs);
-      }
+      tables.write(fastest_kernel(), count, inputs, outputs);
       for (int q = 0; q < count; ++q) {
-        use(first + q, values[q]);
+        add_scaled(&raw(first + q, 3 * joints), outputs[q], -1, joints);
       }
     }
-  }
-
- private:
-  const ArmModel& arm_;
-  std::optional<ArmTables> tables_;
-};
+  });
+}
 
 /// Evaluates a baseline at many standardised rows. The baseline must outlive it.
 class BaselineAtRows {

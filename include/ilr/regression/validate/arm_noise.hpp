@@ -33,18 +33,18 @@ inline void add_arm(const std::shared_ptr<const ArmModel>& whole, const FoldArm&
     // Known motion is known to the arm too.
     const ArmTables& tables = held_out.stretches[row] >= 0 ? without : of_all;
     const double* states = states_at(fold.states, i);
-    ArmValues subtracted{};
-    ArmValues guessed{};
-    ArmValues own{};
+    JointValues subtracted{};
+    JointValues guessed{};
+    JointValues own{};
     JointValues doubts{};
     of_all.write(fastest_kernel(), {&x(i, 0)}, &subtracted, nullptr);
     tables.write(fastest_kernel(), {&x(i, 0)}, &guessed, nullptr);
     tables.write(fastest_kernel(), {&x(i, 0), states}, &own, doubts.data());
     for (Index j = 0; j < n; ++j) {
-      held_out.targets[row * n + j] += subtracted.torques[j] - own.torques[j];
-      held_out.recalled.push_back(own.torques[j] - guessed.torques[j]);
+      held_out.targets[row * n + j] += subtracted[j] - own[j];
+      held_out.recalled.push_back(own[j] - guessed[j]);
       held_out.doubts.push_back(doubts[j]);
-      held_out.conditions.push_back(NoiseTerms::of(*whole, {&x(i, 0), states}, j, own.torques[j]));
+      held_out.conditions.push_back(NoiseTerms::of(*whole, {&x(i, 0), states}, j, own[j]));
     }
   }
 }
