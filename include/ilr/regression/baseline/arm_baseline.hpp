@@ -82,9 +82,6 @@ struct ArmHints {
   std::optional<LogTiming> timing;  ///< These two are needed unless the rows are consecutive.
   std::optional<LogHistory> history{};
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
-  bool may_prune = true;             ///< Whether a mixture that does not pay is cut down.
-  /// If set, it is shown the arm, or null. Unless it agrees, the fit ends there, with no mixture.
-  std::function<bool(const ArmModel*)> is_wanted{};
 };
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.

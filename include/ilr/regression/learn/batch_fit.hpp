@@ -1,21 +1,16 @@
 #pragma once
 
 #include <algorithm>
-#include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
-#include "ilr/regression/baseline/arm_baseline.hpp"
 #include "ilr/regression/baseline/trend_fit.hpp"
-#include "ilr/regression/learn/progress_meter.hpp"
-#include "ilr/regression/learn/spikes.hpp"
+#include "ilr/regression/learn/groundwork.hpp"
 #include "ilr/regression/validate/held_out.hpp"
 
 namespace ilr::detail {
 
-// How the progress of a fit is shared out.
-inline constexpr double share_of_arm = 0.25;
+// Of the progress of a fit.
 inline constexpr double share_of_scales = 0.45;
 inline constexpr double share_of_folds = 0.28;
 
@@ -96,58 +91,13 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
   return pooled;
 }
 
-/// Gives a model its arm, if it is to have one, and returns those of the folds. `raw` then holds
-/// what the arm leaves, in the order of its motion, so that the folds' stretches are the same.
+/// The second half of a fit (docs/model.md, "The standard preset"). With `may_prune`, a mixture
+/// beside an arm pays for its size.
 template <class Lazy = void>
-inline std::vector<FoldArm> stand_on_arm(Knowledge& state, RowMatrix& raw, int inputs,
-                                         const RegressorOptions& options, ArmHints& hints,
-                                         ProgressMeter& meter) {
-  if (!may_have_arm(inputs, raw.cols() - inputs, options)) {
-    meter.advance(share_of_arm, 0, 0);
-    return {};
-  }
-  const LogHistory& history = hints.history ? *hints.history : hints.history.emplace(raw);
-  state.experience.reservoir = Reservoir::of(raw, history, options.seed);
-  // The length of the search is unknown, so each race counts as a part of what is left.
-  double left = share_of_arm;
-  std::optional<ArmFit> fit = fit_arm(raw, hints, options, [&] {
-    meter.advance(left / 6, 0, 0);
-    left -= left / 6;
-  });
-  meter.advance(left, 0, 0);
-  if (!fit) {
-    return {};
-  }
-  state.arm = std::make_shared<const ArmModel>(fit->folds.back());
-  state.logged = moments_of(Data{raw});
-  state.experience.travel = history.end();
-  std::vector<FoldArm> folds;
-  for (int fold = 0; fold < recipe::folds; ++fold) {
-    std::vector<Index> scored = Split(raw.rows(), fold).scored;
-    std::transform(scored.begin(), scored.end(), scored.begin(),
-                   [&](Index i) { return fit->order[i]; });
-    folds.push_back(
-        {std::make_shared<const ArmModel>(std::move(fit->folds[fold])), history.at(raw, scored)});
-  }
-  permute(std::move(fit->order), [&](Index a, Index b) { raw.row(a).swap(raw.row(b)); });
-  subtract_arm(state.arm.get(), raw, options.threads);
-  return folds;
-}
-
-/// Learns a new model from raw rows (x, y) (docs/model.md, "The standard preset").
-template <class Lazy = void>
-RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
-                          const RegressorOptions& options, ArmHints hints = {}) {
-  ProgressMeter meter(options.progress);
-  const Index spikes = remove_spikes(raw, hints.history ? &hints.history->kept() : nullptr);
-  state.start(options.preset, inputs);
-  state.ranges = InputRanges::of(raw, inputs);
-  const std::vector<FoldArm> arms = stand_on_arm(state, raw, inputs, options, hints, meter);
-  if (hints.is_wanted && !hints.is_wanted(state.arm.get())) {
-    return {};
-  }
-  state.frame = Frame(raw, inputs, options.degree);
-  LearningRows rows(state.frame, state.arm.get(), std::move(raw), options.threads);
+RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, bool may_prune,
+                             const RegressorOptions& options, ProgressMeter& meter) {
+  state.frame = Frame(ground.rows, inputs, options.degree);
+  LearningRows rows(state.frame, state.arm.get(), std::move(ground.rows), options.threads);
   const int folds = rows.count() >= recipe::fewest_rows_for_folds ? recipe::folds : 0;
   const std::vector<Baseline> baselines =
       state.settings().pooled ? fit_baselines(rows.targets(), inputs, state.frame.outputs, folds,
@@ -169,7 +119,7 @@ RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
   FitReport report = pooled_report(fitted);
   if (folds > 0) {
     fitted.resize(cross_validate(
-        state, rows, partitions, baselines, arms, hints.may_prune, options.threads,
+        state, rows, partitions, baselines, ground.arms, may_prune, options.threads,
         [&] { meter.advance(share_of_folds / folds, report.bound, report.components); }));
     report = pooled_report(fitted);
   }
@@ -194,7 +144,17 @@ RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
                    state.rows_per_component, recipe::most_rows_per_component);
   }
   meter.advance(1, report.bound, report.components);
-  return {report, spikes, state.arm ? Structure::arm : Structure::none};
+  static_cast<FitReport&>(ground.report) = report;
+  return ground.report;
+}
+
+/// Learns a new model from raw rows (x, y).
+template <class Lazy = void>
+RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
+                          const RegressorOptions& options, ArmHints hints = {}) {
+  ProgressMeter meter(options.progress);
+  Groundwork ground = lay_ground(state, std::move(raw), inputs, options, std::move(hints), meter);
+  return fit_mixtures(state, std::move(ground), inputs, true, options, meter);
 }
 
 }  // namespace ilr::detail

@@ -93,22 +93,23 @@ inline bool is_better(const ArmModel& found, const ArmModel& arm, const Reservoi
 /// the geometry of the arm of `state`.
 template <class Lazy = void>
 std::optional<ModelState> refitted(const ModelState& state, const Reservoir& reservoir,
-                                   const RowMatrix& rows, bool search, RegressorOptions options) {
-  options.progress = nullptr;
-  // Later updates build on the fine scales, and would take long to grow them again.
-  constexpr bool may_prune = false;
-  const auto is_wanted = [&](const ArmModel* found) {
-    return found != nullptr &&
-           (!state.arm || (is_better(*found, *state.arm, reservoir, rows) &&
-                           !(options.memory > 0 && is_outdated(*found, state, rows))));
-  };
+                                   const RowMatrix& rows, bool search,
+                                   const RegressorOptions& options) {
+  const ProgressCallback silent;
+  ProgressMeter meter(silent);
+  const int inputs = state.frame.inputs;
   ModelState fitted;
-  fit_model(fitted, rows, state.frame.inputs, options,
-            {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism,
-             may_prune, is_wanted});
-  if (fitted.scales.empty()) {
+  Groundwork ground = lay_ground(
+      fitted, rows, inputs, options,
+      {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism}, meter);
+  if (!fitted.arm ||
+      (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
+                     (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {
     return std::nullopt;
   }
+  // Later updates build on the fine scales, and would take long to grow them again.
+  constexpr bool may_prune = false;
+  fit_mixtures(fitted, std::move(ground), inputs, may_prune, options, meter);
   if (!reservoir.holds_all() && options.degree == 1 &&
       residual_size(state) < recipe::carried_ratio * residual_size(fitted)) {
     carry_fine_scales(state, fitted, options);
