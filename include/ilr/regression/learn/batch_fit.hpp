@@ -91,10 +91,10 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
   return pooled;
 }
 
-/// The second half of a fit (docs/model.md, "The standard preset"). With `may_prune`, a mixture
-/// beside an arm pays for its size.
+/// The second half of a fit (docs/model.md, "The standard preset"). The mixtures are to learn
+/// `growth` times these rows in the end.
 template <class Lazy = void>
-RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, bool may_prune,
+RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, double growth,
                              const RegressorOptions& options, ProgressMeter& meter) {
   state.frame = Frame(ground.rows, inputs, options.degree);
   LearningRows rows(state.frame, state.arm.get(), std::move(ground.rows), options.threads);
@@ -119,7 +119,7 @@ RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, b
   FitReport report = pooled_report(fitted);
   if (folds > 0) {
     fitted.resize(cross_validate(
-        state, rows, partitions, baselines, ground.arms, may_prune, options.threads,
+        state, rows, partitions, baselines, ground.arms, growth, options.threads,
         [&] { meter.advance(share_of_folds / folds, report.bound, report.components); }));
     report = pooled_report(fitted);
   }
@@ -151,10 +151,10 @@ RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, b
 /// Learns a new model from raw rows (x, y).
 template <class Lazy = void>
 RegressorReport fit_model(ModelState& state, RowMatrix raw, int inputs,
-                          const RegressorOptions& options, ArmHints hints = {}) {
+                          const RegressorOptions& options, ArmHints hints = {}, double growth = 1) {
   ProgressMeter meter(options.progress);
   Groundwork ground = lay_ground(state, std::move(raw), inputs, options, std::move(hints), meter);
-  return fit_mixtures(state, std::move(ground), inputs, true, options, meter);
+  return fit_mixtures(state, std::move(ground), inputs, growth, options, meter);
 }
 
 }  // namespace ilr::detail

@@ -107,9 +107,7 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
                      (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {
     return std::nullopt;
   }
-  // Later updates build on the fine scales, and would take long to grow them again.
-  constexpr bool may_prune = false;
-  fit_mixtures(fitted, std::move(ground), inputs, may_prune, options, meter);
+  fit_mixtures(fitted, std::move(ground), inputs, recipe::growth_ahead, options, meter);
   if (!reservoir.holds_all() && options.degree == 1 &&
       residual_size(state) < recipe::carried_ratio * residual_size(fitted)) {
     carry_fine_scales(state, fitted, options);

@@ -108,7 +108,7 @@ RegressorReport fit_stream_model(ModelState& state, const RawSource& source, con
     return !options.progress || options.progress(progress);
   };
   RegressorReport report = fit_model(state, std::move(sample.rows), inputs, for_sample,
-                                     {std::nullopt, std::move(sample.history)});
+                                     {std::nullopt, std::move(sample.history)}, rows / sampled);
 
   ProgressMeter meter(options.progress);
   meter.advance(sampled / work, report.bound, report.components);

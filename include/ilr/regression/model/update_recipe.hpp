@@ -91,6 +91,9 @@ inline constexpr double surprise_ratio = 1.25;
 /// an old one costs detail in the mixtures, which a small gain does not make up.
 inline constexpr double young_revision_gain = 1.1;
 inline constexpr double revision_gain = 0.6;
+/// The new mixture is sized for this many times its rows, since later updates would take long to
+/// grow its fine scales again.
+inline constexpr double growth_ahead = 10;
 /// The geometry is only refined, unless the rows have grown by this factor since it was searched
 /// for, or the new ones have this many times the squared error of the old.
 inline constexpr double search_growth = 1.5;

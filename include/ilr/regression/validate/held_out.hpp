@@ -178,12 +178,20 @@ inline RowMatrix add_scored_rows(const Frame& frame, const Split& split, const R
   return x;
 }
 
+/// The candidate with the least loss, or a larger one for a model that is to learn `growth` times
+/// these rows. A mixture that does not pay at all stays as it is.
+inline Index candidate_beside_arm(const std::vector<double>& losses, double growth) {
+  const Index best = std::min_element(losses.begin(), losses.end()) - losses.begin();
+  const double steps = std::log(growth) / std::log(recipe::scale_ratio) / recipe::candidate_step;
+  return best == 0 ? 0 : std::min<Index>(best + std::lround(steps), size_of(losses) - 1);
+}
+
 /// Chooses among the candidates, and calibrates the model for that one. Returns its number of
 /// scales.
 template <class Lazy = void>
 inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& candidates,
                                 const std::vector<Answers>& answers, const HeldOut& held_out,
-                                const std::vector<double>& prices) {
+                                const std::vector<double>& prices, double growth) {
   const Index outputs = state.frame.outputs;
   const Vector<Dynamic> spreads = Spreads(state.frame, state.totals.targets).columns.tail(outputs);
   const Vector<Dynamic> units = state.frame.unit.tail(outputs).cwiseProduct(spreads);
@@ -202,8 +210,8 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   const std::vector<int>& stretches = held_out.stretches;
   std::vector<bool> novel(stretches.size());
   std::transform(stretches.begin(), stretches.end(), novel.begin(), [](int s) { return s >= 0; });
-  const Index chosen = state.arm ? std::min_element(losses.begin(), losses.end()) - losses.begin()
-                                 : simplest_adequate(trials, novel);
+  const Index chosen =
+      state.arm ? candidate_beside_arm(losses, growth) : simplest_adequate(trials, novel);
   state.calibration = familiarity_from(trials[chosen], novel, state.frame.outputs);
   state.calibration->fades = fades[chosen];
   const RowMatrix errors = novel_errors(answers[chosen], held_out, fades[chosen]);
@@ -224,7 +232,7 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
 template <class Lazy = void>
 int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Partition>& partitions,
                    const std::vector<Baseline>& baselines, const std::vector<FoldArm>& arms,
-                   bool may_prune, int threads, const std::function<void()>& after_fold) {
+                   double growth, int threads, const std::function<void()>& after_fold) {
   const std::vector<Candidate> candidates = candidates_for(state, size_of(partitions));
   std::vector<Answers> answers(candidates.size());
   HeldOut held_out;
@@ -249,9 +257,9 @@ int cross_validate(Knowledge& state, LearningRows& rows, const std::vector<Parti
     const double components = std::accumulate(
         partitions.begin(), partitions.begin() + candidate.scales, 0.0,
         [](double sum, const Partition& partition) { return sum + partition.size; });
-    prices.push_back(may_prune ? recipe::size_price * std::log2(components) : 0);
+    prices.push_back(recipe::size_price * std::log2(components));
   }
-  return choose_and_calibrate(state, candidates, answers, held_out, prices);
+  return choose_and_calibrate(state, candidates, answers, held_out, prices, growth);
 }
 
 }  // namespace ilr::detail
