@@ -77,16 +77,32 @@ class Learner {
   std::optional<Predictor> predictor_;  ///< Made when it is first needed.
 };
 
-/// A new learner, and the number of rows that it left out.
-inline std::pair<std::unique_ptr<Learner>, ilr::Index> fitted_learner(
-    const Array& x, const Array& y, const RegressorOptions& options) {
-  return interruptible(options,
-                       [inputs = ilr::RowMatrix(table_of(x)),
-                        targets = ilr::RowMatrix(table_of(y))](const RegressorOptions& watched) {
-                         ilr::Regressor<> model(watched);
-                         const ilr::Index spikes = model.fit(inputs, targets).spikes;
-                         return std::pair(std::make_unique<Learner>(std::move(model)), spikes);
-                       });
+inline py::dict fields_of(const ilr::LogFindings& findings) {
+  py::list left_out;
+  for (const ilr::BadStretch& stretch : findings.left_out) {
+    left_out.append(
+        py::make_tuple(stretch.first_row, stretch.rows, stretch.joints, to_string(stretch.cause)));
+  }
+  py::dict fields;
+  fields["left_out"] = left_out;
+  fields["torque_delay"] = findings.torque_delay;
+  fields["position_units"] = findings.position_units;
+  fields["lacks_gravity"] = findings.lacks_gravity;
+  fields["reversed_joints"] = findings.reversed_joints;
+  fields["friction_drift"] = findings.friction_drift;
+  return fields;
+}
+
+/// A new learner, the number of spikes that it left out, and its findings.
+inline py::tuple fitted_learner(const Array& x, const Array& y, const RegressorOptions& options) {
+  auto [learner, report] = interruptible(
+      options, [inputs = ilr::RowMatrix(table_of(x)),
+                targets = ilr::RowMatrix(table_of(y))](const RegressorOptions& watched) {
+        ilr::Regressor<> model(watched);
+        ilr::RegressorReport fitted = model.fit(inputs, targets);
+        return std::pair(std::make_unique<Learner>(std::move(model)), std::move(fitted));
+      });
+  return py::make_tuple(std::move(learner), report.spikes, fields_of(report.findings));
 }
 
 inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {

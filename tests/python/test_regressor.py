@@ -21,6 +21,19 @@ def test_it_passes_every_check_of_scikit_learn():
     check_estimator(ilr.Regressor())
 
 
+def test_it_says_which_stretch_it_left_out():
+    *state, torques = motion(np.arange(2000) / 100)
+    torques += np.random.default_rng(1).normal(0, 0.05, torques.shape)
+    assert ilr.Regressor().fit(np.hstack(state), torques).findings_ == ilr.LogFindings()
+    torques[500:800, 1] = torques[500, 1]
+    model = pickle.loads(pickle.dumps(ilr.Regressor().fit(np.hstack(state), torques)))
+    first, *_, last = 2 * model.findings_.left_out
+    assert first.first_row == pytest.approx(500, abs=15)
+    assert last.first_row + last.rows == pytest.approx(800, abs=15)
+    assert (first.joints, first.cause) == ([1], "a frozen signal")
+    assert np.mean((model.predict(NEW) - TORQUES) ** 2) < 0.001
+
+
 def test_steps_follow_one_motion_from_call_to_call():
     data = Path(__file__).parents[1] / "data"
     recorded = np.loadtxt(data / "format_6_motion.csv", delimiter=",")

@@ -132,6 +132,19 @@ struct ArmModel {
     return sum;
   }
 
+  /// The same with the viscous friction.
+  [[nodiscard]] double steady_friction(int j, double velocity) const noexcept {
+    const Joint& joint = joints[j];
+    double sum = dry_friction(j, velocity);
+    for (std::size_t k = 0; k < joint.terms.size(); ++k) {
+      const JointTerm& term = joint.terms[k];
+      if (term.shape == TermShape::line && term.input == size_of(joints) + j) {
+        sum += joint.weights[k] * term.gain * velocity;
+      }
+    }
+    return sum;
+  }
+
   /// The variance of each torque that comes from not knowing the parameters and the geometry.
   template <class Lazy = void>
   void write_variances(const ArmQuery& query, double* variances) const noexcept {

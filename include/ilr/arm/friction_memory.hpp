@@ -89,8 +89,9 @@ struct FrictionMemory {
     }
   }
 
-  /// Takes the next sample of a motion. `after` may be `before`.
-  void follow(const Travel& before, const double* x, Travel& after) const noexcept {
+  /// Takes the next sample of a motion. `after` may be `before`. Returns whether the motion starts
+  /// anew there.
+  bool follow(const Travel& before, const double* x, Travel& after) const noexcept {
     const int n = joints();
     if (!before.started || jumps(before, x)) {
       for (int j = 0; j < n; ++j) {
@@ -99,7 +100,7 @@ struct FrictionMemory {
       }
       guess(x, after.states.data());
       after.started = true;
-      return;
+      return true;
     }
     for (int j = 0; j < n; ++j) {
       const Travel::Joint now = moved(before.joints[j], x[j], widest_band * travels[j]);
@@ -117,6 +118,7 @@ struct FrictionMemory {
       after.joints[j] = now;
     }
     after.started = true;
+    return false;
   }
 
   /// The states of rows (q, qd, qdd, …) that go on from `travel`.

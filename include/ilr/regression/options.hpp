@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "ilr/arm/chain.hpp"
+#include "ilr/arm/findings.hpp"
 #include "ilr/core/monomials.hpp"
 #include "ilr/mixture/options.hpp"
 
@@ -71,6 +72,8 @@ struct RegressorReport : FitReport {
   /// Rows that were left out for a value absurdly far from all others (docs/options.md, "Spikes").
   Index spikes = 0;
   Structure structure = Structure::none;  ///< What was kept: `arm` or `none`.
+  /// With an arm: the stretches that were left out, and what else is odd about the log.
+  LogFindings findings = {};
 };
 
 namespace detail {

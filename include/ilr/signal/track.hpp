@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ilr/core/quantile.hpp"
+#include "ilr/core/runs.hpp"
 #include "ilr/signal/options.hpp"
 
 /// The form that a raw log has while it is repaired.
@@ -47,6 +48,8 @@ struct Track {
   double step = 0;             ///< Between samples.
   double logged_step = 0;      ///< Between rows, held values among them.
   double period = 0;           ///< Between stamps that arrive on time: longer, if they bunch.
+  /// A torque that is slower than the others. It gets a lower cutoff, so that they need not.
+  bool is_straggler = false;
 
   [[nodiscard]] Index size() const { return static_cast<Index>(channels[0].values.size()); }
 
@@ -92,13 +95,6 @@ struct Track {
                             time.begin() + (last - recording.begin()), at) -
            time.begin();
   }
-};
-
-/// The rows from `begin` up to `end`.
-struct Span {
-  Index begin = 0;
-  Index end = 0;
-  [[nodiscard]] Index size() const { return end - begin; }
 };
 
 /// Cuts `whole` before each row for which `breaks` is true.

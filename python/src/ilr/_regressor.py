@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from ilr import _core
 from ilr._arguments import (Array, FilePath, as_columns, by_name, choice, inputs_for, names_of,
                             numbers, path_bytes, set_names, with_numbers)
+from ilr._findings import BadStretch, LogFindings
 from ilr._predictor import Predictor, Queries
 
 
@@ -52,6 +53,8 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
         The numbers of inputs, outputs, local models and rows learned.
     n_left_out_ : int
         The rows that the last `fit` or `partial_fit` left out, as spikes or glitches.
+    findings_ : LogFindings
+        After `fit`: the bad stretches that it left out too, and what else is odd about the log.
     feature_names_in_, target_names_ : array of str
         The columns' names, if they had any. Later frames are matched by name.
     """
@@ -71,7 +74,9 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
     def fit(self, X: ArrayLike, y: ArrayLike) -> "Regressor":
         """Forgets everything, and learns from X and y. Ctrl-C stops it."""
         inputs, targets = numbers(X), _targets(y)
-        learner, left_out = _core.Learner.fit(inputs, as_columns(targets), self._options())
+        learner, left_out, found = _core.Learner.fit(inputs, as_columns(targets), self._options())
+        found["left_out"] = [BadStretch(*stretch) for stretch in found["left_out"]]
+        self.findings_ = LogFindings(**found)
         self._start(learner, inputs, targets, names_of(X), names_of(y))
         self._count(left_out)
         return self

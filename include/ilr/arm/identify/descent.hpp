@@ -19,6 +19,9 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
       equations.add_prior(design.frame_start(j) + step, 0, step < 2 ? angle : angle / 2);
     }
     equations.add_prior(design.gain_at(j), 0, angle * arm.gain_units[j]);
+    if (design.free_units) {
+      equations.add_prior(design.unit_at(j), 0, angle / 2);
+    }
   }
   const Vector<Dynamic> solution = equations.factorised().weights(equations.pull);
   arm.weights = solution.head(design.weights());
@@ -29,6 +32,8 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
     frame.rotation *=
         Eigen::Quaterniond(1, step[0] / 2, step[1] / 2, 0).normalized().toRotationMatrix();
     arm.mechanism.gains[j] += solution[design.gain_at(j)];
+    arm.mechanism.units[j] *=
+        design.free_units ? std::exp(std::clamp(solution[design.unit_at(j)], -1.0, 1.0)) : 1;
   }
   return arm;
 }
@@ -48,7 +53,7 @@ inline ArmSums settle(ArmEstimate& arm, ColumnSums& columns) {
 
 template <class Lazy = void>
 inline ArmSums settle(ArmEstimate& arm, const RowsView& rows) {
-  ColumnSums columns(rows, arm.design.terms);
+  ColumnSums columns(rows, arm.design);
   return settle(arm, columns);
 }
 
@@ -56,7 +61,7 @@ inline ArmSums settle(ArmEstimate& arm, const RowsView& rows) {
 /// after each step.
 template <class Lazy = void>
 inline void descend(ArmEstimate& arm, const RowsView& rows, int iterations) {
-  ColumnSums columns(rows, arm.design.terms);
+  ColumnSums columns(rows, arm.design);
   ArmSums sums = settle(arm, columns);
   for (int iteration = 0, slight_steps = 0; iteration < iterations && slight_steps < 2;
        ++iteration) {

@@ -37,7 +37,7 @@ inline constexpr Index basic_terms = 4;
 
 /// The unknowns of an arm, and the priors of those that its torque is linear in: the *weights*.
 /// These are all joints' own terms and then the links' parameters. The *corrections* of
-/// `ArmColumns` follow.
+/// `ArmColumns` follow, and then perhaps those of the logs of the positions' units.
 class ArmDesign {
  public:
   /// The search uses few terms and a broad prior.
@@ -66,7 +66,8 @@ class ArmDesign {
   [[nodiscard]] Index weights() const { return links_start() + joints() * link_parameters; }
   [[nodiscard]] Index frame_start(int j) const { return weights() + Index{j} * frame_corrections; }
   [[nodiscard]] Index gain_at(int j) const { return frame_start(joints()) + j; }
-  [[nodiscard]] Index unknowns() const { return gain_at(joints()); }
+  [[nodiscard]] Index unit_at(int j) const { return gain_at(joints()) + j; }
+  [[nodiscard]] Index unknowns() const { return unit_at(free_units ? joints() : 0); }
 
   /// The unknown behind each of joint `j`'s columns.
   [[nodiscard]] std::vector<Index> columns(int j, bool with_corrections) const {
@@ -79,6 +80,7 @@ class ArmDesign {
     add(starts_[j], starts_[j + 1]);
     add(links_start() + j * link_parameters, with_corrections ? gain_at(0) : weights());
     add(gain_at(j), gain_at(j) + (with_corrections ? 1 : 0));
+    add(unit_at(0), with_corrections ? unknowns() : 0);
     return result;
   }
 
@@ -106,6 +108,7 @@ class ArmDesign {
   std::vector<WeightGroup> groups;
   Vector<Dynamic> mean;
   std::vector<double> spread;  ///< At a scale of 1.
+  bool free_units = false;     ///< Whether the unit of each position is an unknown too.
 
  private:
   using Shape = JointTerm::Shape;

@@ -83,6 +83,8 @@ struct ArmEstimate {
   /// What is believed of the geometry beforehand.
   enum class Belief { any, right_angles, known };
 
+  static constexpr double first_damping = 0.1;
+
   Mechanism mechanism;
   ArmDesign design;
   Belief belief = Belief::any;
@@ -93,9 +95,21 @@ struct ArmEstimate {
   Vector<Dynamic> evidence{};    ///< For each joint, how many independent rows the log is worth.
   Vector<Dynamic> noise{};       ///< Each joint's variance.
   Vector<Dynamic> least_noise{};
-  Vector<Dynamic> weights{};  ///< Empty until they have been fitted to this mechanism.
-  double cost = 1e300;        ///< Less the log of the posterior, up to a constant.
-  double damping = 0.1;       ///< Of the next step.
+  Vector<Dynamic> weights{};       ///< Empty until they have been fitted to this mechanism.
+  double cost = 1e300;             ///< Less the log of the posterior, up to a constant.
+  double damping = first_damping;  ///< Of the next step.
+
+  /// Starts from a mechanism that was found before.
+  void adopt(const Mechanism& start, bool with_gains) {
+    mechanism = {start.geometry, start.zeros, start.units,
+                 with_gains ? start.gains : mechanism.gains, mechanism.acceleration_unit};
+  }
+
+  /// After a change of the mechanism that is no small step.
+  void start_again() {
+    weights.resize(0);
+    damping = first_damping;
+  }
 
   [[nodiscard]] const double* links() const { return weights.data() + design.links_start(); }
   template <class Lazy = void>
@@ -119,6 +133,9 @@ struct ArmEstimate {
     for (int j = 0; with_corrections && j < design.joints(); ++j) {
       add_frame_prior(equations, j);
       equations.add_prior(design.gain_at(j), gain_means[j] - mechanism.gains[j], gain_spreads[j]);
+      if (design.free_units) {
+        equations.add_prior(design.unit_at(j), -unit_miss(j), 1);
+      }
     }
     return equations;
   }
@@ -135,6 +152,7 @@ struct ArmEstimate {
       twice += evidence[j] * std::log(noise[j]) +
                (frame.origin / arm_recipe::frame_distance).squaredNorm() +
                std::pow((mechanism.gains[j] - gain_means[j]) / gain_spreads[j], 2);
+      twice += design.free_units ? std::pow(unit_miss(j), 2) : 0;
       if (frame.prismatic) {
         twice += std::pow(travels[j] * mechanism.units[j] / arm_recipe::slide_travel, 2);
       }
@@ -147,6 +165,11 @@ struct ArmEstimate {
   }
 
  private:
+  /// The log of a free unit, against that with which the widest joint sweeps a usual angle.
+  [[nodiscard]] double unit_miss(int j) const {
+    return std::log(mechanism.units[j] * travels.maxCoeff() / arm_recipe::usual_sweep);
+  }
+
   template <class Lazy = void>
   void add_frame_prior(NormalEquations& equations, int j) const {
     const JointFrame& frame = mechanism.geometry.joints[j];

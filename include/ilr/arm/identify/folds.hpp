@@ -17,7 +17,7 @@ struct FoldSums {
   FoldSums(const ArmEstimate& arm, const LogSample& sample) {
     for (const std::vector<Index>& members : sample.stretches) {
       const RowMatrix stretch = rows_at(sample.rows, members);
-      held_out.push_back(ColumnSums(stretch, arm.design.terms).of(arm.mechanism, arm.links()));
+      held_out.push_back(ColumnSums(stretch, arm.design).of(arm.mechanism, arm.links()));
     }
     kept.resize(held_out.size() + 1);
     for (std::size_t fold = 0; fold < kept.size(); ++fold) {

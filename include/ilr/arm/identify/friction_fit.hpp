@@ -11,20 +11,25 @@
 /// The part of a fit that follows the linear one (docs/arm.md, "Friction").
 namespace ilr::detail {
 
-/// Rows of `describe(condition)`, and then the error that `arm` leaves, for each joint. `states`
-/// may be empty.
+/// Rows of `describe(condition)`, and then the error that `arm` leaves, for each joint. `rows` are
+/// those of a `LogSample`, and any without weight are left out. `states` may be empty.
 template <class Describe>
 std::vector<RowMatrix> joint_tables(const ArmModel& arm, const RowMatrix& rows,
                                     const RowMatrix& states, const Describe& describe) {
   const RowMatrix errors = arm.errors_on(rows, states);
   std::vector<RowMatrix> tables(errors.cols());
+  std::vector<Index> counts(errors.cols());
   for (Index i = 0; i < rows.rows(); ++i) {
     const auto at = arm.conditions({&rows(i, 0), states_at(states, i)});
     for (Index j = 0; j < errors.cols(); ++j) {
       const auto values = describe(arm.joints[j].guessing, at[j]);
       tables[j].resize(rows.rows(), size_of(values) + 1);
-      *std::copy(values.begin(), values.end(), &tables[j](i, 0)) = errors(i, j);
+      *std::copy(values.begin(), values.end(), &tables[j](counts[j], 0)) = errors(i, j);
+      counts[j] += rows(i, rows.cols() - errors.cols() + j) > 0 ? 1 : 0;
     }
+  }
+  for (Index j = 0; j < errors.cols(); ++j) {
+    tables[j].conservativeResize(counts[j], Eigen::NoChange);
   }
   return tables;
 }

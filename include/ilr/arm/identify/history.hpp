@@ -19,7 +19,9 @@ class LogHistory {
   explicit LogHistory(const RowsView& log) : memory_(LogSurvey(log).memory()) {
     Index continued = 0;
     for (Index i = 0; i < log.rows(); ++i) {
-      memory_.follow(end_, row_of(log, i).data(), end_);
+      if (memory_.follow(end_, row_of(log, i).data(), end_)) {
+        starts_.push_back(i);
+      }
       continued += has_history(end_.states.data()) ? 1 : 0;
     }
     is_motion_ = 2 * continued >= log.rows();
@@ -40,6 +42,8 @@ class LogHistory {
   /// Whether most rows go on from those before them. Shuffled ones do not.
   [[nodiscard]] bool is_motion() const { return is_motion_; }
   [[nodiscard]] bool is_of_sample() const { return kept_.size() > 0; }
+  /// The rows at which a motion starts, unless it is of a sample.
+  [[nodiscard]] const std::vector<Index>& starts() const { return starts_; }
   /// After the last row.
   [[nodiscard]] const Travel& end() const { return end_; }
   /// The states of a sample, from which rows must be removed as they are from the sample.
@@ -66,6 +70,20 @@ class LogHistory {
     return states;
   }
 
+  /// Calls `use(first, rows, states)` for one piece of the log after another.
+  template <class Use>
+  void visit(const RowMatrix& log, const Use& use) const {
+    constexpr Index piece = 4096;
+    Travel travel;
+    for (Index first = 0; first < log.rows(); first += piece) {
+      const RowsView rows = log.middleRows(first, std::min(piece, log.rows() - first));
+      use(first, rows,
+          !is_motion_      ? RowMatrix()
+          : is_of_sample() ? RowMatrix(kept_.middleRows(first, rows.rows()))
+                           : memory_.states_of(rows, travel));
+    }
+  }
+
  private:
   [[nodiscard]] bool has_history(const double* states) const {
     const double* first = states + Index{friction_states} * memory_.joints();
@@ -74,6 +92,7 @@ class LogHistory {
 
   FrictionMemory memory_;
   RowMatrix kept_;
+  std::vector<Index> starts_;
   Travel end_;
   bool is_motion_ = false;
 };

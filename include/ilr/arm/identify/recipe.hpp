@@ -24,7 +24,8 @@ inline constexpr double unit_tolerance = 1.5;
 /// Rows belong to the same motion if they are this near, in standard deviations of each position
 /// and velocity.
 inline constexpr double same_motion = 0.25;
-inline constexpr double same_path = 0.1;  ///< Likewise, for one row to repeat another.
+inline constexpr double same_path = 0.1;     ///< Likewise, for one row to repeat another,
+inline constexpr double other_motion = 1.5;  ///< and to have left it behind.
 
 // Priors. The scales of a joint's own terms are shares of the spread of its torque.
 
@@ -66,6 +67,8 @@ inline constexpr double evidence_share = 0.5;
 inline constexpr double least_evidence = 30;
 /// Static friction holds any torque, so a joint at rest has this much more variance than in motion.
 inline constexpr double rest_variance = 3;
+/// A standstill of the whole arm counts for at most this share of the log's rows.
+inline constexpr double standstill_share = 0.03;
 
 // The search for the geometry.
 
@@ -85,6 +88,46 @@ inline constexpr double step_gain = 0.3;  ///< Nats. Two smaller steps end a des
 /// The search with free gains has only found the same arm again if the log of its noise is lower by
 /// an amount in this range. On nine real arms, it never went on from there to win.
 inline constexpr std::array<double, 2> tied_leads{-0.05, 0.25};
+
+/// A free unit is expected to let the widest joint sweep this many radians, within a factor of e.
+inline constexpr double usual_sweep = 3;
+/// By how much another order of the joints, or an early torque, must lower the log of the
+/// noise.
+inline constexpr double convention_gain = 0.5;
+
+// Bad stretches, and the torques' delay.
+
+inline constexpr Index screen_rows = 768;
+inline constexpr int screen_iterations = 2;  ///< Of each fit to them.
+/// The first fits take this share of so many pieces of the motion.
+inline constexpr double sound_share = 0.55;
+inline constexpr int screen_pieces = 64;
+inline constexpr int trimming_rounds = 3;
+inline constexpr int most_screen_rounds = 6;
+/// The most squared deviations that a run may hold, for each row of the log.
+inline constexpr double most_weight = 0.5;
+/// A standard deviation is at least this share of the torque's spread, so that a log without noise
+/// loses nothing.
+inline constexpr double least_noise = 0.003;
+inline constexpr double most_activity = 9;  ///< By which a brisk row's variance is multiplied.
+inline constexpr double standstill = 0.1;   ///< Of the usual speed.
+/// A torque that changes by under this share of its usual step while the arm moves is less
+/// probable, so its error counts this many times.
+inline constexpr double stuck_share = 0.003;
+inline constexpr double stuck_factor = 2;
+inline constexpr double sliding_speed = 0.3;  ///< Of its spread. Friction is then past its step.
+/// Static friction is at most this many times that, and the log counts as having so many more
+/// standstills in which it is no higher.
+inline constexpr double most_stiction = 5;
+inline constexpr int usual_standstills = 4;
+/// By how much undoing a delay must lower the log of the noise.
+inline constexpr double delay_gain = 0.1;
+inline constexpr int most_searches = 3;
+
+// Naming what was found.
+
+inline constexpr double slight_share = 0.2;  ///< What counts as next to nothing.
+inline constexpr double least_drift = 0.1;   ///< Of the friction.
 
 // Polishing.
 
@@ -118,6 +161,8 @@ inline constexpr double mixture_outside = 0.01;
 inline constexpr double mixture_gain = 0.02;
 /// For each row, on the change of a friction weight from the true states to the guessed ones.
 inline constexpr double guess_ridge = 0.01;
+/// By how much guessed states must lower the log of the squared error to be used in a motion too.
+inline constexpr double guess_gain = 0.05;
 
 // Where trust needs no doubt computed.
 

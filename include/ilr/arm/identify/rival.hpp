@@ -28,8 +28,7 @@ inline std::vector<Vector<Dynamic>> steps_to_rival(const ArmEstimate& arm, const
   sample.write_friction_columns(own, log);
   const RowMatrix differences = own.errors_on(sample.rows, {}) - rival.errors_on(sample.rows, {});
   sample.rows.middleCols(log.torque(0), log.joints) = differences;
-  const RowsView rows = sample.rows;
-  const ArmSums sums = ColumnSums(rows, arm.design.terms).of(arm.mechanism, arm.links());
+  const ArmSums sums = ColumnSums(sample.rows, arm.design).of(arm.mechanism, arm.links());
   const std::vector<bool> dropped = arm.design.dropped();
   std::vector<Vector<Dynamic>> steps;
   for (int j = 0; j < log.joints; ++j) {

@@ -4,36 +4,59 @@
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
-#include "ilr/arm/identify/history.hpp"
+#include "ilr/arm/identify/arm_log.hpp"
 
 namespace ilr::detail {
 
 /// Some rows of a log.
 struct LogSample {
-  /// `order` is from `motion_order`.
+  /// At most `most` of the rows `among`, which are in the order of their motion.
   template <class Lazy = void>
-  LogSample(const RowsView& log, const LogHistory& history, const std::vector<Index>& order,
-            Index most, int folds, Random& random)
-      : stretches(folds) {
-    const std::vector<Index> times = scattered_sample(log.rows(), most, random);
-    rows.setZero(size_of(times), log.cols() / 4 * (5 + friction_columns));
-    rows.leftCols(log.cols()) = rows_at(log, times);
-    states = history.at(log, times);
-    const Index n = log.cols() / 4;
-    for (Index j = 0; j < n; ++j) {
+  LogSample(const ArmLog& log, const std::vector<Index>& among, Index most, int folds,
+            Random& random)
+      : times(scattered_sample(size_of(among), most, random)), stretches(folds) {
+    std::vector<Index> in_time = among;
+    std::sort(in_time.begin(), in_time.end());
+    JointMarks marks;
+    for (Index& time : times) {
+      time = in_time[time];
+      marks.push_back(log.marks[time]);
+    }
+    rows.setZero(size_of(times), log.survey.joints * (5 + friction_columns));
+    rows.leftCols(log.rows.cols()) = rows_at(log.rows, times);
+    states = log.history.at(log.rows, times);
+    weigh(marks, log);
+    for (Index place = 0; place < size_of(among); ++place) {
+      if (const auto found = std::lower_bound(times.begin(), times.end(), among[place]);
+          found != times.end() && *found == among[place]) {
+        stretches[stretch_of(place, size_of(among), folds)].push_back(found - times.begin());
+      }
+    }
+  }
+
+  /// Of at most `most` of the rows in which some torque is believed.
+  template <class Lazy = void>
+  static LogSample of(const ArmLog& log, Index most, int folds, Random& random) {
+    return {log, log.rows_where([&](Index row) { return log.marks[row] != every_joint; }), most,
+            folds, random};
+  }
+
+  /// `marks` are of the sample's own rows.
+  template <class Lazy = void>
+  void weigh(const JointMarks& marks, const ArmLog& log) {
+    const int n = log.survey.joints;
+    for (int j = 0; j < n; ++j) {
       auto weights = rows.col(rows.cols() - n + j);
       for (Index i = 0; i < rows.rows(); ++i) {
-        weights[i] = 1 / (1 + arm_recipe::rest_variance *
-                                  stillness(rows(i, n + j) / history.memory().speeds[j]));
+        const double speed = rows(i, n + j) / log.history.memory().speeds[j];
+        weights[i] = (marks[i] >> j & 1U) == 0 ? log.weight_of(times[i]) * rest_weight(speed) : 0;
       }
-      weights = (weights / weights.mean()).cwiseSqrt();
+      weights = (weights / std::max(weights.mean(), 1e-300)).cwiseSqrt();
     }
-    for (Index place = 0; place < log.rows(); ++place) {
-      if (const auto found = std::lower_bound(times.begin(), times.end(), order[place]);
-          found != times.end() && *found == order[place]) {
-        stretches[stretch_of(place, log.rows(), folds)].push_back(found - times.begin());
-      }
-    }
+  }
+
+  [[nodiscard]] double root_weight(Index row, Index joint) const {
+    return rows(row, rows.cols() - rows.cols() / (5 + friction_columns) + joint);
   }
 
   /// The load is not linear in the unknowns, so it is taken from the arm so far.
@@ -50,8 +73,9 @@ struct LogSample {
     }
   }
 
-  /// In time order: (q, qd, qdd, torque), the friction columns as [column][joint], and the root of
-  /// each joint's weight.
+  std::vector<Index> times;  ///< Its rows' places in the log, ascending.
+  /// (q, qd, qdd, torque), the friction columns as [column][joint], and the root of each joint's
+  /// weight.
   RowMatrix rows;
   RowMatrix states;
   std::vector<std::vector<Index>> stretches;  ///< The rows in each stretch of the motion order.

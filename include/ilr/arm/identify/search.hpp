@@ -17,6 +17,14 @@ namespace ilr::detail {
 /// as motor currents are.
 enum class Gains { alike, free };
 
+inline bool has_free_gains(const Mechanism* mechanism) {
+  if (mechanism == nullptr) {
+    return false;
+  }
+  const auto [least, most] = std::minmax_element(mechanism->gains.begin(), mechanism->gains.end());
+  return *most > arm_recipe::alike_gains * *least;
+}
+
 /// An estimate with every joint's frame on the one before it, and all but the weights set.
 template <class Lazy = void>
 inline ArmEstimate blank_estimate(const LogSurvey& log, double acceleration_unit, Gains gains,
@@ -73,18 +81,50 @@ class GeometrySearch {
   template <class Lazy = void>
   ArmEstimate run(const ArmEstimate& blank, const std::function<void()>& after_race,
                   std::optional<double> rival) {
-    std::vector<ArmEstimate> runners(arm_recipe::starts, blank);
-    for (int i = 0; i < size_of(runners); ++i) {
-      draw_start(runners[i], i);
+    ArmEstimate best = improved(first_race(blank, arm_recipe::starts), after_race, rival);
+    if (is_tied(best, rival)) {
+      return best;
     }
-    ArmEstimate best = race(std::move(runners));
+    for (const Convention convention : {Convention::no_gravity, Convention::free_units}) {
+      // An arm without gravity is simpler, and need only be more probable. Free units can mimic a
+      // coupled wrist, so they must fit far better.
+      const double margin =
+          convention == Convention::free_units ? 2 * arm_recipe::convention_gain : 0;
+      const auto lead = [&](const ArmEstimate& arm) {
+        return 2 * (best.cost - arm.cost) / best.evidence.sum();
+      };
+      ArmEstimate other = first_race(under(convention, blank, best), arm_recipe::starts / 3,
+                                     {under(convention, best, best)});
+      if (lead(other) > margin / 2 + arm_recipe::tied_leads[0]) {
+        other = improved(std::move(other), after_race, std::nullopt);
+      }
+      if (lead(other) > margin) {
+        best = std::move(other);
+      }
+    }
+    return best;
+  }
+
+  /// The winner among `runners` and `count` random geometries.
+  template <class Lazy = void>
+  ArmEstimate first_race(const ArmEstimate& blank, int count,
+                         std::vector<ArmEstimate> runners = {}) {
+    for (int i = 0; i < count; ++i) {
+      draw_start(runners.emplace_back(blank), i);
+    }
+    return race(std::move(runners));
+  }
+
+  /// Races variations on the best so far, until they gain nothing.
+  template <class Lazy = void>
+  ArmEstimate improved(ArmEstimate best, const std::function<void()>& after_race,
+                       std::optional<double> rival) {
     for (int round = 0, idle = 0; round < arm_recipe::most_rounds && idle < arm_recipe::idle_rounds;
          ++round) {
       after_race();
-      runners.assign(std::max(2 * log_.joints, 6), best);
+      std::vector<ArmEstimate> runners(std::max(2 * log_.joints, 6), best);
       for (int i = 0; i < size_of(runners); ++i) {
-        runners[i].weights.resize(0);
-        runners[i].damping = blank.damping;
+        runners[i].start_again();
         vary(runners[i], i / 2 % log_.joints, i % 2 == 1);
         // Some traps take two changes to leave.
         if (i % 3 == 0) {
@@ -97,8 +137,7 @@ class GeometrySearch {
       if (winner.cost < best.cost) {
         best = std::move(winner);
       }
-      const double lead = rival ? *rival - best.log_noise() : -1e300;
-      if (idle > 0 && lead > arm_recipe::tied_leads[0] && lead < arm_recipe::tied_leads[1]) {
+      if (idle > 0 && is_tied(best, rival)) {
         break;
       }
     }
@@ -106,6 +145,36 @@ class GeometrySearch {
   }
 
  private:
+  enum class Convention { no_gravity, free_units };
+
+  /// `arm` under one more convention than `best` has.
+  template <class Lazy = void>
+  static ArmEstimate under(Convention convention, ArmEstimate arm, const ArmEstimate& best) {
+    Mechanism& mechanism = arm.mechanism;
+    mechanism.geometry.gravity = best.mechanism.geometry.gravity;
+    if (convention == Convention::no_gravity) {
+      mechanism.geometry.gravity.setZero();
+    } else {
+      arm.design.free_units = true;
+      for (JointFrame& frame : mechanism.geometry.joints) {
+        frame.prismatic = false;
+      }
+      // Units that are far off are no better a start than the usual.
+      const double usual = arm_recipe::usual_sweep / std::max(arm.travels.maxCoeff(), 1e-30);
+      for (double& unit : mechanism.units) {
+        unit = std::abs(std::log(unit / usual)) < 1 ? unit : usual;
+      }
+    }
+    arm.start_again();
+    return arm;
+  }
+
+  template <class Lazy = void>
+  static bool is_tied(const ArmEstimate& arm, std::optional<double> rival) {
+    const double lead = rival ? *rival - arm.log_noise() : -1e300;
+    return lead > arm_recipe::tied_leads[0] && lead < arm_recipe::tied_leads[1];
+  }
+
   template <class Lazy = void>
   [[nodiscard]] ArmEstimate race(std::vector<ArmEstimate> runners) const {
     for (const int iterations : arm_recipe::race_iterations) {
@@ -140,6 +209,11 @@ class GeometrySearch {
     for (int j = 0; j < log_.joints; ++j) {
       JointFrame& frame = arm.mechanism.geometry.joints[j];
       draw_frame(frame);
+      arm.mechanism.gains[j] *= !signs_.empty() && index / 2 % 2 == 1 ? signs_[j] : 1;
+      if (arm.design.free_units) {
+        arm.mechanism.units[j] = arm_recipe::usual_sweep / std::max(sweep, 1e-30);
+        continue;
+      }
       // A slide mostly travels under a metre, and one that travels very far is no angle in radians.
       const double travel = log_.high[j] - log_.low[j];
       const bool may_slide =
@@ -148,21 +222,22 @@ class GeometrySearch {
           (!degrees && travel > arm_recipe::degrees_sweep) ||
           (may_slide && random_.uniform() < arm_recipe::prismatic_shares[index % 3 - 1]);
       arm.mechanism.units[j] = unit_of(log_, j, frame.prismatic, degrees);
-      arm.mechanism.gains[j] *= !signs_.empty() && index / 2 % 2 == 1 ? signs_[j] : 1;
     }
     if (index % 2 == 0) {
       arm.mechanism.geometry.joints[0].rotation.setIdentity();  // Most arms stand upright.
     }
   }
 
-  /// Changes joint `j`'s axis. With `in_kind`, it changes its type or its gain's sign, and maybe
-  /// its axis too.
+  /// Changes joint `j`'s axis. With `in_kind`, it changes its type, its free unit or its gain's
+  /// sign, and maybe its axis too.
   template <class Lazy = void>
   void vary(ArmEstimate& arm, int j, bool in_kind) {
     Mechanism& mechanism = arm.mechanism;
     std::vector<JointFrame>& frames = mechanism.geometry.joints;
     const double choice = random_.uniform();
-    if (in_kind && (signs_.empty() || choice < 0.6)) {
+    if (in_kind && arm.design.free_units && (signs_.empty() || choice < 0.6)) {
+      mechanism.units[j] *= std::exp(random_.uniform(-0.7, 0.7));
+    } else if (in_kind && (signs_.empty() || choice < 0.6)) {
       const bool degrees = std::count(mechanism.units.begin(), mechanism.units.end(), pi / 180) > 0;
       frames[j].prismatic = !frames[j].prismatic;
       mechanism.units[j] = unit_of(log_, j, frames[j].prismatic, degrees);

@@ -24,14 +24,22 @@ using ArmSums = std::vector<Moments<Dynamic>>;
 class ColumnSums {
  public:
   ColumnSums(const RowsView& rows, const std::vector<std::vector<JointTerm>>& terms,
-             Kernel kernel = fastest_kernel())
-      : rows_(rows), terms_(terms), joints_(size_of(terms)), kernel_(kernel), tables_(joints_) {
+             Kernel kernel = fastest_kernel(), bool free_units = false)
+      : rows_(rows),
+        terms_(terms),
+        joints_(size_of(terms)),
+        units_(free_units ? joints_ : 0),
+        kernel_(kernel),
+        tables_(joints_) {
     const Index stride = round_up(std::min(piece, rows.rows()), 8);
     motion_.resize(3 * stride * joints_);
     for (int j = 0; j < joints_; ++j) {
       tables_[j].resize(stride * width(j, true));
     }
   }
+
+  ColumnSums(const RowsView& rows, const ArmDesign& design)
+      : ColumnSums(rows, design.terms, fastest_kernel(), design.free_units) {}
 
   /// `links` is as for `ArmColumns`.
   template <class Lazy = void>
@@ -49,6 +57,9 @@ class ColumnSums {
       dispatch(kernel_, ColumnsJob{numbers.data(), mechanism.gains.data(), joints_,
                                    triple_of(mechanism.geometry.gravity), links != nullptr, stride,
                                    motion_.data(), starts.data()});
+      if (links != nullptr && units_ > 0) {
+        write_unit_columns(mechanism, links, first, count);
+      }
       for (int j = 0; j < joints_; ++j) {
         Moments<Dynamic> own = sum_joint(j, width(j, links != nullptr), first, count);
         if (first == 0) {
@@ -70,7 +81,31 @@ class ColumnSums {
   static constexpr Index piece = 264;
 
   [[nodiscard]] Index width(int j, bool with_corrections) const {
-    return column_count(j, joints_, size_of(terms_[j]), with_corrections) + 1;
+    return column_count(j, joints_, size_of(terms_[j]), with_corrections) +
+           (with_corrections ? units_ : 0) + 1;
+  }
+
+  /// A larger unit stretches a joint's position, velocity and acceleration alike.
+  template <class Lazy = void>
+  void write_unit_columns(const Mechanism& mechanism, const double* links, Index first,
+                          Index count) {
+    const Index stride = round_up(count, 8);
+    for (Index i = 0; i < count; ++i) {
+      const JointState state = mechanism.state_at(row_of(rows_, first + i).data());
+      const TorqueDerivatives derivatives({mechanism.geometry, state}, state, links);
+      for (int k = 0; k < joints_; ++k) {
+        std::array<JointValues, 3> slopes{};
+        derivatives.by_position(k, slopes[0].data());
+        derivatives.by_velocity(k, slopes[1].data());
+        derivatives.by_acceleration(k, slopes[2].data());
+        for (int j = 0; j < joints_; ++j) {
+          tables_[j][(width(j, true) - 1 - units_ + k) * stride + i] =
+              mechanism.gains[j] *
+              (slopes[0][j] * state.position[k] + slopes[1][j] * state.velocity[k] +
+               slopes[2][j] * state.acceleration[k]);
+        }
+      }
+    }
   }
 
   void write_motion(const Mechanism& mechanism, Index first, Index count) {
@@ -118,9 +153,10 @@ class ColumnSums {
     return {Unchecked(), static_cast<double>(count), std::move(mean), std::move(scatter)};
   }
 
-  const RowsView& rows_;
+  RowsView rows_;
   const std::vector<std::vector<JointTerm>>& terms_;
   int joints_;
+  int units_;  ///< That are free.
   Kernel kernel_;
   AlignedVector<double> motion_;
   std::vector<AlignedVector<double>> tables_;

@@ -13,7 +13,9 @@ namespace ilr::detail {
 /// The model of an estimate with all terms, without the joints' mixtures or doubt. Until it has
 /// weights, they are zero.
 template <class Lazy = void>
-inline ArmModel model_of(const ArmEstimate& arm, const LogSurvey& log, const LogHistory& history) {
+inline ArmModel model_of(const ArmEstimate& arm, const ArmLog& whole) {
+  const LogSurvey& log = whole.survey;
+  const LogHistory& history = whole.history;
   const ArmDesign& design = arm.design;
   const Vector<Dynamic> weights =
       arm.weights.size() > 0 ? arm.weights : Vector<Dynamic>::Zero(design.weights());

@@ -34,7 +34,7 @@ inline bool may_have_arm(Index inputs, Index outputs, const RegressorOptions& op
 template <class Lazy = void>
 inline bool arm_pays(const ArmFit& fit, const RowsView& raw, const LogHistory& history,
                      const LogTiming& timing, const RegressorOptions& options) {
-  std::vector<Index> sample = even_sample(raw.rows(), recipe::arm_trial_rows);
+  std::vector<Index> sample = even_sample(size_of(fit.order), recipe::arm_trial_rows);
   std::transform(sample.begin(), sample.end(), sample.begin(),
                  [&](Index i) { return fit.order[i]; });
   const RowMatrix rows = rows_at(raw, sample);
@@ -82,12 +82,15 @@ struct ArmHints {
   std::optional<LogTiming> timing;  ///< These two are needed unless the rows are consecutive.
   std::optional<LogHistory> history{};
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
+  bool undoes_delay =
+      true;  ///< Not if more of the same log is to follow, which would still have it.
 };
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.
+/// An arm may shift the torques in time.
 /// Precondition: `may_have_arm`, and the hints have a history.
 template <class Lazy = void>
-inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints,
+inline std::optional<ArmFit> fit_arm(RowMatrix& raw, const ArmHints& hints,
                                      const RegressorOptions& options,
                                      const std::function<void()>& pulse) {
   if (demands_arm(options)) {
@@ -99,6 +102,7 @@ inline std::optional<ArmFit> fit_arm(const RowMatrix& raw, const ArmHints& hints
   const IdentifyOptions identify{options.chain ? &*options.chain : nullptr,
                                  timing.acceleration_unit,
                                  options.chain ? nullptr : hints.start,
+                                 hints.undoes_delay,
                                  recipe::folds,
                                  options.seed,
                                  options.threads,

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "ilr/regression/learn/spikes.hpp"
+#include "ilr/regression/learn/glitches.hpp"
 #include "ilr/regression/model/model_state.hpp"
 #include "ilr/regression/model/scale_schedule.hpp"
 
@@ -12,10 +12,10 @@ namespace ilr::detail {
 /// and statistics all take their rows in through this. The knowledge must outlive it.
 class Batch {
  public:
-  /// With `spike_streak`, which is as for `remove_late_spikes`, spikes are left out.
+  /// With `suspects`, absurd rows are left out.
   template <class Lazy = void>
-  Batch(const Knowledge& knowledge, RowMatrix raw, int threads, Index* spike_streak = nullptr)
-      : Batch(LessArm{}, knowledge, screened(knowledge, std::move(raw), threads, spike_streak),
+  Batch(const Knowledge& knowledge, RowMatrix raw, int threads, Suspects* suspects = nullptr)
+      : Batch(LessArm{}, knowledge, screened(knowledge, std::move(raw), threads, suspects),
               threads) {}
 
   /// Selects the constructor for rows from which the arm has been subtracted.
@@ -43,10 +43,10 @@ class Batch {
  private:
   template <class Lazy = void>
   static RowMatrix screened(const Knowledge& knowledge, RowMatrix raw, int threads,
-                            Index* spike_streak) {
+                            Suspects* suspects) {
     subtract_arm(knowledge.arm.get(), raw, threads);
-    if (spike_streak != nullptr) {
-      remove_late_spikes(raw, knowledge.frame, knowledge.totals.targets, *spike_streak);
+    if (suspects != nullptr) {
+      remove_absurd_rows(raw, knowledge, *suspects);
     }
     return raw;
   }

@@ -27,12 +27,7 @@ struct Lesson {
 
 template <class Lazy = void>
 inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
-  std::vector<Index> kept;
-  for (Index i = 0; i < size_of(marked); ++i) {
-    if (!marked[i]) {
-      kept.push_back(i);
-    }
-  }
+  const std::vector<Index> kept = unmarked(marked);
   if (kept.size() < marked.size()) {
     Verdict& verdict = lesson.verdict;
     lesson.raw = rows_at(lesson.raw, kept);
@@ -119,7 +114,8 @@ Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw,
                 travel};
   leave_out(lesson, find_glitches(lesson.watch.suspects,
                                   suspicion_of(state, lesson.raw, lesson.verdict.stddevs,
-                                               unexplained(state, lesson))));
+                                               unexplained(state, lesson)),
+                                  recipe::most_glitch_rows, state.arm != nullptr));
   lesson.taught = lesson.raw;
   subtract_arm(state.arm.get(), lesson.taught, options.threads);
   const bool forgets = options.memory > 0;

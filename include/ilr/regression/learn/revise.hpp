@@ -101,7 +101,8 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
   ModelState fitted;
   Groundwork ground = lay_ground(
       fitted, rows, inputs, options,
-      {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism}, meter);
+      {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, false},
+      meter);
   if (!fitted.arm ||
       (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
                      (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {

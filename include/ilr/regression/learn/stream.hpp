@@ -18,6 +18,7 @@ using RawSource = std::function<void(const std::function<void(const RowMatrix&)>
 /// A uniform sample of a log, in its order.
 struct StreamSample {
   RowMatrix rows;
+  std::vector<Index> places;          ///< Of its rows in the log.
   Index total = 0;                    ///< The number of all rows.
   std::optional<LogHistory> history;  ///< Only if rows that may be an arm's were left out.
 };
@@ -59,7 +60,8 @@ inline StreamSample sample_stream(const RawSource& source, const int& inputs, In
   });
   std::vector<Index> order = even_sample(size_of(numbers), size_of(numbers));
   std::sort(order.begin(), order.end(), [&](Index a, Index b) { return numbers[a] < numbers[b]; });
-  StreamSample sample{rows_at(kept, order), total, std::nullopt};
+  std::sort(numbers.begin(), numbers.end());
+  StreamSample sample{rows_at(kept, order), std::move(numbers), total, std::nullopt};
   if (friction) {
     friction->rescale(kept);
     sample.history = friction->history(order);
@@ -88,6 +90,18 @@ inline Index for_each_minibatch(const RawSource& source, Index size,
   return total;
 }
 
+/// For each of some rows of a log, whether one of the `stretches` holds it.
+inline std::vector<bool> rows_within(const std::vector<BadStretch>& stretches, Span rows) {
+  std::vector<bool> marked(rows.size());
+  for (const BadStretch& stretch : stretches) {
+    const auto place = [&](Index row) {
+      return marked.begin() + (std::clamp(row, rows.begin, rows.end) - rows.begin);
+    };
+    std::fill(place(stretch.first_row), place(stretch.first_row + stretch.rows), true);
+  }
+  return marked;
+}
+
 /// Fits a sample, then runs stochastic variational inference over the whole log (docs/online.md).
 /// The rate makes the statistics a running mean, since a log's minibatches are in time order, and
 /// any faster rate would favour its end. `inputs` need only be set once the source has run.
@@ -107,8 +121,10 @@ RegressorReport fit_stream_model(ModelState& state, const RawSource& source, con
     progress.fraction *= sampled / work;
     return !options.progress || options.progress(progress);
   };
-  RegressorReport report = fit_model(state, std::move(sample.rows), inputs, for_sample,
-                                     {std::nullopt, std::move(sample.history)}, rows / sampled);
+  RegressorReport report =
+      fit_model(state, std::move(sample.rows), inputs, for_sample,
+                {std::nullopt, std::move(sample.history), nullptr, false}, rows / sampled);
+  place_in_log(report.findings.left_out, sample.places, total);
 
   ProgressMeter meter(options.progress);
   meter.advance(sampled / work, report.bound, report.components);
@@ -118,10 +134,15 @@ RegressorReport fit_stream_model(ModelState& state, const RawSource& source, con
   multiply_weights(state, rows / sampled, options.threads);
   report.spikes = 0;
   for (int epoch = 0; epoch < stream.epochs; ++epoch) {
+    Suspects suspects;
+    Index first = 0;
     const auto learn = [&](RowMatrix raw) {
       meter.advance(static_cast<double>(raw.rows()) / work, report.bound, report.components);
+      const Index count = raw.rows();
+      remove_rows(raw, rows_within(report.findings.left_out, {first, first + count}));
+      first += count;
       const Index given = raw.rows();
-      Batch batch(state, std::move(raw), options.threads, &state.spike_streak);
+      Batch batch(state, std::move(raw), options.threads, &suspects);
       if (epoch == 0) {
         totals += batch.totals();
         state.ranges += batch.ranges();
@@ -139,6 +160,7 @@ RegressorReport fit_stream_model(ModelState& state, const RawSource& source, con
   }
   if (totals.targets.weight() > 0) {
     state.totals = totals;
+    state.experience.weightless_rows = 0;
     state.prior_rows = rows;
     state.prior_variances = totals.residuals.variance();
   }

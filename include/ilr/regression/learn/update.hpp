@@ -6,7 +6,6 @@
 
 #include "ilr/regression/learn/lesson.hpp"
 #include "ilr/regression/learn/revise.hpp"
-#include "ilr/regression/learn/spikes.hpp"
 
 /// Sequential learning for a regressor (docs/online.md).
 namespace ilr::detail {
@@ -53,16 +52,16 @@ Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw,
 template <class Lazy = void>
 Index learn_unjudged(ModelState& state, RowMatrix raw, const RegressorOptions& options) {
   const Index given = raw.rows();
-  Index streak = state.spike_streak;
+  Suspects suspects = state.experience.watch.suspects;
   if (state.scales.empty()) {
-    remove_spikes(raw);
+    remove_rows(raw, spikes_in(raw));
     state.frame = Frame(raw, state.frame.inputs, options.degree);
     state.totals = Totals::none(state.frame);
   } else {
-    remove_late_spikes(raw, state.frame, state.totals.targets, streak);
+    remove_absurd_rows(raw, state, suspects);
   }
   Batch batch(state, raw, options.threads);
-  state.spike_streak = streak;
+  state.experience.watch.suspects = std::move(suspects);
   state.ranges += batch.ranges();
   teach(state, batch, Agreement::unknown, options);
   for (Index i = 0; state.experience.reservoir && i < raw.rows(); ++i) {

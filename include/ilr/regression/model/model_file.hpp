@@ -57,7 +57,7 @@ inline void write_knowledge(ByteWriter& out, const Knowledge& knowledge) {
   }
   out.number(knowledge.finest);
   out.number(knowledge.rows_per_component);
-  out.integer(std::min<Index>(knowledge.spike_streak, 1 << 30));
+  out.integer(0);
   out.integer(knowledge.calibration ? 1 : 0);
   if (knowledge.arm) {
     write_moments(out, knowledge.logged);
@@ -94,7 +94,7 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
                        in.real(0, 20)};
   knowledge.finest = in.real(0, 1e18);
   knowledge.rows_per_component = in.real(1);
-  knowledge.spike_streak = in.integer(0, 1 << 30);
+  in.integer(0, 1 << 30);  // Older versions counted spikes here.
   if (in.integer(0, 1) == 1) {
     knowledge.calibration = frozen.calibration;
   }

@@ -33,8 +33,6 @@ struct Knowledge {
   /// How many components the finest scale has earned.
   double finest = 1;
   double rows_per_component = 1;  ///< How many more rows earn it another.
-  /// See `remove_late_spikes`.
-  Index spike_streak = 0;
   /// As `Calibration::widening`.
   std::vector<double> widening;
   Experience experience;

@@ -142,8 +142,6 @@ inline constexpr double kept_correlation = 0.8;  ///< Of that between the joints
 inline constexpr Index fewest_rows_for_spikes = 20;
 inline constexpr Index rows_per_spike = 1000;
 inline constexpr double spike_ranges = 10;  ///< Beyond the range of the rest of a column.
-inline constexpr double late_spike_deviations = 100;
-inline constexpr Index longest_glitch = 3;  ///< Rows. More of them are a real change.
 
 // The trend. Without an arm, no trend gives 1.12, no products 1.05 to 1.6, and equal penalties on
 // all curves 1.06 to 1.5. Beside an arm, no trend gives 1.02.

@@ -26,13 +26,16 @@ struct Reservoir {
   /// Like the timing, they start when the first row is dropped.
   SampleStates friction{};
 
-  /// That of a log which has been fitted.
+  /// That of a log which has been fitted, from its `sound` rows.
   template <class Lazy = void>
-  static Reservoir of(const RowsView& log, const LogHistory& history, std::uint64_t seed) {
+  static Reservoir of(const RowsView& log, const LogHistory& history, std::vector<Index> sound,
+                      std::uint64_t seed) {
     Reservoir reservoir;
     Random random(seed);
-    const std::vector<Index> chosen = scattered_sample(log.rows(), recipe::reservoir_rows, random);
-    for (const Index row : chosen) {
+    std::sort(sound.begin(), sound.end());
+    std::vector<Index> chosen = scattered_sample(size_of(sound), recipe::reservoir_rows, random);
+    for (Index& row : chosen) {
+      row = sound[row];
       reservoir.append(row_of(log, row), static_cast<double>(row));
     }
     reservoir.arrived = reservoir.weight = reservoir.judged = reservoir.searched =

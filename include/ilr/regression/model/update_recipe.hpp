@@ -55,11 +55,14 @@ inline constexpr double saturated_familiarity = 0.97;
 
 // Glitches (docs/online.md).
 
-/// A row is suspect if its error is this many standard deviations, and this many times the error
-/// that `rare_share` of held-out rows stayed under.
-inline constexpr double glitch_deviations = 10;
+/// A row is suspect if its error is `impossible_deviations`, and this many times the error that
+/// `rare_share` of held-out rows stayed under.
 inline constexpr double glitch_rare_errors = 2;
 inline constexpr double rare_share = 0.995;
+/// So is a row with a value this many standard deviations from the mean. A model that cannot judge
+/// rows yet is often surprised, and takes more than so many of them for a real change.
+inline constexpr double absurd_deviations = 100;
+inline constexpr Index most_absurd_rows = 3;
 /// An input this many standard deviations out is wild, and has wide error bars for that reason.
 /// They then count as at most this many usual errors.
 inline constexpr double wild_input = 6;
@@ -69,11 +72,8 @@ inline constexpr double widest_glitch_bar = 3;
 inline constexpr Index most_glitch_rows = 64;
 inline constexpr double glitch_window = 2000;
 inline constexpr double glitch_likeness = 1.0 / 3;
-/// A filter smears a glitch over up to this many rows on each side. They go with it while their
-/// errors are this many standard deviations, but for gaps of this many rows.
-inline constexpr int smear_rows = 32;
-inline constexpr double smear_deviations = 3;
-inline constexpr int smear_gap = 2;
+/// A filter smears a glitch over up to this many rows on each side.
+inline constexpr Index smear_rows = 32;
 
 // Identifying the arm again.
 
