@@ -53,6 +53,18 @@ inline void refit_guesses(std::vector<ArmModel>& models, const RowMatrix& rows) 
   }
 }
 
+/// Whether an arm errs clearly less without history: its friction then follows the velocity, which
+/// states can only mimic, and only at the log's own rate.
+template <class Lazy = void>
+inline bool guesses_better(const ArmModel& arm, const LogSample& sample) {
+  const auto log_error = [&](const RowMatrix& states) {
+    const RowMatrix errors =
+        arm.errors_on(sample.rows, states).cwiseProduct(sample.rows.rightCols(size_of(arm.joints)));
+    return (errors.colwise().squaredNorm().array() + 1e-300).log().mean();
+  };
+  return log_error({}) < log_error(sample.states) - arm_recipe::guess_gain;
+}
+
 /// Gives each joint its mixtures. `models` are as `ArmFit::folds`.
 template <class Lazy = void>
 inline void fit_friction(std::vector<ArmModel>& models, const LogSample& sample, std::uint64_t seed,
@@ -75,6 +87,11 @@ inline void fit_friction(std::vector<ArmModel>& models, const LogSample& sample,
     refit_guesses(models, sample.rows);
   }
   add_mixtures({}, &ArmModel::Joint::guessing);
+  if (models.back().remembers && guesses_better(models.back(), sample)) {
+    for (ArmModel& model : models) {
+      model.remembers = false;
+    }
+  }
 }
 
 }  // namespace ilr::detail
