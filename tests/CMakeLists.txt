@@ -27,10 +27,11 @@ function(ilr_add_tests name)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${name} PRIVATE ilr_test_support)
-  gtest_discover_tests(${name} TEST_FILTER -LearnedWam.*:GearedArm.*:BumpyArm.* DISCOVERY_MODE PRE_TEST
-                       DISCOVERY_TIMEOUT 60)
+  set(sharing GearedArm BumpyArm)
+  list(JOIN sharing .*: filter)
+  gtest_discover_tests(${name} TEST_FILTER -LearnedWam.*:${filter}.* DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   if(regression/arm_test.cpp IN_LIST ARGN)
-    foreach(suite GearedArm BumpyArm)
+    foreach(suite IN LISTS sharing)
       add_test(NAME ${suite}.All COMMAND ${name} --gtest_filter=${suite}.*)
       set_tests_properties(${suite}.All PROPERTIES COST 100)
     endforeach()
@@ -44,6 +45,7 @@ set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test
                storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp arm/friction_memory_test.cpp)
 set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
                 regression/arm_test.cpp regression/arm_update_test.cpp regression/friction_test.cpp
+                regression/faults_test.cpp
                 regression/compact_test.cpp regression/mixture_size_test.cpp regression/fit_test.cpp
                 regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
                 regression/update_test.cpp regression/watch_test.cpp regression/threads_test.cpp

@@ -239,7 +239,7 @@ TEST_F(RealLogs, SequentialAndStochasticFitsComeCloseToTheBatchFit) {
             1.26);
   EXPECT_LT(
       batch.ratio("stochastic", [](Model& m, const Problem& p) { m.fit_stream(source_of(p)); }),
-      1.15);
+      1.06);
 }
 
 TEST_F(RealLogs, OneRowAtATimeComesCloseToTheBatchFit) {

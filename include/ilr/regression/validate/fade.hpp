@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "ilr/arm/identify/arm_log.hpp"
 #include "ilr/core/quantile.hpp"
 #include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
@@ -51,7 +52,9 @@ struct FadeFit {
 };
 
 /// Each output's loss on the held-out rows under one fade: the log of the squared error on new
-/// motion, and for less that on known motion. `floors` are from `negligible_squares`.
+/// motion, and for less that on known motion. Only a known path tells what static friction holds,
+/// so on new motion rows at rest count as in the arm's own fit. `floors` are from
+/// `negligible_squares`.
 inline std::vector<double> fade_losses(const Fade& fade, const Answers& answers,
                                        const HeldOut& held_out, const std::vector<double>& floors) {
   const Index rows = size_of(answers.supports);
@@ -63,7 +66,8 @@ inline std::vector<double> fade_losses(const Fade& fade, const Answers& answers,
     const bool is_novel = held_out.stretches[row] >= 0;
     novel_rows += is_novel ? 1 : 0;
     for (double& sum : is_novel ? novel : known) {
-      sum += std::pow(held_out.targets[at] - share * held_out.offer(at, answers.means[at]), 2);
+      sum += (is_novel ? rest_weight(held_out.conditions[at].speed) : 1) *
+             std::pow(held_out.targets[at] - share * held_out.offer(at, answers.means[at]), 2);
       ++at;
     }
   }
@@ -79,13 +83,14 @@ inline std::vector<double> fade_losses(const Fade& fade, const Answers& answers,
 /// For each output, the fade with the least loss. Any share at all costs as much as a doubling of
 /// the mixture, since it displaces the friction's memory.
 template <class Lazy = void>
-inline FadeFit fit_fades(const Answers& answers, const HeldOut& held_out, const ArmModel& arm) {
+inline FadeFit fit_fades(const Answers& answers, const HeldOut& held_out, const ArmModel& arm,
+                         bool may_share) {
   const std::vector<double> points = fade_points(answers.supports);
   const std::vector<double> floors = negligible_squares(arm);
   const Fade never{points.back() + 1000, points.back() + 1001};
   std::vector<Fade> fades(floors.size(), never);
   std::vector<double> least = fade_losses(never, answers, held_out, floors);
-  for (const double start : points) {
+  for (const double start : may_share ? points : std::vector<double>()) {
     for (const double end : points) {
       if (end < start + least_fade_bits) {
         continue;

@@ -202,7 +202,10 @@ inline int choose_and_calibrate(Knowledge& state, const std::vector<Candidate>& 
   std::vector<Trial> trials;
   std::vector<double> losses;
   for (std::size_t c = 0; c < answers.size(); ++c) {
-    const FadeFit fit = state.arm ? fit_fades(answers[c], held_out, *state.arm) : FadeFit();
+    // The support of one broad component does not tell known motion from new.
+    const FadeFit fit = state.arm
+                            ? fit_fades(answers[c], held_out, *state.arm, candidates[c].scales > 1)
+                            : FadeFit();
     fades.push_back(fit.fades);
     losses.push_back(fit.loss + prices[c]);
     trials.push_back(judged(answers[c], held_out, fit.fades, residuals, units));
