@@ -31,6 +31,38 @@ TEST(Repair, LeavesOutGarbageOfAnySizeAndLength) {
   }
 }
 
+TEST(Repair, GivesUnsignedCountsTheirSign) {
+  RawLog counts;
+  counts.tau = (30 * counts.tau).array().round();
+  const RowMatrix wanted = counts.prepare({10}).targets;
+  const auto negative = counts.tau.array() < 0;
+  for (const RowMatrix& logged :
+       std::vector<RowMatrix>{negative.select(65536 + counts.tau.array(), counts.tau),
+                              negative.select(4294967296.0 + counts.tau.array(), counts.tau),
+                              negative.select(1024 - counts.tau.array(), counts.tau)}) {
+    RawLog log;
+    log.tau = logged;
+    const ilr::PreparedLog prepared = log.prepare({10});
+    EXPECT_EQ(distance(prepared.targets, wanted), 0) << logged.maxCoeff();
+    EXPECT_EQ(repairs_of(prepared, RepairKind::lost_sign), negative.rowwise().any().count());
+  }
+  // Counts about the middle of their range pass it smoothly.
+  counts.tau.array() += 2048;
+  EXPECT_EQ(repairs_of(counts.prepare({10}), RepairKind::lost_sign), 0);
+}
+
+TEST(Repair, OneTorqueMayBeRefreshedMoreSlowlyThanTheRest) {
+  const RawLog clean;
+  RawLog log;
+  for (Index i = 0; i < log.tau.rows(); ++i) {
+    log.tau(i, 1) = clean.tau(i / 5 * 5, 1);
+  }
+  const ilr::PreparedLog prepared = log.prepare({10});
+  EXPECT_EQ(prepared.cutoff, 10);
+  EXPECT_NEAR(repairs_of(prepared, RepairKind::held_value), 0.8 * log.tau.rows(), 10);
+  EXPECT_LT(worst_error(prepared), tolerable);
+}
+
 TEST(Repair, LeavesOutGarbageStamps) {
   for (const double stamp : {0.0, -7.0, 2.5, 900.0, 1e18, 1e300}) {
     for (const Index length : {1, 3, 30}) {

@@ -50,6 +50,8 @@ inline std::string from_windows_1252(std::string_view text) {
   return result;
 }
 
+inline constexpr std::size_t longest_line = std::size_t{1} << 24U;
+
 struct Line {
   std::string text;
   long long number = 0;
@@ -84,7 +86,6 @@ class LineReader {
   }
 
   bool next(Line& line) {
-    constexpr std::size_t longest_line = std::size_t{1} << 24U;
     line.text.clear();
     line.ended = false;
     while (!line.ended && (position_ < text_.size() || refill())) {

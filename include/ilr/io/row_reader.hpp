@@ -25,7 +25,7 @@ class RowReader {
             "the decimal mark must be '.' or ','");
     naming_the_file([&] {
       constexpr int lines_to_study = 300;
-      for (int studied = 0; studied < lines_to_study && lines_.next(line_);) {
+      for (int studied = 0; studied < lines_to_study && read_line();) {
         if (line_.number > options.skip_lines && !trimmed(line_.text).empty()) {
           studied += is_comment(line_.text) ? 0 : 1;
           head_.push_back(line_);
@@ -96,12 +96,31 @@ class RowReader {
     }
   }
 
+  /// NumPy breaks a long list over several lines, also within a quoted cell. They count as one.
+  bool read_line() {
+    const auto is_open = [](std::string_view text) {
+      const std::string_view cell = text.substr(std::min(text.rfind('"'), text.size()));
+      return (starts_with(cell, "\"[") || starts_with(cell, "\"array(")) &&
+             std::count(text.begin(), text.end(), '"') % 2 == 1;
+    };
+    const bool found = lines_.next(line_);
+    Line more;
+    for (int joined = 0; found && joined < 1000 && is_open(line_.text) && lines_.next(more);
+         ++joined) {
+      require(line_.text.size() + more.text.size() < longest_line,
+              "a row is longer than 16 MiB, so this is not a table");
+      line_.text += ' ' + more.text;
+      line_.ended = more.ended;
+    }
+    return found;
+  }
+
   bool next_line() {
     if (next_of_head_ < head_.size()) {
       line_ = std::move(head_[next_of_head_++]);
       return true;
     }
-    return naming_the_file([&] { return lines_.next(line_); });
+    return naming_the_file([&] { return read_line(); });
   }
 
   std::string shape_fault() {

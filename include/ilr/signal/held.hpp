@@ -70,6 +70,32 @@ inline std::vector<Plateau> plateaus_of(const Track& track) {
   return plateaus;
 }
 
+/// The lengths of the plateaus that are one sample each.
+inline Samples sample_lengths(const std::vector<Plateau>& plateaus) {
+  Samples lengths;
+  for (const Plateau& plateau : plateaus) {
+    if (plateau.is_one_sample()) {
+      lengths.push_back(static_cast<double>(plateau.rows.size()));
+    }
+  }
+  return lengths;
+}
+
+/// The rows that differ from the one before.
+inline Index count_samples(const Track& track) {
+  Index count = 1;
+  for (Index i = 1; i < track.size(); ++i) {
+    count += repeats(track, i) ? 0 : 1;
+  }
+  return count;
+}
+
+/// A single coarse signal repeats now and then by chance, but not for most of its samples.
+inline bool is_mostly_held(const Track& track) {
+  Samples lengths = sample_lengths(plateaus_of(track));
+  return lengths.size() >= 20 && quantile(lengths, 0.6) > 1;
+}
+
 /// Rows that repeat an older sample. An arm that stands still, or creeps from count to count, has
 /// none.
 struct Held {
@@ -103,12 +129,7 @@ inline void thin_to_the_sensor(const std::vector<Plateau>& plateaus, Samples len
 inline Held find_held(Track& track) {
   const std::vector<Plateau> plateaus = plateaus_of(track);
   Held held{Marks(track.size(), false), Marks(track.size(), false)};
-  Samples lengths;
-  for (const Plateau& plateau : plateaus) {
-    if (plateau.is_one_sample()) {
-      lengths.push_back(static_cast<double>(plateau.rows.size()));
-    }
-  }
+  Samples lengths = sample_lengths(plateaus);
   held.slow = lengths.size() >= 20 && quantile(lengths, 0.9) > 1;
   if (held.slow) {
     thin_to_the_sensor(plateaus, lengths, held.surplus);

@@ -41,7 +41,8 @@ struct Repair {
     jitter,
     bunched_stamps,
     disorder,
-    spike
+    spike,
+    lost_sign
   };
   Kind kind = Kind::garbage_row;  ///< What was found.
   Index count = 0;                ///< How often.
@@ -73,6 +74,8 @@ inline const char* to_string(Repair::Kind kind) {
       return "rows put back in the order of their stamps";
     case Repair::Kind::spike:
       return "spikes replaced from their neighbours";
+    case Repair::Kind::lost_sign:
+      return "rows whose unsigned torques were given their sign";
   }
   return "unknown repairs";
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "ilr/core/compiled.hpp"
-#include "ilr/signal/track.hpp"
+#include "ilr/signal/periods.hpp"
 
 #ifdef ILR_DEFINITIONS
 #include "ilr/signal/cutoff.hpp"
@@ -26,11 +26,13 @@ struct Preparation {
   Samples time_units;
   double velocity_ratio = 0;
   int keep_every = 1;
+  Samples seconds = {};  ///< Of each of the log's rows, as `Stopwatch` counts them.
 };
 
-/// Repairs, filters and differentiates the tracks of one log. Precondition: the first track has a
-/// position, and each joint up to the highest has one.
-ILR_READY Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options);
+/// Repairs, filters and differentiates the tracks of one log, but for the periods `left_out`.
+/// Precondition: the first track has a position, and each joint up to the highest has one.
+ILR_READY Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options,
+                                     const std::vector<Period>& left_out = {});
 
 #ifdef ILR_DEFINITIONS
 inline void validate(const PrepareOptions& options) {
@@ -42,7 +44,9 @@ inline void validate(const PrepareOptions& options) {
 }
 
 /// Fills the log's rows from each stretch of the first track.
-inline void sample_rows(RowSampler& sampler, int keep_every, PreparedLog& log) {
+inline void sample_rows(RowSampler& sampler, const Stopwatch& watch, Preparation& result) {
+  PreparedLog& log = result.log;
+  const int keep_every = result.keep_every;
   const Track& lead = sampler.lead();
   const Index most = lead.size() / keep_every + size_of(sampler.smoother(0).stretches());
   log.inputs.resize(most, Index{3} * sampler.joints());
@@ -55,6 +59,7 @@ inline void sample_rows(RowSampler& sampler, int keep_every, PreparedLog& log) {
     for (Index i = stretch.begin, usable = 0; i < stretch.end; ++i) {
       if (sampler.reaches(i) && usable++ % keep_every == 0 &&
           sampler.read(i, log.inputs.row(count).data(), log.targets.row(count).data())) {
+        result.seconds.push_back(watch.seconds_at(lead, i));
         log.time[count++] = static_cast<double>(lead.origin + lead.time[i] / lead.unit);
       }
     }
@@ -87,13 +92,18 @@ inline void require_overlap(const std::vector<Track>& tracks) {
   }
 }
 
-Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options) {
+Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& options,
+                           const std::vector<Period>& left_out) {
   validate(options);
   Findings findings;
   const std::size_t sources = given.size();
-  const std::vector<Track> tracks = repaired(std::move(given), options, findings);
+  std::vector<Track> tracks = repaired(std::move(given), options, findings);
   const Track& lead = tracks[0];
   require_overlap(tracks);
+  const Stopwatch watch(lead);
+  for (Track& track : tracks) {
+    watch.leave_out(track, left_out);
+  }
   if (options.cutoff * lead.logged_step > 0.2501) {
     throw Error("the cutoff must be at most a quarter of the sampling rate of " +
                 rounded(1 / lead.logged_step));
@@ -128,7 +138,7 @@ Preparation prepare_tracks(std::vector<Track> given, const PrepareOptions& optio
   log.rate = 1 / (step > 0.5 * lead.step ? step : lead.step);
   result.velocity_ratio = verdict.ratio;
   result.keep_every = options.keep_every > 0 ? options.keep_every : thinning_for(log, lead.size());
-  sample_rows(sampler, result.keep_every, log);
+  sample_rows(sampler, watch, result);
   for (const Finding& finding : result.findings) {
     log.repairs.push_back(finding.repair);
   }

@@ -10,6 +10,7 @@
 #include "ilr/signal/garbage.hpp"
 #include "ilr/signal/held.hpp"
 #include "ilr/signal/jumps.hpp"
+#include "ilr/signal/signs.hpp"
 #include "ilr/signal/spikes.hpp"
 #include "ilr/signal/time_unit.hpp"
 
@@ -36,6 +37,7 @@ inline void admit(Track& track, const PrepareOptions& options, Findings& finding
                    [&](Index row) { return static_cast<double>(row) / options.rate; });
   }
   if (options.repair) {
+    findings.note(Repair::Kind::lost_sign, track, restore_signs(track));
     blank_absurd_velocities(track);
     findings.remove(Repair::Kind::garbage_row, track, absurd_rows(track));
     findings.remove(Repair::Kind::garbage_stamp, track, absurd_stamps(track));
@@ -87,6 +89,31 @@ inline std::vector<Track> split_by_role(Track whole) {
     }
   }
   return parts;
+}
+
+/// Gives a track of its own to each torque that is refreshed less often than the others. They are
+/// in the last of `parts`, if in any.
+inline void split_slow_torques(std::vector<Track>& parts) {
+  if (!parts.back().has(Role::torque) || parts.back().channels.size() < 2) {
+    return;
+  }
+  const Index samples = count_samples(parts.back());
+  const std::size_t place = parts.size() - 1;
+  std::vector<Signal> channels = std::exchange(parts[place].channels, {});
+  Track single = parts[place];
+  single.is_straggler = true;
+  for (Signal& signal : channels) {
+    single.channels.clear();
+    single.channels.push_back(std::move(signal));
+    if (4 * count_samples(single) < 3 * samples && is_mostly_held(single)) {
+      parts.push_back(single);
+    } else {
+      parts[place].channels.push_back(std::move(single.channels[0]));
+    }
+  }
+  if (parts[place].channels.empty()) {
+    parts.erase(parts.begin() + static_cast<std::ptrdiff_t>(place));
+  }
 }
 
 /// Whether a track repeats itself in the rows `others`, and hardly anywhere else. A few such rows
@@ -158,6 +185,7 @@ inline std::vector<Track> repaired(std::vector<Track> given, const PrepareOption
     require(track.size() > 1, "no stretch of the log is long enough to use");
     std::vector<Track> parts = split_by_role(std::move(track));
     if (judged.back()) {
+      split_slow_torques(parts);
       retime(parts, options.rate == 0, findings);
     }
     std::move(parts.begin(), parts.end(), std::back_inserter(tracks));

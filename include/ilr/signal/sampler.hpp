@@ -56,11 +56,11 @@ class RowSampler {
     }
   }
 
-  /// The longest step of the tracks in use.
+  /// The longest step of the tracks in use that share one cutoff.
   [[nodiscard]] double slowest_step() const {
     double step = 0;
     for (int t = 0; t < size_of(in_use_); ++t) {
-      step = in_use_[t] ? std::max(step, track(t).step) : step;
+      step = in_use_[t] && !track(t).is_straggler ? std::max(step, track(t).step) : step;
     }
     return step;
   }

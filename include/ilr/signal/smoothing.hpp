@@ -56,6 +56,7 @@ class Smoother {
         })) {}
 
   void set_cutoff(double cutoff) {
+    cutoff = track_->is_straggler ? std::min(cutoff, 0.25 / track_->step) : cutoff;
     width_ = 1.4683 / (2 * pi * cutoff);  // (1 + u) e^−u = 1/√2 at the cutoff.
     offsets_.resize(0);
   }
