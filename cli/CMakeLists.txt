@@ -44,8 +44,9 @@ endfunction()
 # All that reads logs, which the tests share.
 add_library(ilr_readers STATIC log.cpp messages.cpp source.cpp
             containers/arrays.cpp containers/bag.cpp containers/bag_files.cpp containers/input.cpp
-            containers/joint_state.cpp containers/matlab.cpp containers/matlab_outline.cpp
-            containers/mcap.cpp containers/npy.cpp containers/npz.cpp
+            containers/joint_state.cpp containers/json.cpp containers/json_tables.cpp
+            containers/matlab.cpp containers/matlab_outline.cpp
+            containers/mcap.cpp containers/npy.cpp containers/npz.cpp containers/ros1.cpp
             containers/raw_table.cpp containers/sqlite.cpp containers/stamps.cpp containers/tables.cpp
             containers/text.cpp containers/unpack.cpp
             raw/account.cpp raw/clocks.cpp raw/guess.cpp raw/joints.cpp raw/layout.cpp raw/meaning.cpp
@@ -55,6 +56,8 @@ target_include_directories(ilr_readers PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(ilr_readers PUBLIC ilr::compiled)
 ilr_use_package(ilr_readers FASTCDR "ROS 2 bags" fastcdr fastcdr)
 ilr_use_package(ilr_readers YAML "the check for missing parts of a bag" yaml-cpp yaml-cpp::yaml-cpp yaml-cpp)
+ilr_use_package(ilr_readers JSON "JSON files" nlohmann_json nlohmann_json::nlohmann_json)
+ilr_use_library(ilr_readers BZIP2 "bags packed with bzip2" libbz2 bzlib.h bz2)
 ilr_use_library(ilr_readers SQLITE "ROS 2 bags in SQLite" sqlite3 sqlite3.h sqlite3)
 ilr_use_library(ilr_readers ZSTD "bags packed with zstd" libzstd zstd.h zstd)
 ilr_use_library(ilr_readers LZ4 "bags packed with lz4" liblz4 lz4frame.h lz4)

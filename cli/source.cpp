@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cli/containers/arrays.hpp"
+#include "cli/containers/json.hpp"
 #include "cli/containers/text.hpp"
 #include "cli/messages.hpp"
 
@@ -68,8 +69,15 @@ class HeldSource : public Source {
 
 RawTable whole_table(Input& input, const ilr::TableOptions& options, bool transpose) {
   ilr::detail::require(
-      input.format() != Format::mcap && input.format() != Format::sqlite,
-      "this is a ROS 2 bag, which has no accelerations; use ilr learn, or ilr prepare first");
+      !is_bag(input.format()),
+      "this is a ROS bag, which has no accelerations; use ilr learn, or ilr prepare first");
+  if (input.format() == Format::json) {
+    std::vector<RawTable> tables =
+        read_json(input.stream(), input.name(), transpose, input.budget());
+    ilr::detail::require(tables.size() == 1,
+                         "it holds lists of different lengths, and so is no one table");
+    return std::move(tables[0]);
+  }
   if (input.format() == Format::text) {
     return transposed(read_text(input.stream(), input.name(), options, input.budget()),
                       input.budget());

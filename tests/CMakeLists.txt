@@ -102,9 +102,9 @@ if(TARGET ilr_cli)
 
   # Other programs' libraries write the raw logs, so that they owe nothing to the readers.
   find_program(ILR_PYTHON python3 HINTS /usr/bin)
-  execute_process(COMMAND ${ILR_PYTHON} -c "import scipy, zstandard, lz4" RESULT_VARIABLE no_writers ERROR_QUIET)
+  execute_process(COMMAND ${ILR_PYTHON} -c "import scipy, zstandard, lz4, rosbag, sensor_msgs" RESULT_VARIABLE no_writers ERROR_QUIET)
   if(no_writers)
-    ilr_skip("the tests on raw logs" "Python's scipy, zstandard and lz4")
+    ilr_skip("the tests on raw logs" "Python's scipy, zstandard, lz4, rosbag and sensor_msgs")
   else()
     file(GLOB writers programs/raw_logs/*.py)
     add_custom_command(OUTPUT raw_logs/clean.csv DEPENDS ${writers}

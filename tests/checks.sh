@@ -95,7 +95,7 @@ check_tidy() {
   as_one_file '*.cpp' ':!tests/package/main.cpp' ':!tests/release/consumer_*' ':!tests/release/copied_*' >build/lint/all.cpp
   local flags=(-std=c++17 -stdlib=libc++ -Wall -Wextra -Wpedantic -Wshadow -I. -Iinclude -Iexamples -Itests -Ibenchmarks
     -isystem /usr/include/eigen3 -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')"
-    -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP,YAML} -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
+    -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP,YAML,BZIP2,JSON} -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
   "$tidy" --quiet --config-file=.clang-tidy build/lint/all.cpp -- "${flags[@]}"
   # The released copies of the examples have the names of today's.
   "$tidy" --quiet --config-file=.clang-tidy tests/package/main.cpp -- -Itests/release/copied_0_2 -DILR_COMPILED "${flags[@]}"
@@ -148,13 +148,13 @@ check_fuzz() {
   cp tests/data/*.csv build/fuzz/table
   cp tests/data/*.ilr build/fuzz/model
   local compile=(clang++ -std=c++17 -O2 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-    -I. -Iinclude -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB})
+    -I. -Iinclude -Itests -isystem /usr/include/eigen3 -DILR_WITH_{FASTCDR,ZSTD,LZ4,ZLIB,BZIP2,JSON})
   "${compile[@]}" -c tests/fuzz/fuzzer.cpp -o build/fuzz/targets.o &
   as_one_file cli/{containers,raw}/\*.cpp cli/messages.cpp | "${compile[@]}" -c -x c++ - -o build/fuzz/readers.o
   wait $!
-  "${compile[@]}" build/fuzz/{targets,readers}.o -lfastcdr -lzstd -llz4 -lz -o build/fuzz/fuzzer
+  "${compile[@]}" build/fuzz/{targets,readers}.o -lfastcdr -lzstd -llz4 -lz -lbz2 -o build/fuzz/fuzzer
   local targets=("${@:2}")
-  ((${#targets[@]})) || targets=(table model recording npy mcap repair)
+  ((${#targets[@]})) || targets=(table model recording npy mcap ros1 json repair)
   printf '%s\n' "${targets[@]}" | xargs -P "$(nproc)" -I{} env ILR_FUZZ_TARGET={} build/fuzz/fuzzer build/fuzz/{} \
     -max_total_time="${1:-600}" -timeout=20 -close_fd_mask=2 -artifact_prefix=build/fuzz/{}- -verbosity=0 -print_funcs=0 -print_final_stats=1
 }

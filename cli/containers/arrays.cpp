@@ -202,8 +202,7 @@ std::vector<RawTable> tables_of(std::vector<Array> arrays, const std::string& fi
   std::vector<RawTable> tables;
   Names settings;
   for (auto& [length, table] : by_length) {
-    // Short arrays beside the log are its settings.
-    if (tables.empty() || length >= 20) {
+    if (tables.empty() || length >= fewest_rows_of_a_log) {
       table.name = file;
       table.is_one_matrix = arrays.size() == 1;
       table.places.resize(length);

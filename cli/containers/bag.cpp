@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "cli/containers/joint_state.hpp"
 #include "cli/containers/unpack.hpp"
 #include "cli/messages.hpp"
 
@@ -23,25 +22,36 @@ Bag::Bag(std::string name, Names topics, std::uint64_t size)
 bool Bag::wants(const std::string& topic, const std::string& type, const std::string& encoding) {
   ilr::detail::require(seen_.size() < 10000 && topic.size() + type.size() + encoding.size() < 1000,
                        "it is damaged: it has over 10,000 topics, or names of over 1,000 letters");
-  seen_.insert(topic + " (" + type + (encoding == "cdr" ? "" : ", in " + encoding) + ')');
-  return type == "sensor_msgs/msg/JointState" && encoding == "cdr" &&
+  seen_.insert(topic + " (" + type +
+               (encoding == "cdr" || encoding == "ros1 bag" ? "" : ", in " + encoding) + ')');
+  return ((type == "sensor_msgs/msg/JointState" && encoding == "cdr") ||
+          (type == "sensor_msgs/JointState" && encoding == "ros1 bag")) &&
          (topics_.empty() ||
           std::any_of(topics_.begin(), topics_.end(),
                       [&](const std::string& given) { return is_topic(given, topic); }));
 }
 
-void Bag::add(const std::string& topic, std::int64_t received, std::string_view message) {
+void Bag::add_cdr(const std::string& topic, std::int64_t received, std::string_view message) {
   // The recorder can pack each message by itself.
   const Codec codec = codec_of(message);
   const std::string plain = codec == Codec::none ? "" : unpacked(codec, message, budget_);
-  JointState state;
+  const std::string_view bytes = codec == Codec::none ? message : plain;
+  if (const char* encoding = other_encoding_of(bytes)) {
+    other_encoding_ = encoding;
+    ++of_other_encoding_;
+  }
+  std::optional<JointState> state(std::in_place);
+  if (!decode(bytes, *state)) {
+    state.reset();
+  }
+  add(topic, received, state);
+}
+
+void Bag::add(const std::string& topic, std::int64_t received,
+              const std::optional<JointState>& state) {
   ++messages_;
-  if (!decode(codec == Codec::none ? message : plain, state)) {
+  if (!state) {
     ++damaged_;
-    if (const char* encoding = other_encoding_of(codec == Codec::none ? message : plain)) {
-      other_encoding_ = encoding;
-      ++of_other_encoding_;
-    }
     return;
   }
   auto found = tables_.find(topic);
@@ -51,14 +61,14 @@ void Bag::add(const std::string& topic, std::int64_t received, std::string_view 
   }
   TableBuilder& table = found->second;
   table.start_row(table.rows() + 1);
-  table.set(0, -1, Exact::of(state.stamp), 1e-9);
+  table.set(0, -1, Exact::of(state->stamp), 1e-9);
   table.set(1, -1, Exact::of(received), 1e-9);
-  for (int j = 0; j < ilr::detail::size_of(state.names); ++j) {
-    table.set(2, j, state.names[j]);
+  for (int j = 0; j < ilr::detail::size_of(state->names); ++j) {
+    table.set(2, j, state->names[j]);
   }
   for (int field = 0; field < 3; ++field) {
-    for (int j = 0; j < ilr::detail::size_of(state.values[field]); ++j) {
-      table.set(3 + field, j, Exact{state.values[field][j]});
+    for (int j = 0; j < ilr::detail::size_of(state->values[field]); ++j) {
+      table.set(3 + field, j, Exact{state->values[field][j]});
     }
   }
 }
@@ -86,8 +96,7 @@ std::vector<RawTable> Bag::finish() && {
           return given.empty() || is_topic(given, table.first);
         })) {
       throw ilr::Error(
-          "it has no messages of sensor_msgs/msg/JointState" +
-          (given.empty() ? "" : " on " + given) +
+          "it has no JointState messages" + (given.empty() ? "" : " on " + given) +
           (seen_.empty() ? "" : ". Its topics are " + listed({seen_.begin(), seen_.end()})));
     }
   }

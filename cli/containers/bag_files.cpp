@@ -36,6 +36,9 @@ void read_into(Bag& bag, Input& input) {
   if (input.format() == Format::mcap) {
     std::ifstream file(path, std::ios::binary);
     read_mcap(file, size_on_disk(path), bag);
+  } else if (input.format() == Format::ros1) {
+    std::ifstream file(path, std::ios::binary);
+    read_ros1(file, bag);
   } else {
     ilr::detail::require(input.format() == Format::sqlite,
                          "it is neither an MCAP nor an SQLite file");

@@ -9,6 +9,10 @@ namespace cli {
 /// The most that one chunk, message or text line of a container may hold.
 inline constexpr std::uint64_t largest_piece = std::uint64_t{256} << 20U;
 
+/// Of a message's joints, or of what a cell holds.
+inline constexpr std::size_t longest_list = 1000;
+inline constexpr std::size_t deepest_nesting = 16;
+
 /// The bytes that a file may unpack to and claim as numbers, together (docs/files.md, "Limits").
 class Budget {
  public:

@@ -1,5 +1,6 @@
 #include "cli/containers/input.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <fstream>
@@ -24,10 +25,7 @@ struct Refusal {
 constexpr const char* pickle_advice =
     "a Python pickle. Load it in Python, and write its arrays with numpy.savez";
 
-constexpr std::array<Refusal, 20> refusals{{
-    {0, "#ROSBAG V",
-     "a ROS 1 bag. Convert it with `rosbags-convert`, or export a table with "
-     "`rostopic echo -b FILE -p /joint_states`"},
+constexpr std::array<Refusal, 18> refusals{{
     {0, "\x89HDF\r\n", "an HDF5 file. Read it with h5py, and write its arrays with numpy.savez"},
     {0, "PAR1",
      "a Parquet file. Convert it with pandas: read_parquet(FILE).to_csv(OUT, index=False)"},
@@ -39,7 +37,6 @@ constexpr std::array<Refusal, 20> refusals{{
     {0, "\x80\x04", pickle_advice},
     {0, "\x80\x05", pickle_advice},
     {0, "\xd0\xcf\x11\xe0", "an Excel workbook or another Office file. Save the table as CSV"},
-    {4, "1AY&SY", "a bzip2 file. Unpack it with bunzip2"},
     {0,
      "\xfd"
      "7zXZ",
@@ -70,15 +67,27 @@ void refuse_other_kinds(std::string_view start) {
         "this is the YAML that `ros2 topic echo` prints. Add --csv to that command, or "
         "record a bag with `ros2 bag record`");
   }
-  if (has_mark(start, 0, "{\"") || has_mark(start, 0, "[{") || has_mark(start, 0, "{\n")) {
-    throw ilr::Error(
-        "this is JSON. Convert it with pandas: read_json(FILE).to_csv(OUT, index=False)");
-  }
+}
+
+/// A text table may start with a bracket too, so a list of numbers also needs the right name.
+bool is_json(std::string_view start, const std::string& name) {
+  start.remove_prefix(has_mark(start, 0, "\xef\xbb\xbf") ? 3 : 0);
+  std::string marks;
+  std::copy_if(start.begin(), start.end(), std::back_inserter(marks),
+               [](char c) { return static_cast<unsigned char>(c) > ' '; });
+  const std::string lower =
+      ilr::detail::lower_case(std::filesystem::path(name).filename().string());
+  return has_mark(marks, 0, "{\"") || has_mark(marks, 0, "[{") ||
+         (has_mark(marks, 0, "[") &&
+          (lower.find(".json") != std::string::npos || lower.find(".ndjson") != std::string::npos));
 }
 
 Format format_of(std::string_view start, const std::string& name) {
   if (has_mark(start, 0, "\x89MCAP")) {
     return Format::mcap;
+  }
+  if (has_mark(start, 0, "#ROSBAG V")) {
+    return Format::ros1;
   }
   if (has_mark(start, 0, "SQLite format 3")) {
     return Format::sqlite;
@@ -90,6 +99,9 @@ Format format_of(std::string_view start, const std::string& name) {
     return Format::npz;
   }
   refuse_other_kinds(start);
+  if (is_json(start, name)) {
+    return Format::json;
+  }
   const std::filesystem::path path(name);
   ilr::detail::require(
       path.extension() != ".zstd" || !is_bag_part(path),
@@ -162,7 +174,7 @@ Input::Input(const std::string& path, std::shared_ptr<Unpacker> open_frame)
     format_ = format_of(start, name_);
     if (unpacker_) {
       // A bag's readers keep the whole messages of any that ends too soon.
-      unpacker_->may_be_cut = format_ == Format::sqlite || format_ == Format::mcap;
+      unpacker_->may_be_cut = is_bag(format_);
     }
     streams_.push_back(unpacking(std::make_shared<Unpacker>(Codec::none), start, stream(),
                                  unpacker_ ? nullptr : &budget()));

@@ -11,7 +11,11 @@
 
 namespace cli {
 
-enum class Format { text, matlab, npy, npz, sqlite, mcap };
+enum class Format { text, matlab, npy, npz, sqlite, mcap, ros1, json };
+
+inline bool is_bag(Format format) {
+  return format == Format::sqlite || format == Format::mcap || format == Format::ros1;
+}
 
 /// A folder that is removed with all it holds.
 class TemporaryFolder {

@@ -1,6 +1,6 @@
 #include "cli/containers/joint_state.hpp"
 
-#include <ilr/core/error.hpp>
+#include "cli/containers/budget.hpp"
 
 #ifdef ILR_WITH_FASTCDR
 #include <fastcdr/Cdr.h>
@@ -37,7 +37,7 @@ bool decode(std::string_view bytes, JointState& message) {
   const auto read_list = [&](auto& list) {
     std::uint32_t length = 0;
     reader >> length;
-    list.resize(length <= 1000 ? length : 0);
+    list.resize(length <= longest_list ? length : 0);
     for (auto& item : list) {
       reader >> item;
     }

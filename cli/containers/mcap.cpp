@@ -1,11 +1,11 @@
 // The MCAP container, as mcap.dev/spec defines it.
 
 #include <algorithm>
-#include <array>
 #include <ilr/storage/bytes.hpp>
 #include <map>
 
 #include "cli/containers/bag.hpp"
+#include "cli/containers/record_fields.hpp"
 #include "cli/containers/unpack.hpp"
 
 namespace cli {
@@ -22,33 +22,6 @@ enum class Opcode {
   message = 5,
   chunk = 6,
   data_end = 15
-};
-
-/// Takes the fields of a record from its front.
-class RecordFields {
- public:
-  explicit RecordFields(std::string_view bytes) : rest_(bytes) {}
-
-  [[nodiscard]] std::string_view rest() const { return rest_; }
-
-  std::string_view bytes(std::uint64_t count) {
-    ilr::detail::require(count <= rest_.size(),
-                         "it is damaged: a record is shorter than it claims");
-    const std::string_view taken = rest_.substr(0, count);
-    rest_.remove_prefix(count);
-    return taken;
-  }
-
-  std::uint64_t number(std::size_t size) {
-    std::array<char, 8> padded{};
-    bytes(size).copy(padded.data(), size);
-    return ilr::detail::load_little_endian<std::uint64_t>(padded.data());
-  }
-
-  std::string text() { return std::string(bytes(number(4))); }
-
- private:
-  std::string_view rest_;
 };
 
 class McapRecords {
@@ -73,7 +46,7 @@ class McapRecords {
       const auto received = static_cast<std::int64_t>(fields.number(8));
       fields.bytes(8);  // The time of publishing.
       if (topic != topics_.end()) {
-        bag_->add(topic->second, received, fields.rest());
+        bag_->add_cdr(topic->second, received, fields.rest());
       }
     }
   }

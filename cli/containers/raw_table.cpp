@@ -68,6 +68,14 @@ TableBuilder::TableBuilder(std::string name, std::string place, Names fields, Bu
   width_ = fields_.size();
 }
 
+void TableBuilder::add_field(std::string name) {
+  budget_->spend(8.0 * static_cast<double>(rows()) + sizeof(RawColumn));
+  fields_.push_back(std::move(name));
+  items_.emplace_back(1);
+  is_list_.push_back(false);
+  ++width_;
+}
+
 void TableBuilder::start_row(Index place) {
   budget_->spend(8.0 * static_cast<double>(width_ + 1));
   table_.places.push_back(place);

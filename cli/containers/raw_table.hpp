@@ -55,6 +55,9 @@ struct RawTable {
   [[nodiscard]] Names names() const;
 };
 
+/// A shorter list beside a log holds its settings.
+inline constexpr Index fewest_rows_of_a_log = 20;
+
 /// Rows become columns. A first column of text becomes their names.
 RawTable transposed(const RawTable& table, Budget& budget);
 
@@ -71,6 +74,8 @@ class TableBuilder {
   /// `budget` must outlive it.
   TableBuilder(std::string name, std::string place, Names fields, Budget& budget);
 
+  /// One that the rows so far lack.
+  void add_field(std::string name);
   void start_row(Index place);
   /// `item` is the place in a list, or −1 for a field that is none.
   void set(int field, int item, Exact number, double time_unit = 0);

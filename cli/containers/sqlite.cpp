@@ -133,7 +133,7 @@ void read_sqlite(const std::string& path, Bag& bag) {
         bag.budget().spend(static_cast<double>(message.size()));
         // The rows of a page that was cut read as zeros.
         if (!cut || message.find_first_not_of('\0') != std::string::npos) {
-          bag.add(topics[sqlite3_column_int64(row, 0)], sqlite3_column_int64(row, 1), message);
+          bag.add_cdr(topics[sqlite3_column_int64(row, 0)], sqlite3_column_int64(row, 1), message);
         }
       });
   if (result != SQLITE_DONE && !(cut && result == SQLITE_CORRUPT)) {

@@ -4,6 +4,7 @@
 
 #include "cli/containers/arrays.hpp"
 #include "cli/containers/bag_files.hpp"
+#include "cli/containers/json.hpp"
 #include "cli/containers/text.hpp"
 
 namespace cli {
@@ -15,8 +16,11 @@ std::vector<RawTable> read_tables(const std::string& path, const ilr::TableOptio
   }
   Input input(path);
   return naming(input.name(), [&] {
-    if (input.format() == Format::mcap || input.format() == Format::sqlite) {
+    if (is_bag(input.format())) {
       return read_bag(input, topics);
+    }
+    if (input.format() == Format::json) {
+      return read_json(input.stream(), input.name(), transpose, input.budget());
     }
     if (input.format() != Format::text) {
       return tables_of(read_arrays(input), input.name(), transpose, input.budget());

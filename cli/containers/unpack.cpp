@@ -14,6 +14,9 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 #endif
+#ifdef ILR_WITH_BZIP2
+#include <bzlib.h>
+#endif
 #ifdef ILR_WITH_LZ4
 #include <lz4frame.h>
 #endif
@@ -98,12 +101,45 @@ Decoder lz4_decoder() {
 #endif
 }
 
+Decoder bzip2_decoder() {
+#ifdef ILR_WITH_BZIP2
+  const std::shared_ptr<bz_stream> state(new bz_stream{}, [](bz_stream* stream) {
+    BZ2_bzDecompressEnd(stream);
+    delete stream;
+  });
+  return [state](std::string_view in, char* out) {
+    // Files that were joined have several frames, and each needs a new start.
+    ilr::detail::require(
+        state->state != nullptr || BZ2_bzDecompressInit(state.get(), 0, 0) == BZ_OK,
+        "bzip2 cannot start");
+    // It does not write to its input.
+    state->next_in = const_cast<char*>(in.data());
+    state->avail_in = static_cast<unsigned>(in.size());
+    state->next_out = out;
+    state->avail_out = block_size;
+    const int result = BZ2_bzDecompress(state.get());
+    ilr::detail::require(result == BZ_OK || result == BZ_STREAM_END, "its bzip2 data are damaged");
+    const Decoded decoded{in.size() - state->avail_in, block_size - state->avail_out,
+                          result == BZ_STREAM_END};
+    if (decoded.whole) {
+      BZ2_bzDecompressEnd(state.get());
+    }
+    return decoded;
+  };
+#else
+  throw ilr::Error("this build cannot read bzip2; install libbz2 and build again");
+#endif
+}
+
 Decoder decoder_for(Codec codec) {
   if (codec == Codec::none) {
     return [](std::string_view in, char* out) {
       const std::size_t count = in.copy(out, block_size);
       return Decoded{count, count, true};
     };
+  }
+  if (codec == Codec::bzip2) {
+    return bzip2_decoder();
   }
   return codec == Codec::gzip ? gzip_decoder()
                               : (codec == Codec::zstd ? zstd_decoder() : lz4_decoder());
@@ -178,6 +214,9 @@ Codec codec_of(std::string_view bytes) {
   using ilr::detail::starts_with;
   if (starts_with(bytes, "\x1f\x8b")) {
     return Codec::gzip;
+  }
+  if (starts_with(bytes, "BZh") && bytes.size() > 4 && starts_with(bytes.substr(4), "1AY&SY")) {
+    return Codec::bzip2;
   }
   // Both zstd and lz4 may start with frames that are to be skipped, as pzstd's files do.
   bool skipped = false;

@@ -10,7 +10,7 @@
 
 namespace cli {
 
-enum class Codec { none, gzip, zstd, lz4 };
+enum class Codec { none, gzip, zstd, lz4, bzip2 };
 
 /// By the first bytes. `gzip` also unpacks zlib's own form, but this does not tell that.
 Codec codec_of(std::string_view bytes);

@@ -16,7 +16,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       std::map<std::string, bool (*)(const std::string&)>{
           {"table", fuzz::table_is_sound},         {"model", fuzz::model_is_sound},
           {"recording", fuzz::recording_is_sound}, {"npy", fuzz::npy_is_sound},
-          {"mcap", fuzz::mcap_is_sound},           {"repair", fuzz::repair_is_sound}}
+          {"mcap", fuzz::mcap_is_sound},           {"ros1", fuzz::ros1_is_sound},
+          {"json", fuzz::json_is_sound},           {"repair", fuzz::repair_is_sound}}
           .at(name != nullptr ? name : "");
   if (!is_sound({data, data + size})) {
     std::abort();

@@ -6,6 +6,7 @@
 
 #include "cli/containers/arrays.hpp"
 #include "cli/containers/bag.hpp"
+#include "cli/containers/json.hpp"
 #include "cli/raw/recordings.hpp"
 
 /// What must hold for any bytes at all. The fuzzers and the seeded property tests share it.
@@ -36,6 +37,27 @@ inline bool mcap_is_sound(const std::string& bytes) {
     cli::Bag bag("fuzz", {}, bytes.size());
     cli::read_mcap(stream, bytes.size(), bag);
     return are_whole(std::move(bag).finish());
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+inline bool ros1_is_sound(const std::string& bytes) {
+  try {
+    std::istringstream stream(bytes);
+    cli::Bag bag("fuzz", {}, bytes.size());
+    cli::read_ros1(stream, bag);
+    return are_whole(std::move(bag).finish());
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+inline bool json_is_sound(const std::string& bytes) {
+  try {
+    std::istringstream stream(bytes);
+    cli::Budget budget(bytes.size());
+    return are_whole(cli::read_json(stream, "fuzz", false, budget));
   } catch (const ilr::Error&) {
     return true;
   }
