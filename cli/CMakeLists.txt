@@ -49,7 +49,7 @@ add_library(ilr_readers STATIC log.cpp messages.cpp source.cpp
             containers/mcap.cpp containers/npy.cpp containers/npz.cpp containers/ros1.cpp
             containers/raw_table.cpp containers/sqlite.cpp containers/stamps.cpp containers/tables.cpp
             containers/text.cpp containers/unpack.cpp
-            raw/account.cpp raw/clocks.cpp raw/guess.cpp raw/joints.cpp raw/layout.cpp raw/meaning.cpp
+            raw/account.cpp raw/arms.cpp raw/clocks.cpp raw/guess.cpp raw/joints.cpp raw/layout.cpp raw/meaning.cpp
             raw/recordings.cpp raw/streams.cpp raw/tracks.cpp)
 set_target_properties(ilr_readers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(ilr_readers PUBLIC ${PROJECT_SOURCE_DIR})
@@ -65,7 +65,7 @@ ilr_use_library(ilr_readers ZLIB "gzip files" zlib zlib.h z)
 ilr_use_library(ilr_readers ZIP ".npz files" libzip zip.h zip)
 ilr_use_library(ilr_readers MATIO "MATLAB files" matio matio.h matio)
 
-add_executable(ilr_cli main.cpp holdout.cpp info.cpp learn.cpp output.cpp overwrite.cpp prepare.cpp urdf.cpp use.cpp
+add_executable(ilr_cli main.cpp diagnosis.cpp holdout.cpp info.cpp learn.cpp output.cpp overwrite.cpp prepare.cpp urdf.cpp use.cpp
                report/advice.cpp report/assessment.cpp report/chart.cpp report/figures.cpp report/html.cpp report/page.cpp)
 set_target_properties(ilr_cli PROPERTIES OUTPUT_NAME ilr UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_definitions(ilr_cli PRIVATE ILR_VERSION="${PROJECT_VERSION}")

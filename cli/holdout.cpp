@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ilr/regression/holdout.hpp>
+#include <ilr/signal/track.hpp>
 #include <vector>
 
 #include "cli/output.hpp"
@@ -20,10 +21,10 @@ bool is_held_out(const std::string& kind, ilr::Index place, ilr::Index rows) {
 
 }  // namespace
 
-Holdout hold_out(const Log& log, const std::string& kind) {
-  ilr::RowMatrix rows(log.x.rows(), log.x.cols() + log.y.cols());
-  rows << log.x, log.y;
-  const ilr::detail::MotionGauge gauge(rows, log.x.cols());
+Holdout hold_out(const ilr::RowMatrix& log, ilr::Index inputs, const std::vector<ilr::Index>& among,
+                 const std::string& kind) {
+  const ilr::RowMatrix rows = log(among, Eigen::all);
+  const ilr::detail::MotionGauge gauge(rows, inputs);
   const std::vector<ilr::Index> order =
       kind == "motion" ? gauge.order(rows) : std::vector<ilr::Index>();
   std::vector<ilr::Index> train;
@@ -37,13 +38,21 @@ Holdout hold_out(const Log& log, const std::string& kind) {
   }
   std::sort(train.begin(), train.end());
   std::sort(test.begin(), test.end());
-  Holdout split{rows(train, Eigen::all), rows(test, Eigen::all), test};
-  if (const double share = gauge.repeated(split.train, split.test); share > 1.0 / 3) {
+  Holdout split{rows(train, Eigen::all), rows(test, Eigen::all), {}, {}};
+  ilr::detail::pick(split.train_places = among, train);
+  ilr::detail::pick(split.test_places = among, test);
+  if (const double share = gauge.repeated(rows, test); share > 1.0 / 3) {
     split.repeats = true;
-    warn(std::to_string(std::lround(100 * share)) +
-         "% of the test rows repeat the path of the training rows, so the scores are too good for "
-         "new motion; " +
-         (kind == "motion" ? "record more kinds of motion" : "use --holdout motion"));
+    caution(
+        std::to_string(std::lround(100 * share)) +
+        "% of the test rows repeat the path of the training rows, so the scores are too good for "
+        "new motion; " +
+        (kind == "motion" ? "record more kinds of motion" : "use --holdout motion"));
+  } else if (kind == "interleaved" && 4 * inputs == 3 * log.cols()) {
+    split.repeats = true;
+    caution(
+        "each test row lies between two training rows, so the scores are too good for new motion; "
+        "use --holdout motion");
   }
   return split;
 }

@@ -11,13 +11,15 @@ namespace cli {
 struct Holdout {
   ilr::RowMatrix train;
   ilr::RowMatrix test;
-  std::vector<ilr::Index> test_places;  ///< In the log.
+  std::vector<ilr::Index> train_places;  ///< Both in the log.
+  std::vector<ilr::Index> test_places;
   bool repeats = false;  ///< Whether many test rows repeat the others, or their path.
 };
 
-/// `kind` is "motion", "future", "blocks" or "interleaved". Warns if the test rows repeat the path
-/// of the training rows.
-Holdout hold_out(const Log& log, const std::string& kind);
+/// `kind` is "motion", "future", "blocks" or "interleaved". Only the rows `among` a log of `inputs`
+/// inputs are used. Warns if the test rows flatter a model.
+Holdout hold_out(const ilr::RowMatrix& log, ilr::Index inputs, const std::vector<ilr::Index>& among,
+                 const std::string& kind);
 
 /// Which rows a `kind` holds out, in words.
 std::string held_out_words(const std::string& kind);

@@ -1,13 +1,17 @@
 // The commands that learn: learn, fit, update and evaluate.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <ilr/regression/diagnose.hpp>
 #include <ilr/regression/holdout.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <iostream>
+#include <numeric>
 #include <utility>
 
 #include "cli/commands.hpp"
+#include "cli/diagnosis.hpp"
 #include "cli/holdout.hpp"
 #include "cli/output.hpp"
 #include "cli/raw/recordings.hpp"
@@ -68,15 +72,18 @@ void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& opti
     }
   }
   ilr::Regressor<> model(options);
-  ilr::ColumnNames names;
+  Log outline;
   const auto source = [&](const ilr::RowSink& sink) {
     stream_log(arguments.log, {}, [&](const Log& batch) {
-      names = batch.names;
+      outline.names = batch.names;
       sink(batch.x, batch.y);
     });
   };
-  warn_of_spikes(model.fit_stream(source).spikes);
-  model.set_column_names(names);
+  const ilr::RegressorReport report = model.fit_stream(source);
+  warn_of_spikes(report.spikes);
+  outline.y.resize(0, model.outputs());
+  Diagnosis{report.findings}.tell_all(outline);
+  model.set_column_names(outline.names);
   save_model(model, arguments.output);
 }
 
@@ -86,29 +93,40 @@ Log training_log(const LogFiles& files) {
   return log;
 }
 
-void fit_and_save(const Log& log, const ilr::RegressorOptions& options, const std::string& path) {
-  ilr::Regressor<> model(options);
-  warn_of_spikes(model.fit(log.x, log.y).spikes);
-  model.set_column_names(log.names);
-  save_model(model, path);
+ilr::RowMatrix rows_of(const Log& log) {
+  ilr::RowMatrix rows(log.x.rows(), log.x.cols() + log.y.cols());
+  rows << log.x, log.y;
+  return rows;
 }
 
-/// Fits one part of a log, and scores the other. The result refers to both arguments.
-Examination examine(const Log& log, const Holdout& split, const ilr::RegressorOptions& options) {
+Diagnosis fit_log(ilr::Regressor<>& model, const Log& log) {
+  const ilr::RegressorReport report = model.fit(log.x, log.y);
+  warn_of_spikes(report.spikes);
+  model.set_column_names(log.names);
+  return {report.findings};
+}
+
+/// Scores a model of the training rows on the test rows. The result refers to `log` and `split`.
+Examination examine(const ilr::Regressor<>& model, const Log& log, const Holdout& split) {
   const ilr::Index m = log.x.cols();
   const ilr::Index d = log.y.cols();
-  ilr::Regressor<> model(options);
-  warn_of_spikes(model.fit(split.train.leftCols(m), split.train.rightCols(d)).spikes);
   const ilr::Predictor<> predictor = model.predictor();
   // A controller would know the whole motion that led to a test row, though none of its torques.
-  ilr::RowMatrix states = ilr::detail::motion_states(predictor, log.x);
-  if (states.size() > 0) {
-    states = states(split.test_places, Eigen::all).eval();
-  }
+  const ilr::RowMatrix states = ilr::detail::motion_states(predictor, log.x);
+  const auto states_at = [&](const std::vector<ilr::Index>& places) {
+    return states.size() > 0 ? ilr::RowMatrix(states(places, Eigen::all)) : ilr::RowMatrix();
+  };
   Examination examination(predictor, split.test.leftCols(m), split.test.rightCols(d),
-                          std::move(states), log.names);
+                          states_at(split.test_places), log.names);
   examination.logged = &log.x;
+  examination.log = &log;
   examination.ranges = ilr::detail::InputRanges::of(log.x, m);
+  if (predictor.has_arm()) {
+    const auto physics =
+        ilr::detail::physics_at(predictor, split.train.leftCols(m), states_at(split.train_places));
+    examination.learned_errors =
+        (physics.whole - split.train.rightCols(d)).colwise().norm() / std::sqrt(split.train.rows());
+  }
   return examination;
 }
 
@@ -119,32 +137,41 @@ std::string test_sentence(const Holdout& split, const std::string& kind) {
          '.';
 }
 
-/// Says how a model of a raw log does on held-out motion. Returns the report, if one is asked for.
+/// Says how a model of the `sound` ones among the mended `rows` of a raw log does on held-out
+/// motion. Returns the report, if one is asked for.
 std::string check_on_new_motion(const Arguments& arguments, const Log& log,
-                                const ilr::RegressorOptions& options) {
-  const Holdout split = hold_out(log, "motion");
-  Examination examination = examine(log, split, options);
+                                const ilr::RowMatrix& rows, const std::vector<ilr::Index>& sound,
+                                const Diagnosis& diagnosis, const ilr::RegressorOptions& options) {
+  const Holdout split = hold_out(rows, log.x.cols(), sound, "motion");
+  ilr::Regressor<> model(options);
+  model.fit(split.train.leftCols(log.x.cols()), split.train.rightCols(log.y.cols()));
+  Examination examination = examine(model, log, split);
   const ScoreSheet sheet = examination.sheet();
   const Eigen::VectorXd spreads = Eigen::VectorXd::NullaryExpr(
-      log.y.cols(), [&](ilr::Index j) { return spread_of(log.y.col(j)); });
+      log.y.cols(), [&](ilr::Index j) { return spread_of(rows(sound, log.x.cols() + j)); });
   const std::vector<std::string> names = names_or_numbers(sheet.names, "tau", log.y.cols());
   print_joint_errors(names, sheet.scores, spreads);
   std::cout << "These are the errors on " << sheet.rows << " rows of held-out motion"
             << (sheet.as_motion ? ", each with the travel that led to it" : "")
-            << ". The saved model has learned from all " << log.x.rows() << " rows.\n"
-            << std::flush;
-  std::vector<std::string> poor;
+            << ". The saved model has learned from all " << sound.size()
+            << (diagnosis.findings.left_out.empty() ? " rows.\n" : " sound rows.\n") << std::flush;
+  std::array<std::vector<std::string>, 2> poor;
   for (int j = 0; j < spreads.size(); ++j) {
     if (spreads[j] > 0 && sheet.scores.outputs[j].mse > spreads[j] * spreads[j]) {
-      poor.push_back(names[j]);
+      poor[examination.more_rows_help(j) ? 1 : 0].push_back(names[j]);
     }
   }
-  if (!poor.empty()) {
-    warn("on new motion the error is larger than the torque's spread for " + listed(poor) +
-         "; record longer, with more poses and speeds");
+  for (const int helps : {0, 1}) {
+    if (!poor[helps].empty()) {
+      caution("on new motion the error is larger than the torque's spread for " +
+              listed(poor[helps]) +
+              (helps == 1 ? "; record longer, with more poses and speeds"
+                          : "; it is about as large on the rows that were learned, so look for "
+                            "noise or a wrong column"));
+    }
   }
   if (sheet.structure != ilr::Structure::arm && options.structure == ilr::Structure::automatic) {
-    warn(
+    caution(
         "no arm's physics was found, so the model holds only near the logged motion; are the "
         "joints in order from the base to the tip?");
   }
@@ -154,9 +181,10 @@ std::string check_on_new_motion(const Arguments& arguments, const Log& log,
   examination.is_arm = true;
   examination.flatters = split.repeats;
   examination.spreads = spreads;
+  examination.diagnosis = &diagnosis;
   return report_page(arguments, examination,
                      test_sentence(split, "motion") + " The one in " + arguments.output +
-                         " has learned from all.");
+                         " has learned from both.");
 }
 
 }  // namespace
@@ -166,8 +194,17 @@ void learn(const Arguments& arguments) {
   raw.needs_an_arm = true;
   const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
   const Log log = read_recordings(raw, false);
-  const std::string page = check_on_new_motion(arguments, log, options);
-  fit_and_save(log, options, arguments.output);
+  ilr::Regressor<> model(options);
+  Diagnosis diagnosis = fit_log(model, log);
+  ilr::RowMatrix rows = rows_of(log);
+  const std::vector<ilr::Index> sound = ilr::detail::mend_as_fitted(rows, diagnosis.findings);
+  if (model.structure() == ilr::Structure::arm && !options.chain) {
+    diagnosis.joint_order = ilr::detail::likelier_joint_order(model.predictor(), rows, sound,
+                                                              diagnosis.findings, options);
+  }
+  diagnosis.tell_all(log);
+  const std::string page = check_on_new_motion(arguments, log, rows, sound, diagnosis, options);
+  save_model(model, arguments.output);
   if (!page.empty()) {
     save_report(arguments, page);
   }
@@ -179,7 +216,10 @@ void fit(const Arguments& arguments) {
   if (arguments.stream) {
     return fit_streaming(arguments, options);
   }
-  fit_and_save(training_log(arguments.log), options, arguments.output);
+  const Log log = training_log(arguments.log);
+  ilr::Regressor<> model(options);
+  fit_log(model, log).tell_all(log);
+  save_model(model, arguments.output);
 }
 
 void update(const Arguments& arguments) {
@@ -197,7 +237,7 @@ void update(const Arguments& arguments) {
              [&](const Log& batch) { glitches += model.update(batch.x, batch.y); });
   if (glitches > 0) {
     warn("left out " + std::to_string(glitches) +
-         " rows as glitches: short runs that lie far from what the model expects");
+         " rows as glitches: stretches that lie far from what the model expects, and do not last");
   }
   save_model(model, arguments.output.empty() ? arguments.model : arguments.output);
 }
@@ -206,9 +246,26 @@ void evaluate(const Arguments& arguments) {
   require_inputs(arguments.log);
   const ilr::RegressorOptions options = fit_options(arguments);
   const Log log = training_log(arguments.log);
-  const Holdout split = hold_out(log, arguments.holdout);
+  ilr::RowMatrix rows = rows_of(log);
+  std::vector<ilr::Index> all(rows.rows());
+  std::iota(all.begin(), all.end(), 0);
+  Holdout split = hold_out(rows, log.x.cols(), all, arguments.holdout);
   const bool duplicates = warn_of_duplicates(split.train, split.test);
-  Examination examination = examine(log, split, options);
+  ilr::Regressor<> model(options);
+  Diagnosis diagnosis =
+      fit_log(model, {split.train.leftCols(log.x.cols()), split.train.rightCols(log.y.cols()), {}});
+  for (ilr::BadStretch& stretch : diagnosis.findings.left_out) {
+    const ilr::Index last = split.train_places[stretch.first_row + stretch.rows - 1];
+    stretch.first_row = split.train_places[stretch.first_row];
+    stretch.rows = last + 1 - stretch.first_row;
+  }
+  diagnosis.tell_all(log);
+  // The test rows have the same delay. None is left out, since the model must not choose its test.
+  ilr::detail::mend_as_fitted(rows, diagnosis.findings);
+  split.train = rows(split.train_places, Eigen::all);
+  split.test = rows(split.test_places, Eigen::all);
+  Examination examination = examine(model, log, split);
+  examination.diagnosis = &diagnosis;
   // With few inputs, rows lie close together anyway. An arm's do so only along a repeated path.
   examination.flatters = duplicates || (split.repeats && log.x.cols() == 3 * log.y.cols());
   ScoreSheet sheet = examination.sheet();

@@ -31,9 +31,18 @@ struct Columns {
 };
 
 struct Log {
+  struct Recording {
+    std::string name;
+    ilr::Index first_row;
+  };
+
   ilr::RowMatrix x;
   ilr::RowMatrix y;
   ilr::ColumnNames names;
+  // Only rows that were made from raw logs have the rest.
+  std::vector<Recording> recordings = {};
+  std::vector<double> seconds = {};  ///< From the first row of each recording. NaN without a clock.
+  bool seems_unsigned = false;
 };
 
 struct LogRequest {

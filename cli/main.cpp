@@ -127,12 +127,61 @@ void add_fit_options(CLI::App& command, const std::string& name, Arguments& argu
   add_model_options(command, arguments);
 }
 
+/// From "2-3.5,10-12".
+void add_periods(const std::string& text, std::vector<ilr::detail::Period>& periods) {
+  for (std::size_t begin = 0, end = 0; begin <= text.size(); begin = end + 1) {
+    end = std::min(text.find(',', begin), text.size());
+    const std::string item = text.substr(begin, end - begin);
+    const std::size_t dash = std::min(item.find('-'), item.size());
+    const auto seconds = [](std::string_view part) {
+      return ilr::detail::parse_number(ilr::detail::trimmed(part), '.').value_or(NAN);
+    };
+    const ilr::detail::Period period{seconds(item.substr(0, dash)),
+                                     seconds(item.substr(std::min(dash + 1, item.size())))};
+    if (!(period.from < period.to)) {
+      throw UsageError("--leave-out takes seconds such as 2-3.5,10-12, and not '" +
+                       printable(item) + "'");
+    }
+    // Its ends are left out too.
+    periods.push_back({period.from - 1e-9, period.to + 1e-9});
+  }
+}
+
+void add_time_options(CLI::App& command, std::vector<ilr::detail::Period>& left_out) {
+  command
+      .add_option_function<double>(
+          "--from",
+          [&](double from) {
+            left_out.push_back({-HUGE_VAL, from - 1e-9});
+          },
+          "Start so many seconds after each recording's first row")
+      ->check(at_least(0));
+  command
+      .add_option_function<double>(
+          "--to",
+          [&](double to) {
+            left_out.push_back({to + 1e-9, HUGE_VAL});
+          },
+          "End so many seconds after it")
+      ->check(at_least(0));
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--leave-out",
+          [&](const std::vector<std::string>& lists) {
+            for (const std::string& list : lists) {
+              add_periods(list, left_out);
+            }
+          },
+          "Seconds to leave out, such as 2-3.5,10-12")
+      ->allow_extra_args(false);
+}
+
 void add_raw_options(CLI::App& command, const std::string& name, Arguments& arguments) {
   RawOptions& raw = arguments.raw;
   command
       .add_option(
           name, arguments.log.paths,
-          "Logs of time, positions and torques: ROS 2 bags, text tables, NumPy or MATLAB files")
+          "Logs of time, positions and torques: ROS bags, text tables, JSON, NumPy or MATLAB files")
       ->required();
   command.add_option("--positions", raw.positions,
                      "The columns of the positions, or the joints' names, from base to tip");
@@ -162,6 +211,7 @@ void add_raw_options(CLI::App& command, const std::string& name, Arguments& argu
       ->check(at_least(0));
   command.add_option("--keep-every", raw.prepare.keep_every, "Keep one row in N")
       ->check(at_least(1));
+  add_time_options(command, raw.left_out);
   add_table_options(command, arguments.log);
 }
 

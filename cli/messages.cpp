@@ -12,15 +12,25 @@ std::vector<Message>& written_messages() {
   return messages;
 }
 
+/// Returns whether it was new.
+bool write_warning(const std::string& message) {
+  static std::set<std::string> said;
+  const bool is_new = said.insert(message).second;
+  if (is_new) {
+    std::cerr << "ilr: warning: " << printable(message) << '\n';
+  }
+  return is_new;
+}
+
 }  // namespace
 
 void warn(const std::string& message) {
-  static std::set<std::string> said;
-  if (said.insert(message).second) {
-    std::cerr << "ilr: warning: " << printable(message) << '\n';
+  if (write_warning(message)) {
     written_messages().push_back({"", message});
   }
 }
+
+void caution(const std::string& message) { write_warning(message); }
 
 void tell(const std::string& subject, const std::string& message) {
   std::cerr << printable(subject + ": " + message) << '\n';
@@ -34,6 +44,12 @@ const std::vector<Message>& messages_so_far() { return written_messages(); }
 std::string printable(std::string text) {
   std::replace_if(
       text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x20; }, '?');
+  return text;
+}
+
+std::string as_sentence(std::string text) {
+  text += '.';
+  text[0] = text[0] >= 'a' && text[0] <= 'z' ? static_cast<char>(text[0] - 'a' + 'A') : text[0];
   return text;
 }
 
@@ -80,11 +96,11 @@ void warn_of_constant_torques(const ilr::RowMatrix& targets,
     }
   }
   if (constant.size() == names.size()) {
-    warn(
+    caution(
         "no torque ever changes, so there is nothing to learn, however good a score looks; does "
         "the driver report effort?");
   } else if (!constant.empty()) {
-    warn("the torque never changes in " + listed(constant));
+    caution("the torque never changes in " + listed(constant));
   }
 }
 

@@ -16,6 +16,9 @@ class UsageError : public std::runtime_error {
 /// Writes to standard error. A repeated message is written once.
 void warn(const std::string& message);
 
+/// The same for what a report says in its own place, and so does not list among the warnings.
+void caution(const std::string& message);
+
 /// Writes to standard error what was assumed or done about `subject`.
 void tell(const std::string& subject, const std::string& message);
 
@@ -29,6 +32,10 @@ const std::vector<Message>& messages_so_far();
 
 /// Names come from files, and must not steer a terminal.
 std::string printable(std::string text);
+
+/// With a capital and a full stop. Precondition: it does not start with a name, whose case must
+/// stay.
+std::string as_sentence(std::string text);
 
 /// A long text without its middle, in about `most` bytes. No character is cut in two.
 /// Precondition: `most` is at least 8.

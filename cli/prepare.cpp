@@ -1,6 +1,7 @@
 // The command that turns a raw log into rows to learn from.
 
 #include "cli/commands.hpp"
+#include "cli/diagnosis.hpp"
 #include "cli/output.hpp"
 #include "cli/raw/recordings.hpp"
 
@@ -21,6 +22,7 @@ RawOptions raw_options(const Arguments& arguments) {
 
 void prepare(const Arguments& arguments) {
   const Log log = read_recordings(raw_options(arguments), true);
+  Diagnosis().tell_all(log);
   std::vector<std::string> header = log.names.inputs;
   header.insert(header.end(), log.names.outputs.begin(), log.names.outputs.end());
   write_csv(arguments.output, header, log.x, log.y);

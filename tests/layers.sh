@@ -43,6 +43,7 @@ utilities='
   signal/track.hpp         Role Samples Track pick range_of rough_quantile take_origin
   signal/pace.hpp          runs_forwards
   signal/time_unit.hpp     is_robot_rate rounded time_units
+  signal/periods.hpp       Period
   signal/preparation.hpp   Preparation prepare_tracks
   arm/rigid_body.hpp       BodyInertia
   arm/identify/survey.hpp  implied_step
@@ -50,6 +51,7 @@ utilities='
   arm/friction_memory.hpp  Travel
   predict/input_ranges.hpp InputRanges
   regression/metrics.hpp   ScoredRows scored_rows
+  regression/diagnose.hpp  likelier_joint_order mend_as_fitted
   regression/holdout.hpp   MotionGauge linear_scores
   regression/inspect.hpp   ModelFile OpenedModel inspect_file learned_ranges physics_at predictor_from_bytes to_bytes'
 public=$(grep -rl '^namespace ilr {' . | cut -c3- && echo ilr.hpp predict.hpp)

@@ -149,12 +149,16 @@ void tell_preparation(const std::vector<Stream>& streams, const std::vector<int>
   }
   tell_velocities(lead.source, labels_of(streams, arm[static_cast<int>(Role::velocity)]), result);
   const bool degrees = looks_like_degrees(InputRanges::of(log.inputs, log.inputs.cols()));
-  tell(lead.source, std::string("units: positions look like ") +
-                        (degrees ? "degrees or millimetres" : "radians or metres") +
-                        "; all stay in the log's own units");
+  tell(lead.source,
+       std::string("units: positions look like ") +
+           (degrees ? "degrees, millimetres or an encoder's counts" : "radians or metres") +
+           "; all stay in the log's own units");
   const Index joints = log.inputs.cols() / 3;
+  const auto positions = log.inputs.leftCols(joints);
+  const double travel =
+      (positions.colwise().maxCoeff() - positions.colwise().minCoeff()).maxCoeff();
   if (const double speed = log.inputs.middleCols(joints, joints).cwiseAbs().maxCoeff();
-      speed > (degrees ? 3000 : 50) && !own_unit) {
+      speed > (degrees ? std::max(3000.0, 8 * travel) : 50) && !own_unit) {
     warn(lead.source + ": a speed reaches " + rounded(speed) +
          " a second, which is too fast for an arm; check --time-unit or --rate");
   }
@@ -176,8 +180,8 @@ void warn_of_still_joints(const ilr::RowMatrix& inputs, const Names& joints) {
   const InputRanges ranges = InputRanges::of(inputs, inputs.cols());
   for (int j = 0; j < size_of(joints); ++j) {
     if (const double range = ranges.high[j] - ranges.low[j]; range < least_travel(ranges)) {
-      warn(joints[j] + " hardly moved (a range of " + rounded(range, 2) +
-           "), so a model cannot know what moving it takes; record motion of every joint");
+      caution(joints[j] + " hardly moved (a range of " + rounded(range, 2) +
+              "), so a model cannot know what moving it takes; record motion of every joint");
     }
   }
 }

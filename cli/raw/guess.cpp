@@ -72,6 +72,25 @@ std::optional<Log> prepared_rows_of(const RawTable& table) {
   return log;
 }
 
+void refuse_interleaved(const RawTable& table, const std::vector<int>& columns) {
+  for (int stride = 2; stride <= 4 && stride + 1 < size_of(columns); ++stride) {
+    std::string positions = std::to_string(columns[0] + 1);
+    std::string velocities = std::to_string(columns[1] + 1);
+    int next = stride;
+    for (; next + 1 < size_of(columns) &&
+           are_rates(table, {columns[0], columns[next], columns[1], columns[next + 1]}, 0, 2, 2);
+         next += stride) {
+      positions += ',' + std::to_string(columns[next] + 1);
+      velocities += ',' + std::to_string(columns[next + 1] + 1);
+    }
+    if (next > stride) {
+      throw ilr::Error("its columns seem to go joint by joint; if so, give --positions " +
+                       positions.append(" --velocities ") + velocities +
+                       ", and --torques with the torques' columns");
+    }
+  }
+}
+
 int guess_joints(const RawTable& table, const std::vector<int>& columns) {
   const int count = size_of(columns);
   for (int joints = std::min(count / 2, 16); joints > 0; --joints) {

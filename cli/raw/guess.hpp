@@ -18,6 +18,9 @@ bool are_rates(const RawTable& table, const std::vector<int>& columns, int value
 /// values do not show it.
 int guess_joints(const RawTable& table, const std::vector<int>& columns);
 
+/// Throws if the columns go joint by joint, each position with its velocity beside it.
+void refuse_interleaved(const RawTable& table, const std::vector<int>& columns);
+
 /// The rows of a table that is already prepared: (q, qd, qdd, torque).
 std::optional<Log> prepared_rows_of(const RawTable& table);
 

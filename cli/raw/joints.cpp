@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "cli/messages.hpp"
+#include "cli/raw/arms.hpp"
 
 namespace cli {
 namespace {
@@ -138,6 +139,11 @@ class JointChooser {
     return true;
   }
 
+  void order_by_names(Places& places) const {
+    const std::vector<int> order = order_from_base(keys(places, 1));
+    ilr::detail::pick(places, {order.begin(), order.end()});
+  }
+
   /// The series that may go with these positions: their own publisher's, or else the others'.
   [[nodiscard]] Places partners(const Places& positions, Role role) const {
     Places own;
@@ -196,17 +202,41 @@ Places ordered_positions(const JointChooser& chooser, const std::vector<Stream>&
   const bool named_rows = any_stream(&Stream::named_rows);
   if (!options.positions.empty() && !listed_columns) {
     Places positions = chooser.named_positions();
-    chooser.follow(positions, earlier);
+    // A list gives its own order, but one pattern has only the log's.
+    if (!chooser.follow(positions, earlier) &&
+        options.positions.find_first_of(",:") == std::string::npos &&
+        options.positions.find('*') != std::string::npos) {
+      chooser.order_by_names(positions);
+    }
     return positions;
   }
   Places positions =
       listed_columns && !named_rows ? chooser.all(Role::position) : chooser.likeliest_positions();
   if (!chooser.follow(positions, earlier) && !listed_columns &&
       (named_rows || options.joints == 0) && !chooser.follow(positions, options.joint_order)) {
-    const std::vector<int> order = order_from_base(chooser.keys(positions, 1));
-    ilr::detail::pick(positions, {order.begin(), order.end()});
+    chooser.order_by_names(positions);
   }
   return positions;
+}
+
+/// One chain through two arms would be neither. Only the user can say which is meant.
+void check_for_one_arm(const Names& joints, const std::string& source, const RawOptions& options) {
+  Names groups = groups_of_several_arms(joints);
+  for (std::string& group : groups) {
+    group.insert(0, "'") += '\'';
+  }
+  const std::string advice =
+      "it holds several arms; choose the joints of one with --positions: " + listed(groups, 40);
+  if (!groups.empty() && options.needs_an_arm) {
+    throw ilr::Error(advice);
+  }
+  if (!groups.empty()) {
+    warn(source + ": " + advice);
+  } else if (joints.size() >= 10) {
+    warn(source + ": its " + std::to_string(joints.size()) +
+         " joints are taken as one chain; if they are two arms, choose one with --positions and "
+         "--torques");
+  }
 }
 
 }  // namespace
@@ -233,6 +263,9 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
   Places positions = ordered_positions(chooser, streams, options, earlier);
   const Places pool = chooser.partners(positions, Role::torque);
   const Stream& lead = streams[positions[0].stream];
+  if (options.positions.empty() && options.joints == 0) {
+    check_for_one_arm(labels_of(streams, positions), lead.source, options);
+  }
   const bool as_listed = lead.by_order || (!options.torques.empty() && !lead.named_rows);
   Places torques = as_listed ? Places() : chooser.by_name(positions, pool);
   const std::string& source = lead.source;

@@ -42,8 +42,8 @@ class LayoutFinder {
     layout_.ignores = !ignored.empty();
     ilr::detail::require(table.columns.size() <= 5000,
                          "it has over 5,000 columns; if each is a sample, add --transpose");
+    layout_.meanings = meanings_of(names_.empty() ? Names(table.columns.size()) : names_);
     for (int j = 0; j < size_of(table.columns); ++j) {
-      layout_.meanings.push_back(meaning_of(table.columns[j].name));
       const bool numbers = table.columns[j].has_numbers();
       if (layout_.meanings[j].kind == Kind::joint_name && (numbers || table.columns[j].is_text())) {
         layout_.joint_names.push_back(j);
@@ -63,7 +63,7 @@ class LayoutFinder {
                                        {Role::velocity, &options_->velocities},
                                        {Role::torque, &options_->torques}}) {
       if (role == Role::torque ? only_torques || options_->torque_paths.empty() : !only_torques) {
-        assign(role, select(*choice));
+        assign(role, role == Role::position ? chosen_positions(select(*choice)) : select(*choice));
       }
     }
     layout_.chosen = !layout_[Role::position].empty();
@@ -193,7 +193,7 @@ class LayoutFinder {
     if (!std::all_of(roles.begin(), roles.end(), fits) || !names_every_signal()) {
       layout_.joint_names.clear();
     }
-    layout_.unused = free_;
+    layout_.unused.insert(layout_.unused.end(), free_.begin(), free_.end());
     return std::move(layout_);
   }
 
@@ -222,6 +222,25 @@ class LayoutFinder {
       }
     }
     return {};
+  }
+
+  /// A pattern such as "left_*" may match a joint's torque as well as its position. It then chooses
+  /// joints, and the signals of all others are left out.
+  Indices chosen_positions(const Indices& matched) {
+    const auto matches = [&](Role role) {
+      return std::any_of(matched.begin(), matched.end(), [&](int j) {
+        return layout_.meanings[j].kind == Kind::signal && layout_.meanings[j].role == role;
+      });
+    };
+    if (options_->positions.find('*') == std::string::npos || !matches(Role::position) ||
+        !matches(Role::torque)) {
+      return matched;
+    }
+    std::copy_if(free_.begin(), free_.end(), std::back_inserter(layout_.unused), [&](int j) {
+      return layout_.meanings[j].kind == Kind::signal && !holds(matched, j);
+    });
+    take(layout_.unused);
+    return best_family(Role::position, 0);
   }
 
   /// An export of several topics has each one's name before its columns.
@@ -293,6 +312,7 @@ class LayoutFinder {
       }
     }
     layout_.guessed = true;
+    refuse_interleaved(*table_, rest);
     return with_torques ? guess_joints(*table_, rest) : size_of(rest);
   }
 

@@ -16,24 +16,6 @@ using ilr::detail::is_digit;
 bool is_lower(char c) { return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80; }
 bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 
-/// "actualQ_1" is "actual", "q", "1".
-Words words_of(std::string_view name) {
-  Words words;
-  char before = ' ';
-  for (const char c : name) {
-    const bool continues = (is_digit(c) && is_digit(before)) || (is_upper(c) && is_upper(before)) ||
-                           (is_lower(c) && (is_lower(before) || is_upper(before)));
-    if (continues) {
-      words.back() += c;
-    } else if (is_digit(c) || is_lower(c) || is_upper(c)) {
-      words.emplace_back(1, c);
-    }
-    before = c;
-  }
-  std::transform(words.begin(), words.end(), words.begin(), ilr::detail::lower_case);
-  return words;
-}
-
 /// `list` has its words between spaces.
 bool is_among(const std::string& word, std::string_view list) {
   return (' ' + std::string(list) + ' ').find(' ' + word + ' ') != std::string::npos;
@@ -154,6 +136,23 @@ Meaning quantity_in(Words words) {
 
 }  // namespace
 
+Words words_of(std::string_view name) {
+  Words words;
+  char before = ' ';
+  for (const char c : name) {
+    const bool continues = (is_digit(c) && is_digit(before)) || (is_upper(c) && is_upper(before)) ||
+                           (is_lower(c) && (is_lower(before) || is_upper(before)));
+    if (continues) {
+      words.back() += c;
+    } else if (is_digit(c) || is_lower(c) || is_upper(c)) {
+      words.emplace_back(1, c);
+    }
+    before = c;
+  }
+  std::transform(words.begin(), words.end(), words.begin(), ilr::detail::lower_case);
+  return words;
+}
+
 double time_unit_in(const std::string& text) {
   const Words words = words_of(text);
   for (const auto& [list, seconds] :
@@ -197,6 +196,38 @@ Meaning meaning_of(const std::string& name) {
   return meaning;
 }
 
+std::vector<Meaning> meanings_of(const Words& names) {
+  std::vector<Meaning> meanings(names.size());
+  std::transform(names.begin(), names.end(), meanings.begin(), meaning_of);
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    const Words words = words_of(without_unit(names[j]));
+    const Meaning signal = quantity_in(words);
+    if (meanings[j].kind != Meaning::Kind::time || signal.kind != Meaning::Kind::signal ||
+        has_any(words, time_words)) {
+      continue;
+    }
+    // Yaskawa's joints are S, L, U, R, B and T.
+    const auto is_sibling = [&](const Meaning& other) {
+      const auto has_a_letter = [](const std::string& word) {
+        return word.size() == 1 && is_lower(word[0]);
+      };
+      return other.kind == Meaning::Kind::signal && other.family == signal.family &&
+             other.joint.size() == signal.joint.size() &&
+             std::any_of(other.joint.begin(), other.joint.end(), has_a_letter);
+    };
+    if (std::any_of(meanings.begin(), meanings.end(), is_sibling)) {
+      meanings[j] = signal;
+    }
+  }
+  return meanings;
+}
+
+bool is_part_of_an_arm(const std::string& word) {
+  return is_among(word,
+                  "base waist shoulder upper upperarm elbow forearm wrist roll pitch yaw pan tilt "
+                  "lift flex x y z");
+}
+
 bool is_gripper(const std::string& joint) {
   const std::string lower = ilr::detail::lower_case(joint);
   const std::array<const char*, 5> parts{"finger", "gripper", "knuckle", "robotiq", "thumb"};
@@ -211,11 +242,13 @@ std::vector<int> order_from_base(const std::vector<std::string>& joints) {
     std::ptrdiff_t part;
     Words pattern;
     std::vector<double> numbers;
+    Words words;
   };
   std::vector<Key> keys;
   for (const std::string& joint : joints) {
     const Words words = words_of(joint);
     Key& key = keys.emplace_back();
+    key.words = words;
     // Of "base_wrist", the outer part counts.
     key.part = parts.rend() - std::find_if(parts.rbegin(), parts.rend(),
                                            [&](const char* part) { return has_any(words, part); });
@@ -230,8 +263,25 @@ std::vector<int> order_from_base(const std::vector<std::string>& joints) {
   std::vector<int> order(joints.size());
   std::iota(order.begin(), order.end(), 0);
   const auto all = [&](const auto& test) { return std::all_of(keys.begin(), keys.end(), test); };
-  if (all([](const Key& key) { return key.part > 0; }) ||
-      all([&](const Key& key) { return key.pattern == keys[0].pattern; })) {
+  // Makers disagree on where a forearm, an upper arm or a panning joint comes, so those prove
+  // nothing.
+  const auto must_precede = [](const Key& a, const Key& b) {
+    const auto has = [](const Key& key, const char* word) { return has_any(key.words, word); };
+    if (a.pattern == b.pattern) {
+      return a.numbers < b.numbers;
+    }
+    constexpr const char* landmarks = "shoulder elbow wrist";
+    return (a.part < b.part && has(a, "base waist shoulder elbow") && has(b, landmarks) &&
+            !has(a, "wrist")) ||
+           (has(a, "shoulder") && has(a, "pan") && has(b, "shoulder") && has(b, "lift"));
+  };
+  bool is_wrong = false;
+  for (auto later = keys.begin(); later != keys.end(); ++later) {
+    is_wrong = is_wrong || std::any_of(keys.begin(), later,
+                                       [&](const Key& key) { return must_precede(*later, key); });
+  }
+  if (is_wrong && (all([](const Key& key) { return key.part > 0; }) ||
+                   all([&](const Key& key) { return key.pattern == keys[0].pattern; }))) {
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
       return std::tie(keys[a].part, keys[a].numbers) < std::tie(keys[b].part, keys[b].numbers);
     });

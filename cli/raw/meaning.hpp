@@ -3,6 +3,7 @@
 #include <ilr/signal/track.hpp>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace cli {
@@ -24,15 +25,24 @@ struct Meaning {
   double time_unit = 0;  ///< In seconds, if the name has one.
 };
 
+/// "actualQ_1" is "actual", "q", "1".
+std::vector<std::string> words_of(std::string_view name);
+
 Meaning meaning_of(const std::string& name);
+
+/// The same for all columns of a table, which show whether a "t" is the time or a joint.
+std::vector<Meaning> meanings_of(const std::vector<std::string>& names);
 
 /// The seconds in a unit such as "[ms]", or 0.
 double time_unit_in(const std::string& text);
 
 bool is_gripper(const std::string& joint);
 
-/// The places of `joints` from the base to the tip, as far as their names show it: by their
-/// numbers, or by the parts of an arm. Otherwise they stay as they are.
+/// Whether a word names a part or an axis, such as "wrist" or "pitch".
+bool is_part_of_an_arm(const std::string& word);
+
+/// The places of `joints` from the base to the tip. They stay as they are unless their names show
+/// that order to be wrong: by their numbers, or as an elbow before a shoulder does.
 std::vector<int> order_from_base(const std::vector<std::string>& joints);
 
 }  // namespace cli

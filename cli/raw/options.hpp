@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ilr/io/dialect.hpp>
-#include <ilr/signal/options.hpp>
+#include <ilr/signal/periods.hpp>
 #include <string>
 #include <vector>
 
@@ -21,6 +21,7 @@ struct RawOptions {
   bool transpose = false;
   ilr::TableOptions table;
   ilr::PrepareOptions prepare;
+  std::vector<ilr::detail::Period> left_out;  ///< Of each recording.
   /// Whether the rows must be an arm's, with one torque for each position.
   bool needs_an_arm = false;
   /// The joints from the base to the tip, if a robot description gives them.

@@ -1,6 +1,7 @@
 #include "cli/raw/recordings.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <utility>
 
@@ -26,6 +27,20 @@ bool has(const Streams& streams, Role role) {
 
 void append(Streams& streams, Streams more) {
   std::move(more.begin(), more.end(), std::back_inserter(streams));
+}
+
+/// Whether no torque is ever negative, though some come down to zero.
+bool seems_unsigned(const Streams& streams, const ArmSeries& arm) {
+  bool reaches_zero = false;
+  for (const SeriesPlace& place : arm[static_cast<int>(Role::torque)]) {
+    const Samples& values = streams[place.stream].series[place.series].values;
+    const double low = ilr::detail::rough_quantile(values, 0.002);
+    if (low < 0) {
+      return false;
+    }
+    reaches_zero = reaches_zero || low < 0.02 * ilr::detail::range_of(values);
+  }
+  return reaches_zero;
 }
 
 class RecordingReader {
@@ -131,7 +146,10 @@ class RecordingReader {
                "it has no clock, and holds positions, velocities, accelerations and torques, which "
                "are taken as they are");
           log_.names = log_.x.rows() == 0 ? rows->names : log_.names;
-          return add_rows(std::move(rows->x), std::move(rows->y));
+          ilr::detail::require(options_.left_out.empty(),
+                               "without a clock, no times can be left out");
+          const Samples seconds(rows->x.rows(), NAN);
+          return add_rows(name, std::move(rows->x), std::move(rows->y), seconds);
         }
         ignored_ = ignored_ || layout.ignores;
         tell_layout(table, layout);
@@ -179,10 +197,20 @@ class RecordingReader {
       check_joints(streams, arm);
       tell_columns(streams, arm);
       std::vector<int> sources;
-      ilr::detail::Preparation result = ilr::detail::prepare_tracks(
-          tracks_of(streams, arm, options_.prepare.rate > 0, sources), options_.prepare);
+      const bool is_unsigned = seems_unsigned(streams, arm);
+      ilr::detail::Preparation result =
+          ilr::detail::prepare_tracks(tracks_of(streams, arm, options_.prepare.rate > 0, sources),
+                                      options_.prepare, options_.left_out);
+      const std::vector<ilr::Repair>& repairs = result.log.repairs;
+      log_.seems_unsigned =
+          log_.seems_unsigned ||
+          (is_unsigned &&
+           std::none_of(repairs.begin(), repairs.end(), [](const ilr::Repair& repair) {
+             return repair.kind == ilr::Repair::Kind::lost_sign;
+           }));
       tell_preparation(streams, sources, arm, result, options_.prepare);
-      add_rows(std::move(result.log.inputs), std::move(result.log.targets));
+      add_rows(streams[sources[0]].source, std::move(result.log.inputs),
+               std::move(result.log.targets), result.seconds);
     });
   }
 
@@ -218,7 +246,10 @@ class RecordingReader {
     }
   }
 
-  void add_rows(ilr::RowMatrix x, ilr::RowMatrix y) {
+  void add_rows(const std::string& name, ilr::RowMatrix x, ilr::RowMatrix y,
+                const Samples& seconds) {
+    log_.recordings.push_back({name, log_.x.rows()});
+    log_.seconds.insert(log_.seconds.end(), seconds.begin(), seconds.end());
     if (log_.x.rows() == 0) {
       log_.x = std::move(x);
       log_.y = std::move(y);

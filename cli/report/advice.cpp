@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <optional>
 
 #include "cli/raw/account.hpp"
 
@@ -22,15 +23,19 @@ constexpr double rare_speed = 0.15;
 constexpr double most_distrusted = 0.05;
 constexpr double hopelessly_distrusted = 0.5;
 constexpr Index fewest_rows = 100;
+constexpr double most_left_out = 0.1;
+constexpr std::size_t most_faults = 40;
 
-/// "a (12%), b (3%)" for the outputs for which `chosen` holds.
+/// "a (12%), b (3%)" for the outputs for which `chosen` holds, and whose `more_rows_help` is
+/// `helped` if that is given.
 template <class Chosen, class Share>
-std::string outputs_where(const Assessment& assessment, const Chosen& chosen, const Share& share) {
+std::string outputs_where(const Assessment& assessment, const Chosen& chosen, const Share& share,
+                          std::optional<bool> helped = {}) {
   Sentences items;
   for (const std::size_t j : worst_first(assessment)) {
     const OutputAssessment& output = assessment.outputs[j];
     const double value = std::invoke(share, output);
-    if (chosen(value)) {
+    if (chosen(value) && (!helped || *helped == output.more_rows_help)) {
       items.push_back(output.name + (std::isnan(value) ? "" : " (" + percentage(value) + ")"));
     }
   }
@@ -38,8 +43,9 @@ std::string outputs_where(const Assessment& assessment, const Chosen& chosen, co
 }
 
 template <class Chosen>
-std::string with_error(const Assessment& assessment, const Chosen& chosen) {
-  return outputs_where(assessment, chosen, &OutputAssessment::relative_error);
+std::string with_error(const Assessment& assessment, const Chosen& chosen,
+                       std::optional<bool> helped = {}) {
+  return outputs_where(assessment, chosen, &OutputAssessment::relative_error, helped);
 }
 
 std::string error_sentence(const Assessment& assessment) {
@@ -128,7 +134,7 @@ std::string remedy_for(const SpeedBand& band, bool standing) {
 void advise_on_speeds(const OutputAssessment& output, Sentences& advice) {
   for (std::size_t b = 0; b < output.bands.size(); ++b) {
     const SpeedBand& band = output.bands[b];
-    if (band.rows >= 20 && band.error > 1.5 * band.error_elsewhere &&
+    if (output.more_rows_help && band.rows >= 20 && band.error > 1.5 * band.error_elsewhere &&
         band.error > notable_error * output.spread && output.spread > 0) {
       advice.push_back("The error of " + output.name + " is " + figure(band.error) +
                        " while the joint is " + band.in_words + ", and " +
@@ -163,10 +169,33 @@ Advice::Advice(const Assessment& assessment) : errors{error_sentence(assessment)
     }
   };
 
-  const std::string useless = with_error(assessment, [](double e) { return e >= useless_error; });
-  note(errors, !useless.empty(), Grade::poor,
-       "The error is larger than the " + target + "'s spread for " + useless +
-           ", so the model does no better than a constant there.");
+  if (examined.diagnosis != nullptr) {
+    Sentences repairs = examined.diagnosis->repairs(*examined.log);
+    repairs.resize(std::min(repairs.size(), most_faults));
+    const double share = examined.diagnosis->share_left_out(examined.log->x.rows());
+    note(faults, share > most_left_out, Grade::mixed,
+         percentage(share) +
+             " of the log is left out, so make sure that the rest is the arm as you will use it.");
+    for (const std::string& repair : repairs) {
+      faults.push_back(as_sentence(shortened(repair, 1000)));
+    }
+    // Commanding a torque of the wrong sign, or of none, throws the arm.
+    const bool is_unsafe =
+        examined.log->seems_unsigned ||
+        2 * examined.diagnosis->findings.reversed_joints.size() > assessment.outputs.size();
+    for (const std::string& doubt : examined.diagnosis->doubts(*examined.log)) {
+      note(faults, true, is_unsafe ? Grade::poor : Grade::mixed,
+           as_sentence(shortened(doubt, 1000)));
+    }
+  }
+
+  const auto is_useless = [](const OutputAssessment& output) {
+    return output.relative_error() >= useless_error;
+  };
+  const auto useless =
+      std::count_if(assessment.outputs.begin(), assessment.outputs.end(), is_useless);
+  note(errors, useless > 0, Grade::poor,
+       "With an error over 100% of the spread, the model does no better than a constant.");
   const std::string constant = with_error(assessment, [](double e) { return std::isnan(e); });
   const bool all_constant =
       std::isnan(assessment.outputs[worst_first(assessment)[0]].relative_error());
@@ -191,14 +220,23 @@ Advice::Advice(const Assessment& assessment) : errors{error_sentence(assessment)
        "There are only " + std::to_string(examined.x.rows()) +
            " test rows, so the figures are rough.");
   note(errors, arm && !examined.model.has_arm(), Grade::mixed,
-       "The model has no physics, so it holds only near the logged motion.");
+       "No arm's physics was found, so the model holds only near the logged motion. Are the joints "
+       "in order from the base to the tip?");
 
-  const std::string large = with_error(assessment, [](double e) { return e > large_error; });
-  note(to_record, !large.empty(), Grade::mixed,
-       "The error is over " + percentage(large_error) + " of the spread for " + large +
-           (arm ? ". Record more poses and speeds of these joints. That will not help one that "
-                  "carries so little load that its torque is mostly noise."
+  const auto is_large = [](double error) { return error > large_error; };
+  const std::string lead = "The error is over " + percentage(large_error) + " of the spread for ";
+  const std::string curable = with_error(assessment, is_large, true);
+  note(to_record, !curable.empty(), Grade::mixed,
+       lead + curable +
+           (arm ? ". Record more poses and speeds of these joints."
                 : ". Record more rows, or look for an input that is missing."));
+  const std::string lasting = with_error(assessment, is_large, false);
+  note(errors, !lasting.empty(), Grade::mixed,
+       lead + lasting +
+           ", and about as large on the rows that were learned, so a longer log will not help. "
+           "Either "
+           "the torque is mostly noise, as in a joint with little load, or something acts that the "
+           "log does not show.");
   note(to_record, assessment.distrusted_share > most_distrusted,
        assessment.distrusted_share > hopelessly_distrusted ? Grade::poor : Grade::mixed,
        "On " + percentage(assessment.distrusted_share) +

@@ -14,6 +14,7 @@ struct Advice {
   enum class Grade { good, mixed, poor };
   Grade grade = Grade::good;
   std::string verdict;
+  std::vector<std::string> faults;  ///< Of the log.
   std::vector<std::string> errors;
   std::vector<std::string> to_record;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ilr/predict/all_rows.hpp>
 #include <ilr/signal/time_unit.hpp>
 #include <utility>
 
@@ -102,6 +103,11 @@ ScoreSheet Examination::sheet() const {
           x.rows(),         states.size() > 0, std::nullopt};
 }
 
+bool Examination::more_rows_help(int j) const {
+  return learned_errors.size() == 0 ||
+         std::sqrt(predicted.scores.outputs[j].mse) > 1.5 * learned_errors[j];
+}
+
 double spread_of(const Values& values) {
   return values.minCoeff() < values.maxCoeff() ? rms(values - values.mean()) : 0;
 }
@@ -132,6 +138,15 @@ Assessment::Assessment(const Examination& examined)
   const ilr::RowMatrix steady = steady_speeds(examined.x);
   const ilr::RowMatrix steady_friction = physics_at(examined.model, steady, {}).friction;
   const auto names = shown_names(examined.names.outputs, is_arm ? "joint " : "y", count);
+  const std::vector<ilr::BadStretch> left_out = examined.diagnosis != nullptr
+                                                    ? examined.diagnosis->findings.left_out
+                                                    : std::vector<ilr::BadStretch>();
+  const ilr::RowMatrix whole_log =
+      left_out.empty() ? ilr::RowMatrix()
+                       : ilr::detail::predict_all_rows(
+                             examined.model, examined.log->x, ilr::Want::mean, 0,
+                             ilr::detail::motion_states(examined.model, examined.log->x))
+                             .mean;
   for (int j = 0; j < count; ++j) {
     OutputAssessment& output = outputs.emplace_back();
     output.name = names[j];
@@ -141,6 +156,11 @@ Assessment::Assessment(const Examination& examined)
     const Values errors = output.measured - output.predicted;
     output.error = rms(errors);
     output.spread = examined.spreads.size() > 0 ? examined.spreads[j] : spread_of(output.measured);
+    output.more_rows_help = examined.more_rows_help(j);
+    if (std::any_of(left_out.begin(), left_out.end(),
+                    [&](const ilr::BadStretch& stretch) { return leaves_out(stretch, j); })) {
+      output.whole_log = whole_log.col(j);
+    }
     output.coverage = output.share_within(1.96);
     errors.abs().maxCoeff(&output.worst_row);
     if (examined.model.has_arm()) {

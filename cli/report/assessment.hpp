@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/log.hpp"
+#include "cli/diagnosis.hpp"
 #include "cli/output.hpp"
 #include "cli/report/chart.hpp"
 
@@ -20,6 +20,8 @@ struct Examination {
               ilr::RowMatrix friction_states, ilr::ColumnNames column_names);
 
   [[nodiscard]] ScoreSheet sheet() const;
+  /// False if output `j` errs about as much on the rows that were learned.
+  [[nodiscard]] bool more_rows_help(int j) const;
 
   ilr::Predictor<> model;
   ilr::RowsView x;
@@ -36,6 +38,11 @@ struct Examination {
   bool flatters = false;
   /// Each target's standard deviation in the whole log. Empty to take that of the test rows.
   Eigen::VectorXd spreads{};
+  /// The RMS error of the physics on the training rows, if it is known.
+  Eigen::VectorXd learned_errors{};
+  /// The whole log, and what the fit found wrong with it. Both are null if it is not at hand.
+  const Log* log = nullptr;
+  const Diagnosis* diagnosis = nullptr;
 };
 
 /// The rows in which a joint moves at about one speed.
@@ -72,6 +79,8 @@ struct OutputAssessment {
   double unexplained = 0;  ///< As `ModelPart::share`.
   double coverage = 0;
   ilr::Index worst_row = 0;
+  bool more_rows_help = true;
+  Values whole_log;  ///< The prediction for all of it, if some of this torque was left out.
   std::vector<ModelPart> parts;
   std::optional<FrictionCurve> friction;  ///< Only with physics.
   std::vector<SpeedBand> bands;           ///< Only for an arm.

@@ -53,6 +53,41 @@ Html torque_chart(const Assessment& assessment, const OutputAssessment& output, 
   return chart.drawn("Measured and predicted " + assessment.target_word() + " of " + output.name);
 }
 
+/// Recordings are drawn end to end. Precondition: all have a clock.
+Values seconds_of_log(const Log& log) {
+  Values times(log.x.rows());
+  double before = 0;
+  for (Index i = 0; i < times.size(); ++i) {
+    before += i > 0 && log.seconds[i] < log.seconds[i - 1] ? log.seconds[i - 1] : 0;
+    times[i] = before + log.seconds[i];
+  }
+  return times;
+}
+
+Html left_out_figure(const Examination& examined, const OutputAssessment& output, int joint) {
+  const Log& log = *examined.log;
+  const Index rows = log.x.rows();
+  const bool timed =
+      !log.seconds.empty() && std::none_of(log.seconds.begin(), log.seconds.end(),
+                                           [](double second) { return std::isnan(second); });
+  const Values times = timed ? seconds_of_log(log) : Values(Values::LinSpaced(rows, 1, rows));
+  const Values measured = log.y.col(joint);
+  const Axis torques = axis_for("torque", measured, output.whole_log);
+  const Values low = Values::Constant(times.size(), torques.low);
+  Values high = low;
+  for (const ilr::BadStretch& stretch : examined.diagnosis->findings.left_out) {
+    high.segment(stretch.first_row, leaves_out(stretch, joint) ? stretch.rows : 0) = torques.high;
+  }
+  Chart chart(full_width, usual_height, axis_for(timed ? "seconds" : "row", times), torques);
+  chart.band("shaded", times, low, high);
+  chart.line("measured", times, measured);
+  chart.line("predicted", times, output.whole_log);
+  return captioned("wide left-out",
+                   element("b", "The whole log") + key_for("measured", "measured") +
+                       key_for("predicted", "predicted") + key_for("shaded", "left out"),
+                   chart.drawn("The stretches of " + output.name + " that were left out"));
+}
+
 Html error_figure(const OutputAssessment& output) {
   const Values errors = output.measured - output.predicted;
   const Values rows = Values::LinSpaced(errors.size(), 1, errors.size());
@@ -162,10 +197,12 @@ Html figures_of(const Assessment& assessment, std::size_t j) {
   const OutputAssessment& output = assessment.outputs[j];
   const Examination& examined = assessment.examination;
   const auto joint = static_cast<Index>(j);
-  Html figures = captioned("wide torque",
-                           element("b", "All test rows") + key_for("measured", "measured") +
-                               key_for("predicted", "predicted") + key_for("band", "95% band"),
-                           torque_chart(assessment, output, 0, output.measured.size(), full_width));
+  Html figures =
+      output.whole_log.size() > 0 ? left_out_figure(examined, output, static_cast<int>(j)) : Html();
+  figures += captioned("wide torque",
+                       element("b", "All test rows") + key_for("measured", "measured") +
+                           key_for("predicted", "predicted") + key_for("band", "95% band"),
+                       torque_chart(assessment, output, 0, output.measured.size(), full_width));
   figures += error_figure(output) + close_up_figure(assessment, output) +
              calibration_figure(output) + parts_figure(assessment, output);
   if (output.friction) {

@@ -59,13 +59,6 @@ Html summary_of(const Assessment& assessment, const std::vector<std::size_t>& pl
                                                                 : " over the test rows."));
 }
 
-/// Precondition: it does not start with a name, whose case must stay.
-std::string as_sentence(std::string text) {
-  text = shortened(text, longest_message) + '.';
-  text[0] = text[0] >= 'a' && text[0] <= 'z' ? static_cast<char>(text[0] - 'a' + 'A') : text[0];
-  return text;
-}
-
 /// Warnings come first, so that none is lost to the limit. The rest go under their files' names.
 Html repairs_and_assumptions() {
   std::vector<Message> messages = messages_so_far();
@@ -76,12 +69,13 @@ Html repairs_and_assumptions() {
   for (std::size_t k = 0; k < count;) {
     const std::string subject = messages[k].subject;
     if (subject.empty()) {
-      items += element("li", as_sentence("warning: " + messages[k++].text));
+      items +=
+          element("li", as_sentence(shortened("warning: " + messages[k++].text, longest_message)));
       continue;
     }
     Html own;
     while (k < count && messages[k].subject == subject) {
-      own += element("li", as_sentence(messages[k++].text));
+      own += element("li", as_sentence(shortened(messages[k++].text, longest_message)));
     }
     items += element("li", "In " + shortened(subject, longest_message) + ':' + element("ul", own));
   }
@@ -89,7 +83,7 @@ Html repairs_and_assumptions() {
     items += element("li", "More were written to standard error.");
   }
   if (messages.empty()) {
-    items += element("li", "Nothing. The rows were taken as they are.");
+    items += element("li", "Nothing. The rows were read as they are.");
   }
   return element("h2", "What was repaired or assumed") + Html("ul", {{"id", "assumed"}}, items);
 }
@@ -118,7 +112,7 @@ std::string model_sentence(const Examination& examined) {
                    (examined.states.size() > 0 ? " It was tested as on a motion: friction "
                                                  "remembered the travel before each row."
                                                : "")
-             : "The model is " + mixture + ", with no arm's physics.";
+             : "The model is " + mixture + '.';
 }
 
 }  // namespace
@@ -151,10 +145,11 @@ std::string report_page(const Arguments& arguments, const Examination& examinati
   const std::string title = shortened(
       (arguments.model.empty() ? "" : arguments.model + " on ") + listed(arguments.log.paths),
       longest_message);
-  Html body = element("h1", "ilr report: " + title) +
-              element("p", test_rows + ' ' + model_sentence(examination)) +
-              verdict_of(advice, assessment.is_arm);
-  body += element("h2", "The errors") + bullets("errors", advice.errors);
+  Html body = element("h1", "ilr report: " + title) + verdict_of(advice, assessment.is_arm);
+  if (!advice.faults.empty()) {
+    body += element("h2", "What is wrong with the log") + bullets("faults", advice.faults);
+  }
+  body += element("h2", "The errors") + element("p", test_rows) + bullets("errors", advice.errors);
   body +=
       element("h2", "What to record") +
       bullets("record", advice.to_record.empty()
@@ -162,7 +157,8 @@ std::string report_page(const Arguments& arguments, const Examination& examinati
                                                        "log's ranges cover what you will ask for."}
                             : advice.to_record);
   body += repairs_and_assumptions();
-  body += element("h2", "Each " + assessment.output_word()) + summary_of(assessment, plotted);
+  body += element("h2", "Each " + assessment.output_word()) +
+          element("p", model_sentence(examination)) + summary_of(assessment, plotted);
   if (plotted.size() < assessment.outputs.size()) {
     body += element("p", "The " + std::to_string(most_plotted) +
                              " with the largest error / spread are plotted.");

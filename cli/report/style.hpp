@@ -33,6 +33,7 @@ text { font-size: 12px; fill: #47515a; text-anchor: middle; }
 .measured { --colour: #17466e; }
 .predicted { --colour: #e66a00; }
 .band { --colour: #fbd3ab; fill: var(--colour); }
+.shaded { --colour: #d5d9dd; fill: var(--colour); }
 .guide { --colour: #6b757e; stroke-dasharray: 4 4; }
 .grid { stroke: #e3e7ea; }
 .line { fill: none; stroke: var(--colour); stroke-width: 1.1; stroke-linejoin: round; stroke-linecap: round; }
@@ -42,7 +43,7 @@ text { font-size: 12px; fill: #47515a; text-anchor: middle; }
 .key { white-space: nowrap; }
 .key::before { content: ""; display: inline-block; width: 16px; height: 4px; margin: 0 4px 2px 8px;
   background: var(--colour); }
-.key.band::before { height: 10px; margin-bottom: 0; }
+.key.band::before, .key.shaded::before { height: 10px; margin-bottom: 0; }
 .bar { display: block; min-width: 80px; padding-right: 3px;
   background: linear-gradient(to right, #b9d3ea var(--share), #f3f5f7 var(--share)); }
 )";

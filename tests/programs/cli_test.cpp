@@ -118,6 +118,24 @@ TEST_F(Program, StreamsUpdatesAndEvaluates) {
   }
 }
 
+TEST_F(Program, ADenseLogThatNeverRepeatsItsPathGetsNoWarningOfThat) {
+  // Within a few hundred swings, one joint has been near every position at every speed.
+  RowMatrix swings = RowMatrix::Zero(30000, 4);
+  const Eigen::ArrayXd time = Eigen::ArrayXd::LinSpaced(swings.rows(), 0, 300);
+  Random random(1);
+  for (int k = 0; k < 20; ++k) {
+    const double rate = random.uniform(1, 8);
+    const Eigen::ArrayXd angle = rate * time + random.uniform(0, 7);
+    swings.col(0).array() += angle.sin() / rate;
+    swings.col(1).array() += angle.cos();
+    swings.col(2).array() -= angle.sin() * rate;
+  }
+  swings.col(3) = swings.col(1) + swings.col(2);
+  write("dense.csv", "", swings);
+  ASSERT_EQ(run("ilr evaluate dense.csv --inputs 3 --structure none --components 20"), 0) << err;
+  EXPECT_THAT(err, testing::Not(HasSubstr("repeat")));
+}
+
 TEST_F(Program, HoldsOutMotionAndWarnsOfAHoldOutThatRepeatsThePath) {
   // Five laps of a circle, with a target that only memory can predict.
   const Eigen::ArrayXd angle = Eigen::ArrayXd::LinSpaced(2000, 0, 10 * M_PI);

@@ -1,4 +1,5 @@
 #include "cli/containers/stamps.hpp"
+#include "cli/raw/arms.hpp"
 #include "cli/raw/clocks.hpp"
 #include "fuzz/recording_targets.hpp"
 #include "support/support.hpp"
@@ -46,6 +47,34 @@ TEST(JointNames, GoFromTheBaseToTheTip) {
   EXPECT_THAT(cli::order_from_base({"yaw", "pitch", "insertion"}), ElementsAre(0, 1, 2));
 }
 
+TEST(JointNames, KeepAnOrderThatTheyDoNotShowToBeWrong) {
+  for (const cli::Names& names : std::vector<cli::Names>{
+           {"base", "shoulder", "elbow", "upper_arm_roll", "wrist_tilt", "wrist_pan"},
+           {"base_yaw", "torso_lift", "shoulder", "forearm", "elbow", "wrist"},
+           {"waist", "shoulder_2", "shoulder_roll_1", "elbow"},
+           {"joint_s", "joint_l", "joint_u", "joint_r", "joint_b", "joint_t"}}) {
+    const std::vector<int> order = cli::order_from_base(names);
+    EXPECT_TRUE(std::is_sorted(order.begin(), order.end())) << names[1];
+  }
+}
+
+TEST(JointNames, ShowTwoArmsButNotTwoPartsOfOne) {
+  using testing::ElementsAre;
+  EXPECT_THAT(cli::groups_of_several_arms({"panda_1_joint1", "panda_1_joint2", "panda_1_joint3",
+                                           "panda_2_joint1", "panda_2_joint2", "panda_2_joint3"}),
+              ElementsAre("panda_1_joint*", "panda_2_joint*"));
+  EXPECT_THAT(cli::groups_of_several_arms(
+                  {"shoulder_l", "elbow_l", "wrist_l", "shoulder_r", "elbow_r", "wrist_r"}),
+              ElementsAre("*_l", "*_r"));
+  for (const cli::Names& names : std::vector<cli::Names>{
+           {"shoulder_pitch", "shoulder_roll", "shoulder_yaw", "elbow", "wrist_pitch", "wrist_roll",
+            "wrist_yaw"},
+           {"arm_1", "arm_2", "arm_3", "arm_4", "wrist_1", "wrist_2", "wrist_3"},
+           {"s0", "s1", "e0", "e1", "w0", "w1", "w2"}}) {
+    EXPECT_THAT(cli::groups_of_several_arms(names), testing::IsEmpty()) << names[0];
+  }
+}
+
 /// Changes, cuts and repeats parts of each seed of the fuzzer `name`.
 void expect_mutations_to_be_harmless(const std::string& name, bool (*is_sound)(const std::string&),
                                      int rounds) {
@@ -82,6 +111,12 @@ TEST(Parsers, AnyNpyFileIsReadOrRefused) {
 }
 TEST(Parsers, AnyMcapFileIsReadOrRefused) {
   expect_mutations_to_be_harmless("mcap", fuzz::mcap_is_sound, 3000);
+}
+TEST(Parsers, AnyRos1BagIsReadOrRefused) {
+  expect_mutations_to_be_harmless("ros1", fuzz::ros1_is_sound, 3000);
+}
+TEST(Parsers, AnyJsonIsReadOrRefused) {
+  expect_mutations_to_be_harmless("json", fuzz::json_is_sound, 3000);
 }
 TEST(Parsers, AnyRawTableIsPreparedOrRefused) {
   expect_mutations_to_be_harmless("recording", fuzz::recording_is_sound, 40);

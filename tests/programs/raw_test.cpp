@@ -98,6 +98,8 @@ INSTANTIATE_TEST_SUITE_P(
              "using the measured", 0.1},
         Case{"split_position.csv --targets split_effort_no_time.csv", "row by row"},
         Case{"split_position.csv --positions 'q*' --targets split_effort.csv --torques 2,3"},
+        Case{"letters.csv", "joint_b_position, joint_t_position"}, Case{"broken_lists.csv"},
+        Case{"sides.csv --positions 'left_*'", "not needed: right_j1.pos"},
         Case{"transposed_raw.csv --transpose"}),
     name_of);
 
@@ -112,6 +114,24 @@ INSTANTIATE_TEST_SUITE_P(
         Case{"two_arms.mcap --topic /joint_states"}, Case{"two_topics.mcap", "aligned by time"},
         Case{"two_topics.mcap --topic joint_states --topic efforts"}, Case{"split"}, Case{"packed"},
         Case{"killed", "unfinished"}, Case{"killed/bag_0.db3", "unfinished"}),
+    name_of);
+
+INSTANTIATE_TEST_SUITE_P(Ros1, Prepares,
+                         testing::Values(Case{"none.bag", "j1, j2"}, Case{"bz2.bag"},
+                                         Case{"lz4.bag"}, Case{"- <lz4.bag"},
+                                         Case{"none.bag.active", "unfinished"},
+                                         Case{"humanoid.bag --positions 'arm_right*'"}),
+                         name_of);
+
+INSTANTIATE_TEST_SUITE_P(
+    Json, Prepares,
+    testing::Values(Case{"records.json"}, Case{"indented.json"}, Case{"records.jsonl"},
+                    Case{"killed.jsonl", "last record is cut short"},
+                    Case{"messages.jsonl", "base, elbow"}, Case{"nested.jsonl", "joints[0].pos"},
+                    Case{"arrays.json", "odd (lists of different lengths)"},
+                    Case{"by_joint.json", "base.measured.position"}, Case{"pandas.json"},
+                    Case{"quoted.jsonl"}, Case{"split.json", "q1, q2"}, Case{"table.json"},
+                    Case{"records.jsonl.gz"}, Case{"records.json.bz2"}, Case{"- <records.json"}),
     name_of);
 
 INSTANTIATE_TEST_SUITE_P(
@@ -143,7 +163,6 @@ INSTANTIATE_TEST_SUITE_P(
 class Refuses : public WithRawLogs, public testing::WithParamInterface<Case> {};
 
 TEST_P(Refuses, WithItsReasonInLittleMemory) {
-  scratch.write("ros1.bag", "#ROSBAG V2.0\nE");
   scratch.write("log.parquet", "PAR1");
   const int status = run(std::string("ulimit -v 700000; ilr learn -o m ") + GetParam().arguments);
   if (lacks_a_reader()) {
@@ -176,13 +195,20 @@ INSTANTIATE_TEST_SUITE_P(
         Case{"two_arms.csv", "--positions"}, Case{"two_arms.mcap", "--topic"},
         Case{"plain.db3 --topic /none", "/joint_states (sensor_msgs/msg/JointState)"},
         Case{"no_joints.mcap", "/enabled (std_msgs/msg/Bool)"}, Case{"seeds", "no ROS 2 bag"},
-        Case{"ros1.bag", "ROS 1 bag. Convert it with"}, Case{"log.parquet", "Parquet"},
-        Case{"book.xlsx", "spreadsheet"}, Case{"objects.npy", "no array of real numbers"},
-        Case{"log.npz:none", "q (1000 x 2)"}, Case{"log.npz:q.none", "q (1000 x 2)"},
-        Case{"claim.npy", "the limit"}, Case{"bomb.npz", "the limit"},
-        Case{"bomb.mat", "the limit"}, Case{"bomb.csv.gz", "the limit"},
-        Case{"bomb.mcap", "the limit"}, Case{"claim.mcap", "longer than the file"},
-        Case{"long_list.mcap", "messages are damaged"}, Case{"endless.db3", "no ROS 2 bag"},
+        Case{"old.bag", "format 2.0"}, Case{"claim.bag", "the limit"},
+        Case{"humanoid.bag",
+             "--positions: 'head_1_joint', 'wheel_left_joint', 'arm_left_*', 'arm_right_*'"},
+        Case{"sides.csv", "--positions: 'left_j*', 'right_j*'"},
+        Case{"by_joint.csv", "--positions 2,4 --velocities 3,5"}, Case{"cut.json", "cut short"},
+        Case{"deep.json", "the limit"}, Case{"wide.jsonl", "the limit"},
+        Case{"settings.json", "no list"}, Case{"clean.csv --from 20", "leave nothing"},
+        Case{"log.parquet", "Parquet"}, Case{"book.xlsx", "spreadsheet"},
+        Case{"objects.npy", "no array of real numbers"}, Case{"log.npz:none", "q (1000 x 2)"},
+        Case{"log.npz:q.none", "q (1000 x 2)"}, Case{"claim.npy", "the limit"},
+        Case{"bomb.npz", "the limit"}, Case{"bomb.mat", "the limit"},
+        Case{"bomb.csv.gz", "the limit"}, Case{"bomb.mcap", "the limit"},
+        Case{"claim.mcap", "longer than the file"}, Case{"long_list.mcap", "messages are damaged"},
+        Case{"endless.db3", "no ROS 2 bag"},
         Case{"only_objects.mat",
              "run (a table object), efforts (a timeseries object). Save a table"},
         Case{"with_objects.mat:run", "only run (a table object). Save"},
@@ -197,6 +223,8 @@ using RawProgram = WithRawLogs;
 TEST_F(RawProgram, WarnsOfWhatCannotBeLearned) {
   for (const Case& one :
        {Case{"zero_effort.csv", "warning: no torque ever changes"},
+        Case{"magnitudes.csv", "seem to be unsigned"}, Case{"sides.csv", "several arms"},
+        Case{"backwards.bag --positions 'arm*'", "base to tip: arm_1, arm_2"},
         Case{"parked.csv", "warning: q2 hardly moved"},
         Case{"three_positions.csv --joints 3", "but 2 torques"},
         Case{"with_velocity.csv --rate 200", "0.5 times the positions' slopes"}}) {
@@ -277,6 +305,37 @@ TEST_F(RawProgram, ACutBagGivesItsWholeMessagesAndOtherDamageIsRefused) {
   }
 }
 
+TEST_F(RawProgram, AKilledRecordersPackedBagGivesItsWholeChunks) {
+  for (const std::string name : {"bz2.bag.active", "lz4.bag.active"}) {
+    const int status = run("ilr prepare " + name);
+    if (!lacks_a_reader()) {
+      ASSERT_EQ(status, 0) << err;
+      EXPECT_THAT(err, HasSubstr("unfinished"));
+      EXPECT_GT(ilr::read_table(scratch / "out").values.rows(), 850) << name;
+    }
+  }
+}
+
+TEST_F(RawProgram, TimesCountFromTheFirstRowAndNothingOfTheRestIsFilteredIn) {
+  // The torques are wrong in just the times that are left out.
+  ASSERT_EQ(
+      run("awk -F, -v OFS=, 'NR > 1 { t = $1; $1 = sprintf(\"%.2f\", t + 500); "
+          "if (t < 1 || (t >= 3 && t <= 3.03) || (t >= 5 && t <= 6) || t > 9) $4 += 3 } 1' "
+          "clean.csv >spoiled.csv && "
+          "ilr prepare clean.csv --cutoff 10 --leave-out 0-0.99,3-3.03,5-6,9.01-99 -o rows && "
+          "ilr prepare spoiled.csv --cutoff 10 --from 1 --to 9 --leave-out 3-3.03 --leave-out 5-6"),
+      0)
+      << err;
+  const RowMatrix rows = ilr::read_table(scratch / "out").values;
+  EXPECT_LT(distance(rows, ilr::read_table(scratch / "rows").values), 1e-6);
+  // Each of three stretches loses 0.07 s at either end.
+  EXPECT_NEAR(rows.rows(), 696 - 6 * 7, 7);
+  for (const std::string bad :
+       {"--leave-out 5", "--leave-out 6-5", "--leave-out 1-2,", "--from -1"}) {
+    EXPECT_EQ(run("ilr prepare clean.csv " + bad), 2) << bad;
+  }
+}
+
 TEST_F(RawProgram, NeverOverwritesARecording) {
   for (const char* arguments :
        {"clean.csv -o clean.csv", "log.npz:q -o log.npz", "split -o split/bag_9.db3"}) {
@@ -318,6 +377,30 @@ TEST_F(RealRecordings, ARawRunTeachesAsMuchAsItsPreparedRows) {
             0);
   EXPECT_LT(mse_of("ilr learn raw/lwr4_run1.npz -o m && ilr score m second"),
             1.2 * mse_of("ilr fit first --inputs 21 -o m && ilr score m second"));
+}
+
+TEST_F(RealRecordings, OneArmOfAHumanoidsRos1BagIsChosenByAPattern) {
+  EXPECT_EQ(run("ilr learn raw/reem_ros1.bag -o m"), 1);
+  EXPECT_THAT(err, testing::AllOf(HasSubstr("'arm_left_*'"), HasSubstr("'arm_right_*'"),
+                                  HasSubstr("'head_*'")));
+  ASSERT_EQ(run("ilr prepare raw/reem_ros1.bag --positions 'arm_right*' | head -1"), 0) << err;
+  EXPECT_THAT(out, testing::AllOf(testing::StartsWith("arm_right_1_joint,arm_right_2_joint,"),
+                                  testing::EndsWith("arm_right_7_joint_effort\n"),
+                                  testing::Not(HasSubstr("left"))));
+}
+
+TEST_F(RealRecordings, PushesOnTheUr10eAreNamedAndDoNoHarm) {
+  const std::string columns = " --time 1 --positions 2-7 --velocities 8-13 --torques 14-19 ";
+  const std::string learn = "ilr learn -o m data/ur10e/raw/train_*" + columns;
+  ASSERT_EQ(run("ilr prepare data/ur10e/raw/free_* --cutoff 5" + columns + "-o free"), 0) << err;
+  const double clean = mse_of(learn + "&& ilr score m free");
+  EXPECT_THAT(err, testing::Not(HasSubstr("likely cause")));
+  EXPECT_LT(mse_of(learn + "data/ur10e/raw/pushes.csv && ilr score m free"), 1.05 * clean);
+  for (const char* start : {"2\\.[0-4]", "4\\.[6-9]", "8\\.[5-9]", "1[12]\\.[089]"}) {
+    EXPECT_THAT(err, testing::ContainsRegex(
+                         std::string(" ") + start +
+                         "-[^;]* of data/ur10e/raw/pushes.csv[^;]*; the likely cause: a contact"));
+  }
 }
 
 TEST_F(RealRecordings, LogsWithoutNamesOrInTwoFilesAreLearned) {

@@ -101,9 +101,53 @@ def test_learn_lists_its_repairs_and_a_joint_that_stood_still(report):
     assert os.path.exists("arm.ilr") and page.grade() == "mixed"
     assert re.search(r"garbage rows left out: 1, the first at line 502", page.text("#assumed"))
     assert "hardly any motion of q2" in page.text("#record")
+    assert page.text("body").count("hardly") == page.text("body").count("never changes") == 1
     assert "tau2 never changes" in page.text("#errors")
     printed = map(float, page.printed.splitlines()[1].split()[1:3])
     assert page.table(".summary")["tau1"][:2] == pytest.approx(list(printed), rel=0.01)
+
+
+def raw_log(spoil):
+    time = np.arange(4000) / 100
+    q, _, _, torques = motion(time)
+    torques = spoil(time, torques + np.random.default_rng(3).normal(0, 0.05, torques.shape))
+    return write("raw.csv", time + 100, q, torques, header="time,q1,q2,tau1,tau2")
+
+
+@pytest.mark.parametrize("end, grade", [(14, "good"), (22, "mixed")])
+def test_what_was_left_out_is_named_and_shaded_and_much_of_it_is_not_fit(report, end, grade):
+    def frozen(time, torques):
+        torques[(time > 12) & (time < end), 1] = torques[1200, 1]
+        return torques
+
+    page = report("learn", raw_log(frozen), "--output", "arm.ilr")
+    assert page.grade() == grade
+    assert re.search(rf"Left out tau2 at 12\.\d-.*{end}\.\d s; the likely cause: a frozen signal",
+                     page.text("#faults"))
+    assert page.text("body").count("frozen") == 1 and page.each("#output1 .left-out", "1") == []
+    seconds, heights = page.points("#output2 .left-out", "shaded")
+    shaded = seconds[heights > heights.mean()]
+    assert_allclose([shaded.min(), shaded.max()], [12, end], atol=0.3)
+    assert page.table(".summary")["tau2"][0] < 0.06
+
+
+def test_a_delay_is_undone_in_the_test_rows_too(report):
+    page = report("learn", raw_log(lambda time, torques: torques - motion(time)[3]
+                                   + motion(time - 0.025)[3]), "--output", "arm.ilr")
+    assert page.grade() == "good" and re.search("come 2[456] ms late", page.text("#faults"))
+    assert page.table(".summary")["tau1"][0] < 0.06
+
+
+def test_reaction_torque_is_not_fit(report):
+    page = report("learn", raw_log(lambda _, torques: -torques), "--output", "arm.ilr")
+    assert page.grade() == "poor" and "reaction torque" in page.text("#faults")
+
+
+def test_noise_gets_no_advice_to_record_more(report):
+    noise = np.random.default_rng(4).normal(0, [0, 4], (4000, 2))
+    page = report("learn", raw_log(lambda _, torques: torques + noise), "--output", "arm.ilr")
+    assert page.grade() == "mixed" and "a longer log will not help" in page.text("#errors")
+    assert "tau2" not in page.text("#record")
 
 
 def test_one_row_in_a_long_log_still_shows_as_a_peak(report, model):

@@ -3,6 +3,7 @@
 // What the samples in the README and the manual take as given.
 
 #include <ilr/ilr.hpp>
+#include <iostream>
 
 extern Eigen::MatrixXd inputs, torques, new_inputs, new_torques, positions, rows;
 extern Eigen::VectorXd x, torque, most_torque, measured_x, measured_torque, times;

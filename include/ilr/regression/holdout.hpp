@@ -22,7 +22,8 @@ class MotionGauge {
 
   /// As `motion_order` and `repeated_share`.
   [[nodiscard]] ILR_READY std::vector<Index> order(const RowMatrix& rows) const;
-  [[nodiscard]] ILR_READY double repeated(const RowMatrix& train, const RowMatrix& test) const;
+  [[nodiscard]] ILR_READY double repeated(const RowMatrix& rows,
+                                          const std::vector<Index>& test) const;
 
  private:
   Vector<Dynamic> spreads_;
@@ -45,8 +46,8 @@ std::vector<Index> MotionGauge::order(const RowMatrix& rows) const {
   return motion_order(rows, spreads_);
 }
 
-double MotionGauge::repeated(const RowMatrix& train, const RowMatrix& test) const {
-  return repeated_share(train, test, spreads_);
+double MotionGauge::repeated(const RowMatrix& rows, const std::vector<Index>& test) const {
+  return repeated_share(rows, test, spreads_);
 }
 
 Scores linear_scores(const RowMatrix& train, const RowMatrix& test, Index outputs) {

@@ -198,7 +198,20 @@ def write_splits():
     )
 
 
+def write_conventions():
+    write("letters.csv", "time,joint_b_position,joint_t_position,joint_b_effort,joint_t_effort",
+          T, Q, TAU)
+    sides = [f"{side}_j{j}.{what}" for what in ("pos", "torque") for side in ("left", "right")
+             for j in (1, 2)]
+    write("sides.csv", ",".join(["time", *sides]), T, Q, Q[::-1], TAU, TAU[::-1])
+    write("by_joint.csv", "", T, Q[:, 0], QD[:, 0], Q[:, 1], QD[:, 1], TAU)
+    write("magnitudes.csv", PLAIN, T, Q, np.abs(TAU))
+    with np.printoptions(linewidth=10):
+        write_rows("broken_lists.csv", "time,position,effort", zip(T, Q, TAU))
+
+
 def write_all():
+    write_conventions()
     q, qd, qdd, tau = motion(T[10:-10] + 0.003)
     write("truth.csv", "", q, qd, qdd, tau)
     write("wrapped_truth.csv", "", wrapped(q), qd, qdd, tau)

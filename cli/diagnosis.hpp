@@ -1,0 +1,32 @@
+#pragma once
+
+#include <ilr/regression/options.hpp>
+#include <string>
+#include <vector>
+
+#include "cli/log.hpp"
+
+/// What a fit found wrong with a log, in a user's words (docs/faults.md).
+namespace cli {
+
+struct Diagnosis {
+  /// Its rows are those of the log.
+  ilr::LogFindings findings;
+  /// From the base to the tip, if that is not the log's order.
+  std::vector<int> joint_order = {};
+
+  /// A sentence for each kind of stretch that was left out, and one for a delay.
+  [[nodiscard]] std::vector<std::string> repairs(const Log& log) const;
+  /// A sentence for each convention that a controller must allow for, or that is in doubt.
+  [[nodiscard]] std::vector<std::string> doubts(const Log& log) const;
+  [[nodiscard]] double share_left_out(ilr::Index rows) const;
+  /// Writes all of that to standard error.
+  void tell_all(const Log& log) const;
+};
+
+/// Whether a stretch leaves out the torque of this joint.
+inline bool leaves_out(const ilr::BadStretch& stretch, int joint) {
+  return stretch.joints.size() > 1 || stretch.joints[0] == joint;
+}
+
+}  // namespace cli
