@@ -125,8 +125,8 @@ Sentences Diagnosis::doubts(const Log& log) const {
   if (findings.lacks_gravity) {
     sentences.emplace_back(
         "the log holds no gravity, so neither does the model; unless the arm moves in a level "
-        "plane, its driver has subtracted "
-        "gravity, and will add it to a command, so do not add it twice");
+        "plane, its driver has subtracted gravity, and will add it to a command, so do not add it "
+        "twice");
   }
   if (const std::vector<int>& reversed = findings.reversed_joints; !reversed.empty()) {
     sentences.push_back((2 * size_of(reversed) > log.y.cols()
@@ -134,21 +134,19 @@ Sentences Diagnosis::doubts(const Log& log) const {
                              : "the sign of ") +
                         named(reversed, log.names.outputs, "tau") +
                         " is opposite to the motion; the model predicts it as logged, which as "
-                        "feed-forward doubles gravity; "
-                        "negate it, unless the driver's commands have that sign too");
+                        "feed-forward doubles gravity; negate it, unless the driver's commands "
+                        "have that sign too");
   }
   if (log.seems_unsigned) {
     sentences.emplace_back(
         "no torque is ever negative, though they come down to zero, so they seem to be unsigned; "
-        "log them with their "
-        "sign, since no model can learn a torque without it");
+        "log them with their sign, since no model can learn a torque without it");
   }
   if (const double drift = findings.friction_drift; drift != 0) {
     sentences.push_back("friction drifts, as when an arm warms up: it is " +
                         rounded(100 * std::abs(drift), 2) + (drift > 0 ? "% higher" : "% lower") +
                         " at the start of the log than at its end, and the model has its average; "
-                        "warm the arm up first, or "
-                        "start later with --from");
+                        "warm the arm up first, or start later with --from");
   }
   return sentences;
 }

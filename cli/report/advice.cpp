@@ -234,9 +234,8 @@ Advice::Advice(const Assessment& assessment) : errors{error_sentence(assessment)
   note(errors, !lasting.empty(), Grade::mixed,
        lead + lasting +
            ", and about as large on the rows that were learned, so a longer log will not help. "
-           "Either "
-           "the torque is mostly noise, as in a joint with little load, or something acts that the "
-           "log does not show.");
+           "Either the torque is mostly noise, as in a joint with little load, or something acts "
+           "that the log does not show.");
   note(to_record, assessment.distrusted_share > most_distrusted,
        assessment.distrusted_share > hopelessly_distrusted ? Grade::poor : Grade::mixed,
        "On " + percentage(assessment.distrusted_share) +
