@@ -142,11 +142,11 @@ Assessment::Assessment(const Examination& examined)
                                                     ? examined.diagnosis->findings.left_out
                                                     : std::vector<ilr::BadStretch>();
   const ilr::RowMatrix whole_log =
-      left_out.empty() ? ilr::RowMatrix()
-                       : ilr::detail::predict_all_rows(
-                             examined.model, examined.log->x, ilr::Want::mean, 0,
-                             ilr::detail::motion_states(examined.model, examined.log->x))
-                             .mean;
+      left_out.empty()
+          ? ilr::RowMatrix()
+          : ilr::detail::try_all_rows(examined.model, examined.log->x, ilr::Want::mean, 0,
+                                      ilr::detail::motion_states(examined.model, examined.log->x))
+                .mean;
   for (int j = 0; j < count; ++j) {
     OutputAssessment& output = outputs.emplace_back();
     output.name = names[j];
