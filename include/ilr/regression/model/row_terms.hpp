@@ -19,7 +19,7 @@ inline constexpr Index fewest_rows_for_tables = 1024;
 /// Turns raw rows (x, y) into rows (x, what `arm` leaves of y without history). `arm` may be null.
 template <class Lazy = void>
 inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
-  if (arm == nullptr) {
+  if (arm == nullptr || raw.rows() == 0) {
     return;
   }
   const Index joints = size_of(arm->joints);
