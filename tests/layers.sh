@@ -47,7 +47,7 @@ utilities='
   signal/preparation.hpp   Preparation prepare_tracks
   arm/rigid_body.hpp       BodyInertia
   arm/identify/survey.hpp  implied_step
-  predict/all_rows.hpp     motion_states predict_all_rows
+  predict/all_rows.hpp     motion_states predict_all_rows try_all_rows
   arm/friction_memory.hpp  Travel
   predict/input_ranges.hpp InputRanges
   regression/metrics.hpp   ScoredRows scored_rows
