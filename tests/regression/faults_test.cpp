@@ -116,6 +116,12 @@ TEST_F(Faults, AClippedTorqueIsLeftOut) {
   expect_all(fit(), Cause::clipped, 0);
 }
 
+TEST_F(Faults, ACoarseSensorIsNoJammedOne) {
+  const double count = 3 * arm.noise()[1];
+  torques().col(1) = (exact.col(3 * n + 1) / count).array().round() * count;
+  EXPECT_THAT(fit().left_out, IsEmpty());
+}
+
 TEST_F(Faults, AnEndStopIsLeftOut) {
   std::vector<double> positions(log.col(2).begin(), log.col(2).end());
   const double stop = ilr::detail::quantile(positions, 0.88);
@@ -149,6 +155,21 @@ TEST_F(Faults, APayloadThatIsCarriedForAWhileIsLeftOut) {
   torques().bottomRows(1100) +=
       (rigid(loaded.chain(), log) - rigid(arm.chain(), log)).bottomRows(1100);
   expect_only(fit(), 1900, 1100, Cause::payload);
+}
+
+TEST_F(Faults, APayloadThatNoSingleRowShowsIsLeftOut) {
+  SimulatedChain loaded = arm;
+  loaded.add_payload(1);
+  const RowMatrix extra = (rigid(loaded.chain(), log) - rigid(arm.chain(), log)).topRows(900);
+  const double deviations =
+      extra.cwiseAbs().colwise().maxCoeff().transpose().cwiseQuotient(arm.noise()).maxCoeff();
+  torques().topRows(900) += 2.5 / deviations * extra;
+  const ilr::LogFindings findings = fit();
+  EXPECT_NEAR(model.rows(), 2100, 300);
+  for (const ilr::BadStretch& stretch : findings.left_out) {
+    EXPECT_LT(stretch.first_row + stretch.rows, 950);
+  }
+  EXPECT_LT(error(), 0.4);
 }
 
 TEST_F(Faults, AStreamLeavesAPushOutOfBothPasses) {

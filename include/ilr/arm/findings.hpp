@@ -36,7 +36,7 @@ inline const char* to_string(BadStretch::Cause cause) {
     case BadStretch::Cause::payload:
       return "another payload";
     case BadStretch::Cause::friction:
-      return "other friction, as in a cold arm";
+      return "friction that drifts, as when an arm warms up";
   }
   return "an unknown cause";
 }

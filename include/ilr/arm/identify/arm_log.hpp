@@ -50,8 +50,10 @@ struct ArmLog {
         stuck(stuck_torques(logged)) {
     const auto pose = [&](Index row) { return row_of(rows, row).head(survey.joints); };
     const double reach = arm_recipe::standstill * survey.spread.head(survey.joints).norm();
-    for (Index i = 0; history.is_motion() && i < rows.rows(); ++i) {
-      if (moves(&rows(i, 0))) {
+    for (Index i = 0; i < rows.rows(); ++i) {
+      const bool stands = !moves(&rows(i, 0));
+      stuck[i] = stands ? 0 : stuck[i];
+      if (!stands || !history.is_motion()) {
         continue;
       }
       // A crawl goes through many poses.
@@ -111,7 +113,7 @@ struct ArmLog {
   LogSurvey survey;
   std::vector<Index> order;  ///< From `motion_order`.
   JointMarks marks;
-  JointMarks stuck;
+  JointMarks stuck;               ///< While the arm moves.
   std::vector<Span> standstills;  ///< Of the whole arm.
 };
 

@@ -68,17 +68,14 @@ class StretchEvidence {
 
  private:
   template <class Lazy = void>
-  static double usual(const Vector<Dynamic>& values) {
-    std::vector<double> sizes(values.size());
-    std::transform(values.begin(), values.end(), sizes.begin(),
-                   [](double v) { return std::abs(v); });
-    return quantile(sizes, 0.5);
-  }
-
-  template <class Lazy = void>
   static double middle(const Vector<Dynamic>& values) {
     std::vector<double> sorted(values.begin(), values.end());
     return quantile(sorted, 0.5);
+  }
+
+  template <class Lazy = void>
+  static double usual(const Vector<Dynamic>& values) {
+    return middle(values.cwiseAbs());
   }
 
   /// It ignores the ends, which a filter has smeared.
@@ -102,23 +99,24 @@ class StretchEvidence {
     return LogSurvey(rows_).spread.head(n_).norm() / log_.survey.spread.head(n_).norm();
   }
 
-  /// The share of the squared errors that least squares on some columns leave. `write(i, j, row)`
-  /// gives them for joint `j` in row `i`.
+  /// The share of the squared errors beyond the noise that least squares on some columns leave.
+  /// `write(i, table)` gives them for row `i`, with a column of the table for each joint.
   template <class Write>
   [[nodiscard]] double left_by(Index columns, const Write& write) const {
     AnyMatrix table = AnyMatrix::Zero(columns + 1, errors_.size());
     for (Index i = 0; i < errors_.rows(); ++i) {
-      for (int j = 0; j < n_; ++j) {
-        write(i, j, &table(0, i * n_ + j));
-        table(columns, i * n_ + j) = errors_(i, j);
-        table.col(i * n_ + j) *= weights_[j];
-      }
+      auto own = table.middleCols(i * n_, n_);
+      write(i, own);
+      own.bottomRows(1) = errors_.row(i);
+      own *= weights_.asDiagonal();
     }
     const AnyMatrix sums = outer_product(table);
     const Vector<Dynamic> penalties = 1e-6 * sums.diagonal().head(columns).array() + 1e-100;
-    return Ridge(sums.topLeftCorner(columns, columns), penalties)
-               .unexplained(sums.topRightCorner(columns, 1), sums.bottomRightCorner(1, 1))(0, 0) /
-           sums(columns, columns);
+    const double left =
+        Ridge(sums.topLeftCorner(columns, columns), penalties)
+            .unexplained(sums.topRightCorner(columns, 1), sums.bottomRightCorner(1, 1))(0, 0);
+    const auto noise = static_cast<double>(errors_.size());
+    return (left - noise) / std::max(sums(columns, columns) - noise, 1e-100);
   }
 
   /// A mass on the last link, with its first moments.
@@ -126,17 +124,22 @@ class StretchEvidence {
   [[nodiscard]] double left_by_payload() const {
     constexpr Index columns = 4;
     std::vector<double> all(most_columns);
-    return left_by(columns, [&](Index i, int j, double* row) {
-      ArmColumns(arm_.mechanism, &rows_(i, 0), nullptr).write(j, {}, all.data());
-      std::copy_n(&all[(n_ - 1 - j) * link_parameters], columns, row);
+    return left_by(columns, [&](Index i, MutableMatrix table) {
+      const ArmColumns arm(arm_.mechanism, &rows_(i, 0), nullptr);
+      for (int j = 0; j < n_; ++j) {
+        arm.write(j, {}, all.data());
+        std::copy_n(&all[(n_ - 1 - j) * link_parameters], columns, &table(0, j));
+      }
     });
   }
 
   template <class Lazy = void>
   [[nodiscard]] double left_by_friction() const {
-    return left_by(Index{2} * n_, [&](Index i, int j, double* row) {
-      row[j] = rows_(i, n_ + j);
-      row[n_ + j] = arm_.dry_friction(j, row[j]);
+    return left_by(Index{2} * n_, [&](Index i, MutableMatrix table) {
+      for (int j = 0; j < n_; ++j) {
+        table(j, j) = rows_(i, n_ + j);
+        table(n_ + j, j) = arm_.dry_friction(j, table(j, j));
+      }
     });
   }
 

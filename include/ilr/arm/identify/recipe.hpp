@@ -111,17 +111,20 @@ inline constexpr double most_weight = 0.5;
 inline constexpr double least_noise = 0.003;
 inline constexpr double most_activity = 9;  ///< By which a brisk row's variance is multiplied.
 inline constexpr double standstill = 0.1;   ///< Of the usual speed.
-/// A torque that changes by under this share of its usual step while the arm moves is less
-/// probable, so its error counts this many times.
+/// A torque is stuck if it changes by under this share of its usual step while the arm moves. All
+/// of a joint's are suspect if their errors have this root mean square.
 inline constexpr double stuck_share = 0.003;
-inline constexpr double stuck_factor = 2;
+inline constexpr double jam_deviations = 5;
+/// On the variance of errors that last. At 1, up to a fifth of some sound real logs is left out.
+inline constexpr double lasting_tails = 4;
 inline constexpr double sliding_speed = 0.3;  ///< Of its spread. Friction is then past its step.
 /// Static friction is at most this many times that, and the log counts as having so many more
 /// standstills in which it is no higher.
 inline constexpr double most_stiction = 5;
 inline constexpr int usual_standstills = 4;
-/// By how much undoing a delay must lower the log of the noise.
-inline constexpr double delay_gain = 0.1;
+/// By how much undoing a delay must lower the log of the noise. One that is left below this doubles
+/// the error of a simulated arm.
+inline constexpr double delay_gain = 0.04;
 inline constexpr int most_searches = 3;
 
 // Naming what was found.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -15,8 +14,8 @@ namespace ilr::detail {
 
 /// How improbable some rows are.
 struct Deviations {
-  /// The errors in standard deviations, beyond what static friction could hold.
-  RowMatrix sizes;
+  /// In standard deviations, beyond what static friction could hold.
+  RowMatrix errors;
   /// The rows with a large error. While the arm moves, friction is no excuse for that: a reversal
   /// must not start a stretch, but neither must it end one.
   std::vector<bool> unlikely;
@@ -55,31 +54,28 @@ class RowJudge {
     }
   }
 
-  /// Of rows (q, qd, qdd, torque, …), which lie at `times` in the log.
+  /// Of rows (q, qd, qdd, torque, …).
   template <class Lazy = void>
-  [[nodiscard]] Deviations deviations(const RowsView& rows, const RowMatrix& states,
-                                      const std::vector<Index>& times) const {
-    Deviations found{model_.errors_on(rows, states).cwiseAbs(), std::vector<bool>(rows.rows())};
+  [[nodiscard]] Deviations deviations(const RowsView& rows, const RowMatrix& states) const {
+    Deviations found{model_.errors_on(rows, states), std::vector<bool>(rows.rows())};
     for (Index i = 0; i < rows.rows(); ++i) {
       const ArmQuery query{row_of(rows, i).data(), states_at(states, i)};
       const double factor = activity(query.x);
       std::optional<JointValues> doubts;
-      for (int j = 0; j < found.sizes.cols(); ++j) {
-        double& size = found.sizes(i, j);
-        if ((log_.stuck[times[i]] >> j & 1U) != 0 && log_.moves(query.x)) {
-          size *= arm_recipe::stuck_factor;
-        }
+      for (int j = 0; j < found.errors.cols(); ++j) {
+        double& error = found.errors(i, j);
         // The doubt and the friction take long to find, and matter only where the error is large.
-        if (size <= unlikely_deviations * std::sqrt(factor * noise_[j])) {
-          size /= std::sqrt(factor * noise_[j]);
+        if (std::abs(error) <= unlikely_deviations * std::sqrt(factor * noise_[j])) {
+          error /= std::sqrt(factor * noise_[j]);
           continue;
         }
         if (!doubts) {
           model_.write_variances(query, doubts.emplace().data());
         }
         const double stddev = std::sqrt(factor * noise_[j] + (*doubts)[j]);
-        const double whole = size / stddev;
-        size = beyond_friction(query.x, j, size) / stddev;
+        const double whole = std::abs(error) / stddev;
+        const double size = beyond_friction(query.x, j, std::abs(error)) / stddev;
+        error = std::copysign(size, error);
         found.unlikely[i] =
             found.unlikely[i] || (log_.moves(query.x) ? whole : size) > unlikely_deviations;
       }
@@ -92,10 +88,8 @@ class RowJudge {
   [[nodiscard]] Deviations deviations() const {
     Deviations all{RowMatrix(log_.rows.rows(), log_.survey.joints), {}};
     log_.history.visit(log_.rows, [&](Index first, const RowsView& rows, const RowMatrix& states) {
-      std::vector<Index> times(rows.rows());
-      std::iota(times.begin(), times.end(), first);
-      const Deviations some = deviations(rows, states, times);
-      all.sizes.middleRows(first, rows.rows()) = some.sizes;
+      const Deviations some = deviations(rows, states);
+      all.errors.middleRows(first, rows.rows()) = some.errors;
       all.unlikely.insert(all.unlikely.end(), some.unlikely.begin(), some.unlikely.end());
     });
     return all;

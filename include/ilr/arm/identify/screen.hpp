@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "ilr/arm/findings.hpp"
+#include "ilr/arm/identify/faint_faults.hpp"
 #include "ilr/arm/identify/polish.hpp"
-#include "ilr/arm/identify/row_judge.hpp"
 
 /// Which torques of a log no arm could have needed (docs/faults.md, "The method").
 namespace ilr::detail {
@@ -16,7 +16,7 @@ namespace ilr::detail {
 /// rows is one if an error in it is impossible, or if together they would outweigh much of the log.
 template <class Lazy = void>
 inline std::vector<BadStretch> bad_stretches(const Deviations& found, Index gap) {
-  const RowMatrix& deviations = found.sizes;
+  const RowMatrix& deviations = found.errors;
   std::vector<BadStretch> stretches;
   for (const Span& run : runs_of(found.unlikely, gap)) {
     BadStretch stretch{run.begin, run.size(), {}};
@@ -24,7 +24,7 @@ inline std::vector<BadStretch> bad_stretches(const Deviations& found, Index gap)
     for (int j = 0; j < deviations.cols(); ++j) {
       const auto own = deviations.col(j).segment(run.begin, run.size());
       const bool spoils =
-          own.maxCoeff() > impossible_deviations ||
+          own.cwiseAbs().maxCoeff() > impossible_deviations ||
           own.squaredNorm() > arm_recipe::most_weight * static_cast<double>(deviations.rows());
       if (spoils || own.norm() > unlikely_deviations * std::sqrt(run.size())) {
         stretch.joints.push_back(j);
@@ -101,19 +101,34 @@ inline std::vector<BadStretch> screen(ArmEstimate& arm, const ArmLog& log,
     refit(worst_pieces(model_of(arm, log).errors_on(sample.rows, sample.states)));
   }
   const Index gap = log.history.is_motion() ? widest_gap : 0;
+  RowMatrix lasting;
   for (int round = 0; round < arm_recipe::most_screen_rounds; ++round) {
-    const Deviations found =
-        RowJudge(arm, sample, log).deviations(sample.rows, sample.states, sample.times);
+    Deviations found = RowJudge(arm, sample, log).deviations(sample.rows, sample.states);
+    magnify_jams(found, [&](Index i) { return log.stuck[sample.times[i]]; });
     // The sample's rows lie far apart, so a gap of one is already wide.
-    if (!refit(marks_of(bad_stretches(found, std::min<Index>(gap, 1)), size_of(marks)))) {
+    const auto bad = [&] {
+      return marks_of(bad_stretches(found, std::min<Index>(gap, 1)), size_of(marks));
+    };
+    if (gap > 0) {
+      lasting = lasting_errors(found.errors, bad(), marks);
+    }
+    for (Index i = 0; i < lasting.rows(); ++i) {
+      add_lasting(found, {i, i + 1}, row_of(lasting, i));
+    }
+    if (!refit(bad())) {
       break;
     }
   }
   RowJudge judge(arm, sample, log);
   judge.learn_stiction();
   Deviations found = judge.deviations();
+  magnify_jams(found, [&](Index row) { return log.stuck[row]; });
+  for (Index i = 1; i < lasting.rows(); ++i) {
+    add_lasting(found, {sample.times[i - 1], sample.times[i] + 1},
+                row_of(lasting, i - 1).cwiseAbs().cwiseMin(row_of(lasting, i).cwiseAbs()));
+  }
   for (const Index row : unjudged) {
-    found.sizes.row(row).setZero();
+    found.errors.row(row).setZero();
   }
   std::vector<BadStretch> stretches = bad_stretches(found, gap);
   const JointMarks all = marks_of(stretches, log.rows.rows());
