@@ -12,7 +12,6 @@ namespace {
 
 using ilr::Index;
 using ilr::detail::rounded;
-using ilr::detail::size_of;
 using Sentences = std::vector<std::string>;
 
 /// "a, b" for some of the `names`, which are "STEM1", "STEM2", … where the log has none.
@@ -129,9 +128,8 @@ Sentences Diagnosis::doubts(const Log& log) const {
         "twice");
   }
   if (const std::vector<int>& reversed = findings.reversed_joints; !reversed.empty()) {
-    sentences.push_back((2 * size_of(reversed) > log.y.cols()
-                             ? "this looks like reaction torque: the sign of "
-                             : "the sign of ") +
+    sentences.push_back((is_reaction_torque(log) ? "this looks like reaction torque: the sign of "
+                                                 : "the sign of ") +
                         named(reversed, log.names.outputs, "tau") +
                         " is opposite to the motion; the model predicts it as logged, which as "
                         "feed-forward doubles gravity; negate it, unless the driver's commands "

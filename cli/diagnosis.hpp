@@ -19,6 +19,10 @@ struct Diagnosis {
   [[nodiscard]] std::vector<std::string> repairs(const Log& log) const;
   /// A sentence for each convention that a controller must allow for, or that is in doubt.
   [[nodiscard]] std::vector<std::string> doubts(const Log& log) const;
+  /// Whether most joints' torques oppose their motion.
+  [[nodiscard]] bool is_reaction_torque(const Log& log) const {
+    return 2 * ilr::Index{ilr::detail::size_of(findings.reversed_joints)} > log.y.cols();
+  }
   [[nodiscard]] double share_left_out(ilr::Index rows) const;
   /// Writes all of that to standard error.
   void tell_all(const Log& log) const;

@@ -261,9 +261,11 @@ void evaluate(const Arguments& arguments) {
   }
   diagnosis.tell_all(log);
   // The test rows have the same delay. None is left out, since the model must not choose its test.
-  ilr::detail::mend_as_fitted(rows, diagnosis.findings);
-  split.train = rows(split.train_places, Eigen::all);
-  split.test = rows(split.test_places, Eigen::all);
+  if (diagnosis.findings.torque_delay != 0) {
+    ilr::detail::mend_as_fitted(rows, diagnosis.findings);
+    split.train = rows(split.train_places, Eigen::all);
+    split.test = rows(split.test_places, Eigen::all);
+  }
   Examination examination = examine(model, log, split);
   examination.diagnosis = &diagnosis;
   // With few inputs, rows lie close together anyway. An arm's do so only along a repeated path.

@@ -181,8 +181,7 @@ Advice::Advice(const Assessment& assessment) : errors{error_sentence(assessment)
     }
     // Commanding a torque of the wrong sign, or of none, throws the arm.
     const bool is_unsafe =
-        examined.log->seems_unsigned ||
-        2 * examined.diagnosis->findings.reversed_joints.size() > assessment.outputs.size();
+        examined.log->seems_unsigned || examined.diagnosis->is_reaction_torque(*examined.log);
     for (const std::string& doubt : examined.diagnosis->doubts(*examined.log)) {
       note(faults, true, is_unsafe ? Grade::poor : Grade::mixed,
            as_sentence(shortened(doubt, 1000)));

@@ -12,55 +12,51 @@
 /// What must hold for any bytes at all. The fuzzers and the seeded property tests share it.
 namespace fuzz {
 
-inline bool are_whole(const std::vector<cli::RawTable>& tables) {
-  return std::all_of(tables.begin(), tables.end(), [](const cli::RawTable& table) {
+/// Whether `read` refuses the bytes, or gives tables with a value in every cell.
+template <class Read>
+bool reads_whole_tables(const std::string& bytes, const Read& read) {
+  const auto is_whole = [](const cli::RawTable& table) {
     return std::all_of(
         table.columns.begin(), table.columns.end(),
         [&](const cli::RawColumn& column) { return column.values.size() == table.places.size(); });
+  };
+  try {
+    std::istringstream stream(bytes);
+    const std::vector<cli::RawTable> tables = read(stream);
+    return std::all_of(tables.begin(), tables.end(), is_whole);
+  } catch (const ilr::Error&) {
+    return true;
+  }
+}
+
+inline bool npy_is_sound(const std::string& bytes) {
+  return reads_whole_tables(bytes, [&](std::istream& stream) {
+    cli::Budget budget(bytes.size());
+    return cli::tables_of(cli::read_npy(stream, "", budget), "fuzz", false, budget);
   });
 }
 
-/// An array is refused, or has a value in every cell.
-inline bool npy_is_sound(const std::string& bytes) {
-  try {
-    std::istringstream stream(bytes);
-    cli::Budget budget(bytes.size());
-    return are_whole(cli::tables_of(cli::read_npy(stream, "", budget), "fuzz", false, budget));
-  } catch (const ilr::Error&) {
-    return true;
-  }
-}
-
 inline bool mcap_is_sound(const std::string& bytes) {
-  try {
-    std::istringstream stream(bytes);
+  return reads_whole_tables(bytes, [&](std::istream& stream) {
     cli::Bag bag("fuzz", {}, bytes.size());
     cli::read_mcap(stream, bytes.size(), bag);
-    return are_whole(std::move(bag).finish());
-  } catch (const ilr::Error&) {
-    return true;
-  }
+    return std::move(bag).finish();
+  });
 }
 
 inline bool ros1_is_sound(const std::string& bytes) {
-  try {
-    std::istringstream stream(bytes);
+  return reads_whole_tables(bytes, [&](std::istream& stream) {
     cli::Bag bag("fuzz", {}, bytes.size());
     cli::read_ros1(stream, bag);
-    return are_whole(std::move(bag).finish());
-  } catch (const ilr::Error&) {
-    return true;
-  }
+    return std::move(bag).finish();
+  });
 }
 
 inline bool json_is_sound(const std::string& bytes) {
-  try {
-    std::istringstream stream(bytes);
+  return reads_whole_tables(bytes, [&](std::istream& stream) {
     cli::Budget budget(bytes.size());
-    return are_whole(cli::read_json(stream, "fuzz", false, budget));
-  } catch (const ilr::Error&) {
-    return true;
-  }
+    return cli::read_json(stream, "fuzz", false, budget);
+  });
 }
 
 /// A file of any kind is refused, or gives finite rows.

@@ -47,11 +47,7 @@ std::vector<int> likelier_joint_order(const Predictor<>& predictor, const RowMat
                                       const std::vector<Index>& sound, const LogFindings& findings,
                                       const RegressorOptions& options) {
   Random random(options.seed);
-  std::vector<Index> chosen = scattered_sample(size_of(sound), arm_recipe::search_rows, random);
-  for (Index& row : chosen) {
-    row = sound[row];
-  }
-  const RowMatrix few = rows_at(rows, chosen);
+  const RowMatrix few = rows_at(rows, scattered_among(sound, arm_recipe::search_rows, random));
   return OrderSearch(few, Access::tables(predictor).arm->mechanism,
                      !findings.position_units.empty(), random.bits(), options.threads)
       .run();

@@ -14,12 +14,12 @@ struct LogSample {
   template <class Lazy = void>
   LogSample(const ArmLog& log, const std::vector<Index>& among, Index most, int folds,
             Random& random)
-      : times(scattered_sample(size_of(among), most, random)), stretches(folds) {
+      : stretches(folds) {
     std::vector<Index> in_time = among;
     std::sort(in_time.begin(), in_time.end());
+    times = scattered_among(in_time, most, random);
     JointMarks marks;
-    for (Index& time : times) {
-      time = in_time[time];
+    for (const Index time : times) {
       marks.push_back(log.marks[time]);
     }
     rows.setZero(size_of(times), log.survey.joints * (5 + friction_columns));

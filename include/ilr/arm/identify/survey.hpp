@@ -70,6 +70,14 @@ inline std::vector<Index> scattered_sample(Index rows, Index most, Random& rando
   return sample;
 }
 
+/// The same of the rows `among`, which ascend.
+inline std::vector<Index> scattered_among(const std::vector<Index>& among, Index most,
+                                          Random& random) {
+  std::vector<Index> sample = scattered_sample(size_of(among), most, random);
+  std::transform(sample.begin(), sample.end(), sample.begin(), [&](Index i) { return among[i]; });
+  return sample;
+}
+
 /// The time between rows, if `rates` is the rate of change of `values`. It is 0 unless most of the
 /// log agrees on it.
 template <class Lazy = void>

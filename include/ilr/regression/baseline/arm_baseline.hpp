@@ -82,8 +82,8 @@ struct ArmHints {
   std::optional<LogTiming> timing;  ///< These two are needed unless the rows are consecutive.
   std::optional<LogHistory> history{};
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
-  bool undoes_delay =
-      true;  ///< Not if more of the same log is to follow, which would still have it.
+  /// Not if more of the same log is to follow, which would still have it.
+  bool undoes_delay = true;
 };
 
 /// The arm of raw rows (x, y), or nothing if there is to be none. `pulse` may throw, to cancel.

@@ -33,9 +33,8 @@ struct Reservoir {
     Reservoir reservoir;
     Random random(seed);
     std::sort(sound.begin(), sound.end());
-    std::vector<Index> chosen = scattered_sample(size_of(sound), recipe::reservoir_rows, random);
-    for (Index& row : chosen) {
-      row = sound[row];
+    const std::vector<Index> chosen = scattered_among(sound, recipe::reservoir_rows, random);
+    for (const Index row : chosen) {
       reservoir.append(row_of(log, row), static_cast<double>(row));
     }
     reservoir.arrived = reservoir.weight = reservoir.judged = reservoir.searched =
