@@ -53,9 +53,13 @@ template <class Lazy = void>
 inline JointMarks worst_pieces(const RowMatrix& errors) {
   constexpr int pieces = arm_recipe::screen_pieces;
   AnyMatrix squares = AnyMatrix::Constant(pieces, errors.cols(), 1e-300);
+  AnyMatrix sums = AnyMatrix::Zero(pieces, errors.cols());
   for (Index i = 0; i < errors.rows(); ++i) {
     squares.row(stretch_of(i, errors.rows(), pieces)) += errors.row(i).cwiseAbs2();
+    sums.row(stretch_of(i, errors.rows(), pieces)) += errors.row(i);
   }
+  // Noise adds as much to this as to the squares, and an error that lasts adds far more.
+  squares += sums.cwiseAbs2();
   std::vector<double> losses(pieces);
   for (Index j = 0; j < errors.cols(); ++j) {
     std::vector<double> own(&squares(0, j), &squares(0, j) + pieces);
