@@ -3,6 +3,7 @@
 #define ILR_BUILDING_COMPILED
 
 #include <ilr/ilr.hpp>
+#include <ilr/regression/describe.hpp>
 #include <ilr/regression/diagnose.hpp>
 #include <ilr/regression/holdout.hpp>
 #include <ilr/regression/inspect.hpp>

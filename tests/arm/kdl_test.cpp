@@ -1,13 +1,14 @@
 #include "support/kdl.hpp"
 
+#include <kdl/chaindynparam.hpp>
+#include <kdl/chainfdsolver_recursive_newton_euler.hpp>
 #include <kdl/chainidsolver_recursive_newton_euler.hpp>
 
-#include "support/chains.hpp"
-#include "support/support.hpp"
+#include "support/dynamics.hpp"
 
 namespace test {
 
-TEST(Chain, HasTheTorqueOfOrocosKdl) {
+TEST(ChainAndDynamics, HaveTheResultsOfOrocosKdl) {
   Random random(1);
   for (int trial = 0; trial < 64; ++trial) {
     const int n = 1 + trial % 8;
@@ -22,6 +23,21 @@ TEST(Chain, HasTheTorqueOfOrocosKdl) {
                   .CartToJnt(arrays[0], arrays[1], arrays[2], KDL::Wrenches(n), arrays[3]),
               0);
     EXPECT_LT(distance(chain.torque(state), arrays[3].data), 1e-9) << trial;
+
+    const ilr::Dynamics<> body = dynamics_of(possible_arm_of(chain));
+    KDL::ChainDynParam parameters(theirs, to_kdl(chain.gravity()));
+    KDL::JntSpaceInertiaMatrix mass(n);
+    ASSERT_EQ(parameters.JntToMass(arrays[0], mass), 0);
+    EXPECT_LT(distance(mass_at(body, state.head(n)), mass.data), 1e-9) << trial;
+    ASSERT_EQ(parameters.JntToGravity(arrays[0], arrays[3]), 0);
+    EXPECT_LT(distance(gravity_at(body, state.head(n)), arrays[3].data), 1e-9) << trial;
+    ASSERT_EQ(KDL::ChainFdSolver_RNE(theirs, to_kdl(chain.gravity()))
+                  .CartToJnt(arrays[0], arrays[1], arrays[2], KDL::Wrenches(n), arrays[3]),
+              0);
+    EXPECT_LT(distance(acceleration_at(body, arrays[0].data, arrays[1].data, arrays[2].data),
+                       arrays[3].data),
+              1e-9)
+        << trial;
   }
 }
 

@@ -4,8 +4,7 @@
 #include <array>
 #include <memory>
 
-#include "support/chains.hpp"
-#include "support/support.hpp"
+#include "support/dynamics.hpp"
 
 namespace test {
 
@@ -44,7 +43,7 @@ std::string mjcf_of(const ilr::Chain& chain) {
   return xml.str() + "</worldbody></mujoco>";
 }
 
-TEST(Chain, HasTheTorqueOfMuJoCo) {
+TEST(ChainAndDynamics, HaveTheResultsOfMuJoCo) {
   const Scratch scratch;
   Random random(1);
   for (int trial = 0; trial < 64; ++trial) {
@@ -64,6 +63,23 @@ TEST(Chain, HasTheTorqueOfMuJoCo) {
     std::copy_n(state.data() + 2 * n, n, data->qacc);
     mj_inverse(model.get(), data.get());
     EXPECT_LT(distance(chain.torque(state), Eigen::Map<const Vec>(data->qfrc_inverse, n)), 1e-9)
+        << trial;
+
+    std::fill_n(model->dof_armature, n, 0.03);
+    const ilr::Dynamics<> body = dynamics_of(possible_arm_of(chain, 0.03));
+    std::copy_n(state.data() + 2 * n, n, data->qfrc_applied);
+    mj_forward(model.get(), data.get());
+    EXPECT_LT(distance(acceleration_at(body, state.head(n), state.segment(n, n), state.tail(n)),
+                       Eigen::Map<const Vec>(data->qacc, n)),
+              1e-9)
+        << trial;
+    Mat mass(n, n);
+    mj_fullM(model.get(), mass.data(), data->qM);
+    EXPECT_LT(distance(mass_at(body, state.head(n)), mass), 1e-9) << trial;
+    std::fill_n(data->qvel, n, 0);
+    mj_forward(model.get(), data.get());
+    EXPECT_LT(distance(gravity_at(body, state.head(n)), Eigen::Map<const Vec>(data->qfrc_bias, n)),
+              1e-9)
         << trial;
   }
 }

@@ -112,6 +112,30 @@ TEST(Allocation, NoneInPredictionsOfAnArm) {
   expect_no_allocation_by_arm("format_6.ilr");
 }
 
+template <int In, int Out>
+void expect_no_allocation_by_dynamics() {
+  const auto body = ilr::load_predictor<In, Out>(fixture("format_7.ilr")).dynamics();
+  const RowMatrix x = Random(1).normal(3, 2);
+  Eigen::MatrixXd matrix(2, 2);
+  Eigen::VectorXd vector(2);
+  bool fine = false;
+  const auto calls = [&] {
+    fine = body.mass_matrix(x.row(0), matrix) == ilr::Status::ok &&
+           body.coriolis_matrix(x.row(0), 2 * x.row(1), matrix) == ilr::Status::ok &&
+           body.gravity(x.row(0), matrix.row(1)) == ilr::Status::ok &&
+           body.inverse(x.row(0), x.row(1), x.row(2), vector) == ilr::Status::ok &&
+           body.forward(x.row(0), x.row(1), vector, vector) == ilr::Status::ok &&
+           body.mass_matrix(x.row(0), vector) == ilr::Status::wrong_size;
+  };
+  EXPECT_EQ(heap_calls_of(std::ref(calls)), 0);
+  EXPECT_TRUE(fine);
+}
+
+TEST(Allocation, NoneInTheCallsOfDynamics) {
+  expect_no_allocation_by_dynamics<6, 2>();
+  expect_no_allocation_by_dynamics<Dynamic, Dynamic>();
+}
+
 TEST(Allocation, NoneInTheTicksOfALearningController) {
   const Problem problem = curved(500, 12, 4);
   ilr::Regressor<12, 4> model;

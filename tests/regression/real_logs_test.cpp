@@ -1,4 +1,5 @@
 #include "support/arm_models.hpp"
+#include "support/dynamics.hpp"
 #include "support/tasks.hpp"
 
 namespace test {
@@ -131,6 +132,7 @@ TEST_P(OnNewMotion, AFitIsAccurateAndHonestAndUpdatesComeClose) {
   EXPECT_GT(scores.overall.log_density, GetParam().least_log_density);
   EXPECT_GT(worst_joint, 0.75);
   EXPECT_LT(wild, 0.005);
+  expect_positive_definite(model.predictor().dynamics(), test.x);
   if (std::string(GetParam().task) == "kr300-recordings") {
     EXPECT_LT(largest_change_at_rest(model, train), 0.05);
   }

@@ -2,6 +2,7 @@
 
 #include <ilr/regression/model/model_state.hpp>
 
+#include "support/dynamics.hpp"
 #include "support/models.hpp"
 
 namespace test {
@@ -87,6 +88,16 @@ TEST(SavedModels, FollowAMotionAsTheyDid) {
   const Model older = Model::load(fixture("format_4.ilr"));
   EXPECT_EQ(steps(older.predictor(), recorded.leftCols(6)),
             predictions(older, recorded.leftCols(6)).mean);
+}
+
+TEST(SavedModels, HaveTheMassMatrixThatTheyHad) {
+  const ilr::Predictor<> predictor = ilr::load_predictor(fixture("format_7.ilr"));
+  expect_recorded_predictions(predictor, "format_7");
+  const RowMatrix recorded = ilr::read_table(fixture("format_7.csv")).values;
+  for (const auto& row : recorded.rowwise()) {
+    EXPECT_LT(distance(mass_at(predictor.dynamics(), row.head(2)).reshaped(1, 4), row.tail(4)),
+              1e-9);
+  }
 }
 
 TEST(SavedStatistics, UpdateTheirModelAsTheyDid) {

@@ -8,6 +8,7 @@
 
 #include "ilr/arm/columns.hpp"
 #include "ilr/arm/joint_friction.hpp"
+#include "ilr/arm/possible_arm.hpp"
 #include "ilr/core/arrays.hpp"
 #include "ilr/legacy/old_arm.hpp"
 
@@ -62,6 +63,7 @@ struct ArmModel {
   bool remembers = false;   ///< If not, its states are always guessed.
   SureLimits sure{};
   std::shared_ptr<const legacy::OldArm> legacy{};  ///< Null, unless an older file had the arm.
+  std::shared_ptr<const PossibleArm> possible{};   ///< The nearest one. Older files have none.
 
   [[nodiscard]] int friction_count() const noexcept {
     return memory.empty() ? 0 : friction_columns;

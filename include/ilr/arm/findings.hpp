@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "ilr/core/types.hpp"
@@ -41,6 +42,19 @@ inline const char* to_string(BadStretch::Cause cause) {
   return "an unknown cause";
 }
 
+/// Where a log disagrees with `RegressorOptions::chain` (docs/urdf.md). The model follows the log.
+struct DescriptionFindings {
+  /// In the base's frame, in m/s², if it is not as described. A wrong zero of the first joint shows
+  /// here too.
+  std::optional<Eigen::Vector3d> gravity;
+  /// The logged position at each joint's described zero. It is empty if all are 0.
+  std::vector<double> zeros;
+  std::vector<int> reversed_joints;  ///< Those that count the other way.
+  bool wrong_inertias = false;       ///< Or else the torques are not in N m.
+  /// The axes or the lengths are wrong in some other way, so nothing of it was used.
+  bool wrong_geometry = false;
+};
+
 /// What fitting an arm showed of its log (docs/faults.md). A sound log leaves all as it is here.
 struct LogFindings {
   std::vector<BadStretch> left_out;  ///< In time order.
@@ -56,6 +70,7 @@ struct LogFindings {
   std::vector<int> reversed_joints;
   /// By what share friction was higher at the start of the log than at its end, if that is clear.
   double friction_drift = 0;
+  DescriptionFindings description = {};  ///< If a chain was given.
 };
 
 }  // namespace ilr

@@ -23,12 +23,33 @@ inline constexpr Index link_parameters = 10;
 /// A value for each joint, on the stack.
 using JointValues = std::array<double, most_joints>;
 
+/// Where one frame lies in another.
+struct Pose {
+  Matrix3 rotation;
+  Vector3 origin;
+};
+
 /// Where a joint's frame lies in that of the link before it. The joint turns about its z axis, or
 /// slides along it, and carries the frame of its own link.
 struct JointFrame {
   Matrix3 rotation = Matrix3::Identity();
   Vector3 origin = Vector3::Zero();
   bool prismatic = false;
+
+  /// Its link's frame, with the joint at `position`.
+  template <class Lazy = void>
+  [[nodiscard]] Pose at(double position) const noexcept {
+    Pose link{rotation, origin};
+    if (prismatic) {
+      link.origin += position * rotation.col(2);
+      return link;
+    }
+    const double c = std::cos(position);
+    const double s = std::sin(position);
+    link.rotation.col(0) = c * rotation.col(0) + s * rotation.col(1);
+    link.rotation.col(1) = c * rotation.col(1) - s * rotation.col(0);
+    return link;
+  }
 };
 
 /// Invariant: there are at most `most_joints` joints.
@@ -93,9 +114,7 @@ struct BodyInertia {
 class ChainMotion {
  public:
   /// A link's place in the frame before it, and its motion in its own.
-  struct Link {
-    Matrix3 rotation;
-    Vector3 origin;
+  struct Link : Pose {
     Vector3 spin;          ///< Angular velocity.
     Vector3 spin_rate;     ///< Angular acceleration.
     Vector3 acceleration;  ///< Of its origin, less gravity.
@@ -109,7 +128,7 @@ class ChainMotion {
     for (int j = 0; j < joints(); ++j) {
       const JointFrame& joint = geometry.joints[j];
       Link& link = links_[j];
-      place(joint, state.position[j], link);
+      static_cast<Pose&>(link) = joint.at(state.position[j]);
       acceleration += spin_rate.cross(link.origin) + spin.cross(spin.cross(link.origin));
       acceleration = link.rotation.transpose() * acceleration;
       spin = link.rotation.transpose() * spin;
@@ -174,20 +193,6 @@ class ChainMotion {
   }
 
  private:
-  template <class Lazy = void>
-  static void place(const JointFrame& joint, double position, Link& link) noexcept {
-    link.rotation = joint.rotation;
-    link.origin = joint.origin;
-    if (joint.prismatic) {
-      link.origin += position * joint.rotation.col(2);
-      return;
-    }
-    const double c = std::cos(position);
-    const double s = std::sin(position);
-    link.rotation.col(0) = c * joint.rotation.col(0) + s * joint.rotation.col(1);
-    link.rotation.col(1) = c * joint.rotation.col(1) - s * joint.rotation.col(0);
-  }
-
   const Geometry& geometry_;
   std::array<Link, most_joints> links_;
 };

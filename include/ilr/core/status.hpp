@@ -12,6 +12,7 @@ enum class Status {
   empty_model,       ///< Nothing has been learned yet.
   queue_full,        ///< The learner is behind, and the sample was dropped.
   paused,            ///< Learning is paused, and the sample was not taken.
+  no_dynamics,       ///< The model has no possible arm, and so no mass matrix.
 };
 
 /// A short description, in static storage.
@@ -33,6 +34,9 @@ constexpr const char* to_string(Status status) noexcept {
       return "the sample queue is full";
     case Status::paused:
       return "learning is paused";
+    case Status::no_dynamics:
+      return "the model has no dynamics, since it has no physics or an older version saved it; "
+             "fit its log again, with the structure arm if need be";
   }
   return "unknown status";
 }

@@ -163,6 +163,34 @@ inline ArmErrors read_errors(ByteReader& in, int joints, legacy::OldArm* old) {
   return errors;
 }
 
+inline void write_possible(ByteWriter& out, const PossibleArm* arm) {
+  out.integer(arm != nullptr ? 1 : 0);
+  if (arm == nullptr) {
+    return;
+  }
+  write_mechanism(out, arm->mechanism);
+  out.numbers(arm->links);
+  for (const PossibleArm::Joint& joint : arm->joints) {
+    out.numbers(std::array{joint.offset, joint.rotor, joint.viscous});
+    out.numbers(joint.dry);
+    out.numbers(std::array{joint.speed, joint.noise, joint.misfit});
+  }
+}
+
+inline std::shared_ptr<const PossibleArm> read_possible(ByteReader& in, int joints) {
+  if (in.integer(0, 1) == 0) {
+    return nullptr;
+  }
+  PossibleArm arm{read_mechanism(in, joints), in.reals(joints * link_parameters), {}};
+  for (int j = 0; j < joints; ++j) {
+    arm.joints.push_back({in.real(), in.real(), in.real(),
+                          read_fixed<decltype(PossibleArm::Joint::dry)>(in), in.real(), in.real(),
+                          in.real(0)});
+  }
+  in.check(in.ok() && arm.is_sound(), "its dynamics are not physically possible");
+  return std::make_shared<const PossibleArm>(std::move(arm));
+}
+
 enum ArmKind { no_arm, old_arm, arm_without_memory, arm_with_memory };
 
 inline void write_arm(ByteWriter& out, const SharedParts& model) {
@@ -188,6 +216,7 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
     out.integer(model.arm->sure.exceptions);
   }
   write_fade(out, model.edge);
+  write_possible(out, model.arm->possible.get());
 }
 
 /// Gives a model that has been read its arm and its fades, if it has any.
@@ -221,6 +250,9 @@ inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) 
     arm.sure.exceptions = old ? 0 : in.integer(0, (1 << joints) - 1);
     model.edge = read_fade(in);
     in.check(std::abs(model.edge.start) <= 2e30, "a fade is out of order");
+  }
+  if (version >= 7) {
+    arm.possible = read_possible(in, joints);
   }
   model.arm = std::make_shared<const ArmModel>(std::move(arm));
 }

@@ -7,6 +7,8 @@
 #include <string>
 #include <utility>
 
+#include "ilr/arm/dynamics.hpp"
+#include "ilr/core/entries.hpp"
 #include "ilr/core/error.hpp"
 #include "ilr/core/parallel.hpp"
 #include "ilr/kernels/derivative.hpp"
@@ -42,27 +44,6 @@ inline float window_for(const SharedParts& model, double tolerance) noexcept {
   return least > 0 ? static_cast<float>(-std::log2(least)) : 1e20F;
 }
 
-/// The entries of any Eigen expression. `x(i, j)` would evaluate a product anew for each of them.
-template <class X>
-using Entries = Eigen::internal::evaluator<X>;
-
-/// Copies a row or a column of `size` finite numbers.
-template <class X>
-Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noexcept {
-  if (x.size() != size || (x.rows() != 1 && x.cols() != 1)) {
-    return Status::wrong_size;
-  }
-  const Entries<X> entries(x.derived());
-  for (Index j = 0; j < size; ++j) {
-    target[j] = static_cast<double>(x.rows() == 1 ? entries.coeff(Index{0}, j)
-                                                  : entries.coeff(j, Index{0}));
-    if (!is_finite(target[j])) {
-      return Status::non_finite_input;
-    }
-  }
-  return Status::ok;
-}
-
 }  // namespace detail
 
 /// A learned model, frozen for a control loop. It is immutable: threads may share one, and copies
@@ -90,6 +71,12 @@ class Predictor {
   [[nodiscard]] Kernel kernel() const noexcept { return kernel_; }
   /// Empty if the model has none. This call allocates.
   [[nodiscard]] ColumnNames column_names() const { return model_ ? model_->names : ColumnNames(); }
+
+  /// The physically possible arm, with its mass matrix. If the model has none, it is `empty()`, and
+  /// its calls return `Status::no_dynamics`. This call may allocate.
+  [[nodiscard]] Dynamics<Out> dynamics() const {
+    return Dynamics<Out>(has_arm() ? model_->arm->possible : nullptr);
+  }
 
   /// Allocates all that `predict` needs. Only what `want` names will be computed.
   [[nodiscard]] Output make_output(Want want = Want::stddev) const { return {shape(), want}; }

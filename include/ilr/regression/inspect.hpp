@@ -19,6 +19,9 @@ struct ModelFile {
   std::optional<double> rows;  ///< That it has learned. An exported file has none.
   bool remembers = false;      ///< Whether `step` differs from `predict`.
   Predictor<> predictor;
+  RowMatrix sample;  ///< Some rows (x, y) of an arm's log. An exported file has none.
+  /// The squared error of its dynamics over that of its physics, on the log. 0 without any.
+  double dynamics_ratio = 0;
 };
 
 /// Throws unless the file is whole. It spares the time that the learner's mixtures take to load.
@@ -55,12 +58,16 @@ struct OpenedModel {
 ModelFile inspect_file(const std::string& path) {
   return load_file(model_kind, path, [](std::string_view bytes) {
     const SavedModel saved = decode_model<false>(bytes);
+    const auto& reservoir = saved.state.experience.reservoir;
+    const auto& arm = saved.predictor.arm;
     return ModelFile{saved.version,
                      bytes.size(),
                      saved.predictor.monomials.degree(),
                      saved.can_learn ? std::optional(saved.state.rows()) : std::nullopt,
                      saved.predictor.remembers(),
-                     Access::predictor(Tables::for_few_queries(saved.predictor))};
+                     Access::predictor(Tables::for_few_queries(saved.predictor)),
+                     reservoir && reservoir->size() > 0 ? reservoir->rows() : RowMatrix(),
+                     arm && arm->possible ? arm->possible->error_ratio() : 0};
   });
 }
 

@@ -62,8 +62,8 @@ struct RegressorOptions {
   ProgressCallback progress;  ///< For fits, not updates. It may be empty.
   /// A model may also gain its arm in updates. With `none`, they leave an arm's geometry as it is.
   Structure structure = Structure::automatic;
-  /// The arm's geometry, if it is known. The fit then always has an arm, and starts from these
-  /// inertias.
+  /// The arm's description, if there is one. The fit then always has an arm. Where the log
+  /// disagrees with it, the log wins, and `LogFindings::description` says how.
   std::optional<Chain> chain = std::nullopt;
 };
 

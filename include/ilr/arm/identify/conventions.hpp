@@ -26,27 +26,38 @@ inline bool lacks_gravity(const ArmModel& arm, const RowMatrix& rows,
       .all();
 }
 
-/// Inertia and friction both make a true torque rise with its joint's own motion. These are the
-/// moving joints in which they clearly lower it. `noise` is each one's standard deviation.
+/// How much each torque rises when its own joint gets its usual speed and acceleration. Inertia and
+/// friction both make that positive for a true torque.
 template <class Lazy = void>
-inline std::vector<int> reversed_joints(const ArmModel& arm, const RowMatrix& rows,
-                                        const Vector<Dynamic>& noise) {
-  const int n = size_of(arm.joints);
-  const double fastest = *std::max_element(arm.memory.speeds.begin(), arm.memory.speeds.end());
-  std::vector<int> reversed;
+inline Vector<Dynamic> torque_rises(const ArmModel& arm, const RowMatrix& rows,
+                                    const LogSurvey& log) {
+  const int n = log.joints;
+  Vector<Dynamic> rises = Vector<Dynamic>::Zero(n);
   for (int j = 0; j < n; ++j) {
-    double rise = 0;
     for (Index i = 0; i < rows.rows(); ++i) {
       Vector<Dynamic> x = row_of(rows, i).head(3 * n);
       for (const double sign : {-1.0, 1.0}) {
-        x[n + j] = sign * arm.memory.speeds[j];
-        x[2 * n + j] = sign * arm.memory.accelerations[j];
+        for (const int input : {log.velocity(j), log.acceleration(j)}) {
+          x[input] = sign * log.spread[input];
+        }
         JointValues torques{};
         arm.write_torques({x.data()}, torques.data());
-        rise += sign * torques[j] / 2 / static_cast<double>(rows.rows());
+        rises[j] += sign * torques[j] / 2 / static_cast<double>(rows.rows());
       }
     }
-    if (rise < -noise[j] && arm.memory.speeds[j] > arm_recipe::standstill * fastest) {
+  }
+  return rises;
+}
+
+/// The moving joints whose torque clearly falls. `noise` is each one's standard deviation.
+template <class Lazy = void>
+inline std::vector<int> reversed_joints(const ArmModel& arm, const RowMatrix& rows,
+                                        const LogSurvey& log, const Vector<Dynamic>& noise) {
+  const Vector<Dynamic> rises = torque_rises(arm, rows, log);
+  const auto speeds = log.spread.segment(log.joints, log.joints);
+  std::vector<int> reversed;
+  for (int j = 0; j < log.joints; ++j) {
+    if (rises[j] < -noise[j] && speeds[j] > arm_recipe::standstill * speeds.maxCoeff()) {
       reversed.push_back(j);
     }
   }

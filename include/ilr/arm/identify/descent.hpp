@@ -19,11 +19,11 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
       equations.add_prior(design.frame_start(j) + step, 0, step < 2 ? angle : angle / 2);
     }
     equations.add_prior(design.gain_at(j), 0, angle * arm.gain_units[j]);
-    if (design.free_units) {
-      equations.add_prior(design.unit_at(j), 0, angle / 2);
+    if (design.has_encoders()) {
+      equations.add_prior(design.encoder_at(j), 0, angle / 2);
     }
   }
-  const Vector<Dynamic> solution = equations.factorised().weights(equations.pull);
+  const Vector<Dynamic> solution = arm.peak_of(equations);
   arm.weights = solution.head(design.weights());
   for (int j = 0; j < design.joints(); ++j) {
     JointFrame& frame = arm.mechanism.geometry.joints[j];
@@ -32,8 +32,11 @@ inline ArmEstimate stepped(ArmEstimate arm, const ArmSums& sums) {
     frame.rotation *=
         Eigen::Quaterniond(1, step[0] / 2, step[1] / 2, 0).normalized().toRotationMatrix();
     arm.mechanism.gains[j] += solution[design.gain_at(j)];
-    arm.mechanism.units[j] *=
-        design.free_units ? std::exp(std::clamp(solution[design.unit_at(j)], -1.0, 1.0)) : 1;
+    if (design.free_units) {
+      arm.mechanism.units[j] *= std::exp(std::clamp(solution[design.encoder_at(j)], -1.0, 1.0));
+    } else if ((design.free_zeros >> j & 1U) != 0) {
+      arm.mechanism.zeros[j] -= solution[design.encoder_at(j)] / arm.mechanism.units[j];
+    }
   }
   return arm;
 }

@@ -7,6 +7,7 @@
 
 #include "ilr/arm/columns.hpp"
 #include "ilr/arm/identify/survey.hpp"
+#include "ilr/arm/possible_arm.hpp"
 
 namespace ilr::detail {
 
@@ -34,14 +35,16 @@ inline std::array<double, link_parameters> link_units(double length) {
 /// Every joint's first own terms are its offset, its viscous and Coulomb friction, and its rotor.
 /// In a full design, its friction columns come before them.
 inline constexpr Index basic_terms = 4;
+static_assert(dry_widths[0] == arm_recipe::friction_width);
 
 /// The unknowns of an arm, and the priors of those that its torque is linear in: the *weights*.
 /// These are all joints' own terms and then the links' parameters. The *corrections* of
-/// `ArmColumns` follow, and then perhaps those of the logs of the positions' units.
+/// `ArmColumns` follow, and then perhaps one for each encoder: of the log of its unit, or of its
+/// zero.
 class ArmDesign {
  public:
-  /// The search uses few terms and a broad prior.
-  enum class Kind { search, full };
+  /// The search uses the basic terms and a broad prior. A plain design adds the other `dry_widths`.
+  enum class Kind { search, plain, full };
 
   template <class Lazy = void>
   ArmDesign(const LogSurvey& log, Kind kind) : terms(log.joints) {
@@ -66,8 +69,15 @@ class ArmDesign {
   [[nodiscard]] Index weights() const { return links_start() + joints() * link_parameters; }
   [[nodiscard]] Index frame_start(int j) const { return weights() + Index{j} * frame_corrections; }
   [[nodiscard]] Index gain_at(int j) const { return frame_start(joints()) + j; }
-  [[nodiscard]] Index unit_at(int j) const { return gain_at(joints()) + j; }
-  [[nodiscard]] Index unknowns() const { return unit_at(free_units ? joints() : 0); }
+  [[nodiscard]] Index encoder_at(int j) const { return gain_at(joints()) + j; }
+  [[nodiscard]] Index unknowns() const { return encoder_at(has_encoders() ? joints() : 0); }
+  [[nodiscard]] bool has_encoders() const { return free_units || free_zeros != 0; }
+
+  /// Takes the encoders out of the unknowns, as for a predictor, which has no doubt about them.
+  void hold_encoders() {
+    free_units = false;
+    free_zeros = 0;
+  }
 
   /// The unknown behind each of joint `j`'s columns.
   [[nodiscard]] std::vector<Index> columns(int j, bool with_corrections) const {
@@ -80,7 +90,7 @@ class ArmDesign {
     add(starts_[j], starts_[j + 1]);
     add(links_start() + j * link_parameters, with_corrections ? gain_at(0) : weights());
     add(gain_at(j), gain_at(j) + (with_corrections ? 1 : 0));
-    add(unit_at(0), with_corrections ? unknowns() : 0);
+    add(encoder_at(0), with_corrections ? unknowns() : 0);
     return result;
   }
 
@@ -109,6 +119,9 @@ class ArmDesign {
   Vector<Dynamic> mean;
   std::vector<double> spread;  ///< At a scale of 1.
   bool free_units = false;     ///< Whether the unit of each position is an unknown too.
+  /// Or else, of a known geometry, a bit for each zero that is. The first frees the base's tilt
+  /// too.
+  unsigned free_zeros = 0;
 
  private:
   using Shape = JointTerm::Shape;
@@ -129,6 +142,9 @@ class ArmDesign {
     add(arm_recipe::friction_scale, {line(log, log.velocity(j))});
     add(arm_recipe::friction_scale, {sign(log, j)});
     add(arm_recipe::rotor_scale, {line(log, log.acceleration(j))});
+    for (std::size_t k = 1; kind == Kind::plain && k < dry_widths.size(); ++k) {
+      add(arm_recipe::friction_scale, {sign(log, j, dry_widths[k] / arm_recipe::friction_width)});
+    }
     if (kind == Kind::full) {
       for (const std::vector<JointTerm>& group : optional_groups(log, j)) {
         add(arm_recipe::optional_scale, group, true);

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
+#include "ilr/arm/identify/barrier.hpp"
 #include "ilr/arm/identify/sums.hpp"
 
 namespace ilr::detail {
@@ -95,9 +97,10 @@ struct ArmEstimate {
   Vector<Dynamic> evidence{};    ///< For each joint, how many independent rows the log is worth.
   Vector<Dynamic> noise{};       ///< Each joint's variance.
   Vector<Dynamic> least_noise{};
-  Vector<Dynamic> weights{};       ///< Empty until they have been fitted to this mechanism.
-  double cost = 1e300;             ///< Less the log of the posterior, up to a constant.
-  double damping = first_damping;  ///< Of the next step.
+  Vector<Dynamic> weights{};         ///< Empty until they have been fitted to this mechanism.
+  double cost = 1e300;               ///< Less the log of the posterior, up to a constant.
+  double damping = first_damping;    ///< Of the next step.
+  std::optional<Barrier> barrier{};  ///< With one, the weights stay possible.
 
   /// Starts from a mechanism that was found before.
   void adopt(const Mechanism& start, bool with_gains) {
@@ -134,19 +137,31 @@ struct ArmEstimate {
       add_frame_prior(equations, j);
       equations.add_prior(design.gain_at(j), gain_means[j] - mechanism.gains[j], gain_spreads[j]);
       if (design.free_units) {
-        equations.add_prior(design.unit_at(j), -unit_miss(j), 1);
+        equations.add_prior(design.encoder_at(j), -unit_miss(j), 1);
+      } else if (design.has_encoders()) {
+        equations.add_prior(design.encoder_at(j), 0,
+                            (design.free_zeros >> j & 1U) != 0 ? 1 : 1e-20);
       }
     }
     return equations;
   }
 
+  /// The unknowns at the peak of a `posterior`.
+  template <class Lazy = void>
+  [[nodiscard]] Vector<Dynamic> peak_of(const NormalEquations& equations) const {
+    if (barrier) {
+      return barrier->minimum(equations.curvature, equations.pull, weights);
+    }
+    return equations.factorised().weights(equations.pull);
+  }
+
   /// Finds the weights for this mechanism, and then the noise and the cost.
   template <class Lazy = void>
   void fit_weights(const ArmSums& sums) {
-    const NormalEquations equations = posterior(sums, false);
-    weights = equations.factorised().weights(equations.pull);
+    weights = peak_of(posterior(sums, false));
     noise = squared_errors(design, sums, weights, false) + least_noise;
     double twice = (weights - design.mean).cwiseQuotient(design.prior_spreads()).squaredNorm();
+    twice += barrier ? 2 * arm_recipe::barrier_strength * barrier->value(weights) : 0;
     for (int j = 0; j < design.joints(); ++j) {
       const JointFrame& frame = mechanism.geometry.joints[j];
       twice += evidence[j] * std::log(noise[j]) +
@@ -176,8 +191,9 @@ struct ArmEstimate {
     const Index at = design.frame_start(j);
     const Vector3 to_origin = -frame.rotation.transpose() * frame.origin;
     const bool known = belief == Belief::known;
+    const bool tilts = j == 0 && (design.free_zeros & 1U) != 0;
     for (int axis = 0; axis < 2; ++axis) {
-      equations.add_prior(at + axis, 0, known ? 1e-20 : 1);
+      equations.add_prior(at + axis, 0, known && !tilts ? 1e-20 : 1);
       equations.add_prior(at + 2 + axis, known ? 0 : to_origin[axis],
                           known ? 1e-20 : arm_recipe::frame_distance);
     }

@@ -4,15 +4,17 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
-#include "ilr/arm/chain.hpp"
+#include "ilr/arm/identify/description.hpp"
 #include "ilr/arm/identify/folds.hpp"
 #include "ilr/arm/identify/friction_fit.hpp"
 #include "ilr/arm/identify/mender.hpp"
+#include "ilr/arm/identify/possible_fit.hpp"
 #include "ilr/arm/identify/rival.hpp"
 #include "ilr/arm/identify/search.hpp"
 #include "ilr/arm/identify/sure_limits.hpp"
@@ -21,7 +23,7 @@
 namespace ilr::detail {
 
 struct IdentifyOptions {
-  const Chain* chain = nullptr;      ///< The geometry, if it is known.
+  const Chain* chain = nullptr;      ///< A description, which the log may overrule.
   double acceleration_unit = 1;      ///< From `LogTiming`.
   const Mechanism* start = nullptr;  ///< One to refine, in place of a search.
   bool undoes_delay = true;
@@ -59,26 +61,29 @@ class Identification {
   template <class Lazy = void>
   std::optional<ArmFit> run(const std::function<bool(const ArmFit&)>& pays) {
     std::optional<LogSample> some;
-    std::vector<ArmEstimate> best;
+    Finalists best;
     for (int search = 1; search <= arm_recipe::most_searches; ++search) {
       LogSample few = sample_of(arm_recipe::search_rows);
       some = sample_of(arm_recipe::polish_rows);
-      best = best_estimates(few, *some);
-      if (!mender_.mend(best.front(), *some)) {
+      best = searched(few, *some);
+      if (options_.chain != nullptr) {
+        best = described_or(std::move(best), few, *some);
+      }
+      if (!mender_.mend(best.arms.front(), *some)) {
         break;
       }
     }
-    ArmEstimate& arm = best.front();
+    ArmEstimate& arm = best.arms.front();
     LogSample many = sample_of(arm_recipe::final_rows);
     polish(arm, many, log_, 1);
     options_.pulse();
-    // A predictor has no doubt about the units.
-    const bool has_free_units = std::exchange(arm.design.free_units, false);
+    const bool has_free_units = arm.design.free_units;
+    arm.design.hold_encoders();
     const FoldSums sums(arm, many);
-    const auto rival_steps =
-        best.size() > 1 ? steps_to_rival(arm, model_of(arm, log_), model_of(best.back(), log_),
-                                         *some, log_.survey, random_)
-                        : std::vector<Vector<Dynamic>>();
+    const auto rival_steps = best.arms.size() > 1 ? steps_to_rival(arm, model_of(arm, log_),
+                                                                   model_of(best.arms.back(), log_),
+                                                                   *some, log_.survey, random_)
+                                                  : std::vector<Vector<Dynamic>>();
     ArmFit fit{std::vector<ArmModel>(sums.kept.size()),
                log_.rows_where([&](Index row) { return log_.marks[row] == 0; }),
                log_.rows_where(
@@ -94,27 +99,94 @@ class Identification {
       return std::nullopt;
     }
     fit.findings = mender_.findings(fit.folds.back(), has_free_units, many, arm.noise.cwiseSqrt());
+    fit.findings.description = best.description;
     fit_friction(fit.folds, many, options_.seed, options_.threads);
     fit.folds.back().sure = find_sure_limits(fit.folds.back(), log_.survey);
+    fit.folds.back().possible = possible_arm(arm, fit);
     return fit;
   }
 
  private:
+  /// The best estimate, and then its rival, if that does about as well on held-out motion.
+  struct Finalists {
+    std::vector<ArmEstimate> arms;
+    double loss = 0;  ///< The log of the best one's squared error there.
+    DescriptionFindings description{};
+  };
+
   template <class Lazy = void>
   LogSample sample_of(Index most) {
     return LogSample::of(log_, most, options_.folds, random_);
   }
 
-  /// The best estimate, and then its rival, if that does about as well on held-out motion. The
-  /// gains are taken to be alike, unless free ones are far better both in the search and there.
+  /// From the log alone.
   template <class Lazy = void>
-  std::vector<ArmEstimate> best_estimates(LogSample& few, const LogSample& some) {
-    searched_noise_.reset();
-    std::vector<ArmEstimate> arms{
-        first_estimate(few, has_free_gains(options_.start) ? Gains::free : Gains::alike)};
-    if (options_.start == nullptr) {
-      arms.push_back(first_estimate(few, Gains::free));
+  Finalists searched(LogSample& few, const LogSample& some) {
+    std::vector<ArmEstimate> arms;
+    std::optional<double> rival;
+    for (const Gains gains : {Gains::alike, Gains::free}) {
+      if (options_.start != nullptr && has_free_gains(options_.start) != (gains == Gains::free)) {
+        continue;
+      }
+      ArmEstimate arm =
+          blank_estimate(log_.survey, options_.acceleration_unit, gains, few.rows.rows());
+      if (options_.start == nullptr) {
+        const auto signs =
+            gains == Gains::free ? torque_signs(few.rows, log_.survey) : std::vector<double>();
+        arm = GeometrySearch(few.rows, log_.survey, signs, random_.bits(), options_.threads)
+                  .run(arm, options_.pulse, rival);
+        rival = arm.log_noise();
+      }
+      arm.belief = ArmEstimate::Belief::right_angles;
+      give_all_terms(arm, gains, few);
+      if (options_.start != nullptr) {
+        arm.adopt(*options_.start, gains == Gains::free);
+      }
+      settle(arm, few.rows);
+      arms.push_back(std::move(arm));
     }
+    return finalists(std::move(arms), some);
+  }
+
+  /// From the description, unless what was `found` without it does better.
+  template <class Lazy = void>
+  Finalists described_or(Finalists found, LogSample& few, const LogSample& some) {
+    const DescriptionSearch search(few.rows, log_.survey, *options_.chain, found.arms[0].mechanism,
+                                   found.arms[0].least_noise, options_.threads);
+    Reading reading = search.likeliest();
+    ArmEstimate& arm = reading.arm;
+    give_all_terms(arm, reading.gains(), few);
+    arm.design.mean.tail(reading.described.size()) = reading.scale * reading.described;
+    descend(arm, few.rows, arm_recipe::race_iterations.back());
+    Finalists described = finalists({arm}, some);
+    arm = described.arms[0];
+    const double lead = described.loss - found.loss;
+    Finalists& best = lead > arm_recipe::undescribed_gain ? found : described;
+    if (lead > arm_recipe::wrong_geometry_gain) {
+      best.description.wrong_geometry = true;
+    } else {
+      best.description = search.findings(reading);
+    }
+    return std::move(best);
+  }
+
+  template <class Lazy = void>
+  void give_all_terms(ArmEstimate& arm, Gains gains, LogSample& sample) const {
+    ArmDesign full(log_.survey, ArmDesign::Kind::full);
+    full.free_units = arm.design.free_units;
+    full.free_zeros = arm.design.free_zeros;
+    arm.design = std::move(full);
+    arm.weights.resize(0);
+    if (gains == Gains::alike) {
+      arm.gain_spreads = arm_recipe::gain_spread * arm.gain_units;
+    }
+    sample.write_friction_columns(model_of(arm, log_), log_.survey);
+  }
+
+  /// `arms` are one, or one with gains alike and one with free ones. The gains are taken to be
+  /// alike, unless free ones are far better both in the search and on held-out motion.
+  template <class Lazy = void>
+  Finalists finalists(std::vector<ArmEstimate> arms, const LogSample& some) {
     const double searched_lead = arms.front().log_noise() - arms.back().log_noise();
     std::vector<double> losses(arms.size());
     parallel_for(size_of(arms), options_.threads, [&](Index i) {
@@ -128,69 +200,36 @@ class Identification {
     const double margin = -std::log(arm_recipe::free_gain);
     const double lead = losses.front() - losses.back();
     if (std::min(lead, searched_lead) > margin) {
-      arms.erase(arms.begin());
-    } else if (lead < -margin) {
+      return {{std::move(arms.back())}, losses.back()};
+    }
+    if (lead < -margin) {
       arms.pop_back();
     }
-    return arms;
+    return {std::move(arms), losses.front()};
   }
 
-  /// An estimate with all terms, near the peak of its posterior.
+  /// `fit` is that of `arm`.
   template <class Lazy = void>
-  ArmEstimate first_estimate(LogSample& sample, Gains gains) {
-    const RowMatrix& rows = sample.rows;
-    ArmEstimate arm = blank_estimate(log_.survey, options_.acceleration_unit, gains, rows.rows());
-    if (options_.chain == nullptr && options_.start == nullptr) {
-      const auto signs =
-          gains == Gains::free ? torque_signs(rows, log_.survey) : std::vector<double>();
-      arm = GeometrySearch(rows, log_.survey, signs, random_.bits(), options_.threads)
-                .run(arm, options_.pulse, searched_noise_);
-      searched_noise_ = arm.log_noise();
-    }
-    const bool free_units = arm.design.free_units;
-    arm.design = {log_.survey, ArmDesign::Kind::full};
-    arm.design.free_units = free_units;
-    arm.belief = ArmEstimate::Belief::right_angles;
-    arm.weights.resize(0);
-    if (gains == Gains::alike) {
-      arm.gain_spreads = arm_recipe::gain_spread * arm.gain_units;
-    }
-    sample.write_friction_columns(model_of(arm, log_), log_.survey);
-    if (options_.start != nullptr) {
-      arm.adopt(*options_.start, gains == Gains::free);
-    } else if (options_.chain != nullptr) {
-      adopt_chain(arm, *options_.chain);
-      descend(arm, rows, arm_recipe::race_iterations.back());
-    }
-    settle(arm, rows);
-    return arm;
-  }
-
-  template <class Lazy = void>
-  void adopt_chain(ArmEstimate& arm, const Chain& chain) const {
-    const AlignedChain aligned(chain.links(), chain.gravity());
-    Mechanism& mechanism = arm.mechanism;
-    mechanism.geometry = aligned.geometry;
-    arm.belief = ArmEstimate::Belief::known;
-    bool degrees = false;
-    for (int j = 0; j < log_.survey.joints; ++j) {
-      degrees = degrees || (!mechanism.geometry.joints[j].prismatic &&
-                            log_.survey.high[j] - log_.survey.low[j] > arm_recipe::degrees_sweep);
-    }
-    for (int j = 0; j < log_.survey.joints; ++j) {
-      mechanism.zeros[j] = 0;
-      mechanism.units[j] = unit_of(log_.survey, j, mechanism.geometry.joints[j].prismatic, degrees);
-    }
-    // The gains carry the log's unit of torque, so the links' parameters are in its inverse.
-    arm.design.mean.tail(aligned.parameters.size()) =
-        aligned.parameters / std::exp(arm.gain_units.array().log().mean());
+  [[nodiscard]] std::shared_ptr<const PossibleArm> possible_arm(const ArmEstimate& arm,
+                                                                const ArmFit& fit) {
+    std::vector<Index> in_time = fit.order;
+    std::sort(in_time.begin(), in_time.end());
+    const PossibleFit possible(
+        fit.folds.back(),
+        rows_at(log_.rows, scattered_among(in_time, arm_recipe::possible_rows, random_)),
+        arm.noise);
+    const Mechanism& mechanism = arm.mechanism;
+    // `Dynamics` shows gains as 1 if they are in proportion to the units.
+    return possible.arm_of(possible.best(
+        fit.folds.back(), mechanism, mechanism.units, arm.belief == ArmEstimate::Belief::known,
+        usual_size(mechanism.gains) * arm.design.mean.tail(log_.survey.joints * link_parameters),
+        options_.threads));
   }
 
   const IdentifyOptions& options_;
   ArmLog log_;
   LogMender mender_;
   Random random_;
-  std::optional<double> searched_noise_;  ///< The `log_noise` of the last search.
 };
 
 }  // namespace ilr::detail

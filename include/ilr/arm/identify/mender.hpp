@@ -59,7 +59,7 @@ class LogMender {
                       delay_,
                       has_free_units ? arm.mechanism.units : std::vector<double>(),
                       lacks_gravity(arm, few, noise),
-                      reversed_joints(arm, few, noise),
+                      reversed_joints(arm, few, log_.survey, noise),
                       log_.history.is_motion() ? friction_drift(arm, sample, noise) : 0};
     for (BadStretch& stretch : found.left_out) {
       stretch.cause = StretchEvidence(stretch, log_, arm, noise).cause();

@@ -143,6 +143,41 @@ inline constexpr double free_gain = 0.7;
 /// On the step to a rival fit, as a share of each column's power.
 inline constexpr double rival_ridge = 1e-4;
 
+// A robot description.
+
+/// As `race_iterations`, for readings of it. A fifth go on.
+inline constexpr std::array<int, 3> reading_iterations{2, 5, 15};
+/// By how much a fault must lower the log of the noise. At 0.1, true descriptions of real arms get
+/// faults.
+inline constexpr double fault_gain = 0.25;
+/// By how much a search without it must lower the log of the held-out error to be used, and to
+/// prove its geometry wrong.
+inline constexpr double undescribed_gain = 0.05;
+inline constexpr double wrong_geometry_gain = 0.7;
+/// Its inertias are wrong if they multiply a joint's noise by this, and add this share of the
+/// torque's spread on top.
+inline constexpr double wrong_noise = 4;
+inline constexpr double wrong_inertia = 0.25;
+/// Motor currents differ from the torque in N m by a factor in this range, and from joint to joint
+/// by more than the next.
+inline constexpr std::array<double, 2> current_factors{2.5, 300};
+inline constexpr double equal_gains = 1.1;
+
+// The possible arm.
+
+inline constexpr Index possible_rows = 512;
+inline constexpr Index rows_between_followings = 256;  ///< Of an arm that has changed.
+inline constexpr double possible_evidence = 300;
+inline constexpr int possible_iterations = 10;
+inline constexpr double possible_gain_spread = 0.3;
+/// In nats. At 0.1, the masses of a real arm stray to twice the described ones. At 3, the error on
+/// a simulated one rises by half.
+inline constexpr double barrier_strength = 1;
+/// Of that, for friction and rotors, of which a description says nothing.
+inline constexpr double signed_share = 0.1;
+inline constexpr int barrier_iterations = 80;
+inline constexpr double thinnest_link = 0.005;  ///< In metres.
+
 // Each joint's mixture.
 
 inline constexpr double mixture_speed = 0.1;  ///< Where its scale of speed turns logarithmic.

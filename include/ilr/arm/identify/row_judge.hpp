@@ -27,7 +27,7 @@ class RowJudge {
   template <class Lazy = void>
   RowJudge(ArmEstimate arm, const LogSample& sample, const ArmLog& log)
       : log_(log), model_(model_of(arm, log)), stiction_(log.survey.joints, 1) {
-    arm.design.free_units = false;
+    arm.design.hold_encoders();
     const ArmSums sums = settle(arm, sample.rows);
     add_doubt(model_, arm, sums, {});
     for (int j = 0; j < log.survey.joints; ++j) {

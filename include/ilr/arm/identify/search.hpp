@@ -17,12 +17,23 @@ namespace ilr::detail {
 /// as motor currents are.
 enum class Gains { alike, free };
 
-inline bool has_free_gains(const Mechanism* mechanism) {
-  if (mechanism == nullptr) {
-    return false;
+/// The largest gain over the least. It is huge if their signs differ.
+inline double gain_ratio(const Mechanism& mechanism) {
+  const auto [least, most] = std::minmax_element(mechanism.gains.begin(), mechanism.gains.end());
+  return std::abs(*most) / std::max(*least, 1e-200);
+}
+
+/// The geometric mean of the sizes. Zeros count as 1.
+inline double usual_size(const std::vector<double>& values) {
+  double mean = 1;
+  for (const double value : values) {
+    mean *= value != 0 ? std::pow(std::abs(value), 1.0 / size_of(values)) : 1;
   }
-  const auto [least, most] = std::minmax_element(mechanism->gains.begin(), mechanism->gains.end());
-  return *most > arm_recipe::alike_gains * *least;
+  return mean;
+}
+
+inline bool has_free_gains(const Mechanism* mechanism) {
+  return mechanism != nullptr && gain_ratio(*mechanism) > arm_recipe::alike_gains;
 }
 
 /// An estimate with every joint's frame on the one before it, and all but the weights set.

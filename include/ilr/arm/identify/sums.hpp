@@ -23,12 +23,15 @@ using ArmSums = std::vector<Moments<Dynamic>>;
 /// arm to the next. The rows and the terms must outlive it.
 class ColumnSums {
  public:
+  /// What is unknown of each encoder.
+  enum class Encoders { held, units, zeros };
+
   ColumnSums(const RowsView& rows, const std::vector<std::vector<JointTerm>>& terms,
-             Kernel kernel = fastest_kernel(), bool free_units = false)
+             Kernel kernel = fastest_kernel(), Encoders encoders = Encoders::held)
       : rows_(rows),
         terms_(terms),
         joints_(size_of(terms)),
-        units_(free_units ? joints_ : 0),
+        encoders_(encoders),
         kernel_(kernel),
         tables_(joints_) {
     const Index stride = round_up(std::min(piece, rows.rows()), 8);
@@ -39,7 +42,10 @@ class ColumnSums {
   }
 
   ColumnSums(const RowsView& rows, const ArmDesign& design)
-      : ColumnSums(rows, design.terms, fastest_kernel(), design.free_units) {}
+      : ColumnSums(rows, design.terms, fastest_kernel(),
+                   design.free_units ? Encoders::units
+                                     : (design.has_encoders() ? Encoders::zeros : Encoders::held)) {
+  }
 
   /// `links` is as for `ArmColumns`.
   template <class Lazy = void>
@@ -57,8 +63,8 @@ class ColumnSums {
       dispatch(kernel_, ColumnsJob{numbers.data(), mechanism.gains.data(), joints_,
                                    triple_of(mechanism.geometry.gravity), links != nullptr, stride,
                                    motion_.data(), starts.data()});
-      if (links != nullptr && units_ > 0) {
-        write_unit_columns(mechanism, links, first, count);
+      if (links != nullptr && encoders_ != Encoders::held) {
+        write_encoder_columns(mechanism, links, first, count);
       }
       for (int j = 0; j < joints_; ++j) {
         Moments<Dynamic> own = sum_joint(j, width(j, links != nullptr), first, count);
@@ -82,13 +88,14 @@ class ColumnSums {
 
   [[nodiscard]] Index width(int j, bool with_corrections) const {
     return column_count(j, joints_, size_of(terms_[j]), with_corrections) +
-           (with_corrections ? units_ : 0) + 1;
+           (with_corrections && encoders_ != Encoders::held ? joints_ : 0) + 1;
   }
 
-  /// A larger unit stretches a joint's position, velocity and acceleration alike.
+  /// A larger unit stretches a joint's position, velocity and acceleration alike. A zero only
+  /// shifts the first.
   template <class Lazy = void>
-  void write_unit_columns(const Mechanism& mechanism, const double* links, Index first,
-                          Index count) {
+  void write_encoder_columns(const Mechanism& mechanism, const double* links, Index first,
+                             Index count) {
     const Index stride = round_up(count, 8);
     for (Index i = 0; i < count; ++i) {
       const JointState state = mechanism.state_at(row_of(rows_, first + i).data());
@@ -96,13 +103,15 @@ class ColumnSums {
       for (int k = 0; k < joints_; ++k) {
         std::array<JointValues, 3> slopes{};
         derivatives.by_position(k, slopes[0].data());
-        derivatives.by_velocity(k, slopes[1].data());
-        derivatives.by_acceleration(k, slopes[2].data());
+        if (encoders_ == Encoders::units) {
+          derivatives.by_velocity(k, slopes[1].data());
+          derivatives.by_acceleration(k, slopes[2].data());
+        }
+        const double shift = encoders_ == Encoders::units ? state.position[k] : 1;
         for (int j = 0; j < joints_; ++j) {
-          tables_[j][(width(j, true) - 1 - units_ + k) * stride + i] =
-              mechanism.gains[j] *
-              (slopes[0][j] * state.position[k] + slopes[1][j] * state.velocity[k] +
-               slopes[2][j] * state.acceleration[k]);
+          tables_[j][(width(j, true) - 1 - joints_ + k) * stride + i] =
+              mechanism.gains[j] * (slopes[0][j] * shift + slopes[1][j] * state.velocity[k] +
+                                    slopes[2][j] * state.acceleration[k]);
         }
       }
     }
@@ -156,7 +165,7 @@ class ColumnSums {
   RowsView rows_;
   const std::vector<std::vector<JointTerm>>& terms_;
   int joints_;
-  int units_;  ///< That are free.
+  Encoders encoders_;
   Kernel kernel_;
   AlignedVector<double> motion_;
   std::vector<AlignedVector<double>> tables_;

@@ -101,7 +101,7 @@ inline std::optional<ArmFit> fit_arm(RowMatrix& raw, const ArmHints& hints,
   const LogTiming timing = hints.timing ? *hints.timing : timing_of(raw);
   const IdentifyOptions identify{options.chain ? &*options.chain : nullptr,
                                  timing.acceleration_unit,
-                                 options.chain ? nullptr : hints.start,
+                                 hints.start,
                                  hints.undoes_delay,
                                  recipe::folds,
                                  options.seed,

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "ilr/arm/identify/possible_fit.hpp"
 #include "ilr/regression/learn/glitches.hpp"
 #include "ilr/regression/validate/watch.hpp"
 
@@ -66,7 +67,14 @@ void follow_arm(Lesson& lesson, const Knowledge& knowledge, const Judge& judge, 
   ArmDrift& drift = lesson.drift.emplace(knowledge.experience.drift);
   const RowMatrix gained = drift.follow(arm, {lesson.raw, verdict.errors, earlier, verdict.stddevs,
                                               lesson.watch.sizes.usual, knowledge.input_spreads()});
-  if (arm.links != knowledge.arm->links) {
+  // A fit takes milliseconds, so small batches share one.
+  if (const auto& reservoir = knowledge.experience.reservoir;
+      arm.possible && drift.changed() && reservoir &&
+      std::llround(reservoir->arrived) % arm_recipe::rows_between_followings + lesson.raw.rows() >=
+          arm_recipe::rows_between_followings) {
+    arm.possible = followed(arm, reservoir->rows());
+  }
+  if (arm.links != knowledge.arm->links || arm.possible != knowledge.arm->possible) {
     lesson.arm = std::make_shared<const ArmModel>(std::move(arm));
   }
   verdict.errors -= gained;
