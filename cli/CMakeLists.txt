@@ -65,12 +65,14 @@ ilr_use_library(ilr_readers ZLIB "gzip files" zlib zlib.h z)
 ilr_use_library(ilr_readers ZIP ".npz files" libzip zip.h zip)
 ilr_use_library(ilr_readers MATIO "MATLAB files" matio matio.h matio)
 
-add_executable(ilr_cli main.cpp diagnosis.cpp holdout.cpp info.cpp learn.cpp output.cpp overwrite.cpp prepare.cpp urdf.cpp use.cpp
+add_executable(ilr_cli main.cpp diagnosis.cpp export.cpp holdout.cpp info.cpp learn.cpp output.cpp overwrite.cpp prepare.cpp use.cpp
+               urdf/description.cpp urdf/matching.cpp urdf/rewrite.cpp urdf/robot.cpp urdf/xml.cpp
                report/advice.cpp report/assessment.cpp report/chart.cpp report/figures.cpp report/html.cpp report/page.cpp)
 set_target_properties(ilr_cli PROPERTIES OUTPUT_NAME ilr UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_definitions(ilr_cli PRIVATE ILR_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ilr_cli PRIVATE ilr_readers CLI11::CLI11)
 ilr_use_package(ilr_cli URDF "URDF files" urdfdom urdfdom::urdfdom_model)
+ilr_use_library(ilr_cli XML "URDF files" pugixml pugixml.hpp pugixml)
 
 if(ILR_INSTALL)
   # It finds ilr::compiled wherever the installation is moved.

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <ilr/predict/predictor.hpp>
 #include <ilr/regression/options.hpp>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/log.hpp"
 #include "cli/raw/options.hpp"
+#include "cli/urdf/description.hpp"
 
 namespace cli {
 
@@ -24,6 +27,8 @@ struct Arguments {
   bool familiarity = false;
   bool trust = false;
   bool motion = false;
+  bool mass_matrix = false;
+  bool as_urdf = false;
   std::string holdout = "future";
   std::vector<std::string> training_logs;
   std::optional<double> memory;
@@ -33,8 +38,14 @@ struct Arguments {
 /// Throws if the output or the report would overwrite a file that the command reads, or each other.
 void protect_inputs(const Arguments& arguments, bool replaces_model);
 
-/// All that the command line says about raw logs.
-RawOptions raw_options(const Arguments& arguments);
+/// Null without --urdf.
+std::unique_ptr<Description> description_of(const Arguments& arguments);
+
+/// All that the command line says about raw logs. `description` may be null, and must outlive them.
+RawOptions raw_options(const Arguments& arguments, Description* description);
+
+/// Throws if the model, which is from `path`, has none.
+ilr::Dynamics<> required_dynamics(const ilr::Predictor<>& model, const std::string& path);
 
 void learn(const Arguments& arguments);
 void fit(const Arguments& arguments);
@@ -42,7 +53,7 @@ void update(const Arguments& arguments);
 void evaluate(const Arguments& arguments);
 void predict(const Arguments& arguments);
 void score(const Arguments& arguments);
-void export_predictor(const Arguments& arguments);
+void export_model(const Arguments& arguments);
 void info(const Arguments& arguments);
 void prepare(const Arguments& arguments);
 

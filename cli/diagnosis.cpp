@@ -72,7 +72,7 @@ std::string delay_sentence(const Log& log, double delay) {
 }  // namespace
 
 Sentences Diagnosis::repairs(const Log& log) const {
-  Sentences sentences;
+  Sentences sentences = description_faults;
   for (const Part& part : parts_of(log)) {
     // By the cause, and by the joint unless it is the whole arm.
     std::map<std::pair<ilr::BadStretch::Cause, int>, std::pair<std::set<int>, Sentences>> kinds;

@@ -14,8 +14,10 @@ struct Diagnosis {
   ilr::LogFindings findings;
   /// From the base to the tip, if that is not the log's order.
   std::vector<int> joint_order = {};
+  /// Where the log overruled its robot description.
+  std::vector<std::string> description_faults = {};
 
-  /// A sentence for each kind of stretch that was left out, and one for a delay.
+  /// A sentence for each kind of stretch that was left out, and for all else that was mended.
   [[nodiscard]] std::vector<std::string> repairs(const Log& log) const;
   /// A sentence for each convention that a controller must allow for, or that is in doubt.
   [[nodiscard]] std::vector<std::string> doubts(const Log& log) const;

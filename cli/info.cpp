@@ -19,6 +19,15 @@ std::string rows_learned(const ModelFile& file, const char* unknown) {
   return file.rows ? std::to_string(std::llround(*file.rows)) : unknown;
 }
 
+std::string gains_of(const ilr::Predictor<>& model) {
+  const ilr::Dynamics<> dynamics = model.dynamics();
+  std::vector<std::string> gains;
+  for (const double gain : dynamics.gains()) {
+    gains.push_back(shortest(gain));
+  }
+  return listed(gains, 16);
+}
+
 void print_info_json(const ModelFile& file, const ilr::ColumnNames& names) {
   const ilr::Predictor<>& model = file.predictor;
   std::cout << std::boolalpha << "{\"version\": " << file.version << ", \"bytes\": " << file.bytes
@@ -26,7 +35,13 @@ void print_info_json(const ModelFile& file, const ilr::ColumnNames& names) {
             << ", \"structure\": " << json_text(to_string(structure_of(model)))
             << ", \"remembers\": " << file.remembers << ", \"components\": " << model.components()
             << ", \"degree\": " << file.degree << ", \"rows\": " << rows_learned(file, "null")
-            << ", \"named\": " << !model.column_names().inputs.empty() << ", ";
+            << ", \"named\": " << !model.column_names().inputs.empty() << ", \"dynamics\": ";
+  if (model.dynamics().empty()) {
+    std::cout << "null, ";
+  } else {
+    std::cout << "{\"error_ratio\": " << shortest(file.dynamics_ratio) << ", \"gains\": ["
+              << gains_of(model) << "]}, ";
+  }
   const InputRanges ranges = learned_ranges(model);
   std::cout << "\"inputs\": [";
   for (std::size_t k = 0; k < names.inputs.size(); ++k) {
@@ -56,6 +71,14 @@ void print_info_text(const ModelFile& file, const ilr::ColumnNames& names) {
         << (file.remembers
                 ? "remembers a motion, with step or --motion\n"
                 : "has no memory: it was learned from shuffled rows, or by version 0.2.0\n");
+  }
+  if (model.dynamics().empty()) {
+    line("dynamics") << "none: " << to_string(ilr::Status::no_dynamics) << '\n';
+  } else {
+    line("dynamics") << "a physically possible arm, whose squared error on the log is "
+                     << std::setprecision(3) << file.dynamics_ratio
+                     << " times that of the physics\n";
+    line("gains") << gains_of(model) << '\n';
   }
   line("components") << model.components() << ", of degree " << file.degree << '\n';
   line("rows") << rows_learned(file, "not kept in an exported file") << '\n';

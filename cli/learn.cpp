@@ -16,7 +16,6 @@
 #include "cli/output.hpp"
 #include "cli/raw/recordings.hpp"
 #include "cli/report/page.hpp"
-#include "cli/urdf.hpp"
 
 namespace cli {
 namespace {
@@ -39,17 +38,31 @@ void check_usage(const ilr::RegressorOptions& options) {
   }
 }
 
-/// `joints` gets the names of those in the robot description, if there is one.
-ilr::RegressorOptions fit_options(const Arguments& arguments,
-                                  std::vector<std::string>* joints = nullptr) {
+ilr::RegressorOptions fit_options(const Arguments& arguments) {
   ilr::RegressorOptions options = arguments.regressor;
   options.memory = arguments.memory.value_or(0);
   options.progress = progress_bar();
+  // Any chain shows what contradicts one. The log chooses the real one.
   if (!arguments.urdf.empty()) {
-    options.chain = read_urdf(arguments.urdf, arguments.tip, joints);
+    options.chain = ilr::Chain({ilr::Link()});
   }
   check_usage(options);
   return options;
+}
+
+/// With a description, this gives `log` the joints of its arm, and `options` their chain.
+void describe(Description* description, Log& log, ilr::RegressorOptions& options) {
+  if (description != nullptr) {
+    description->arrange(log);
+    options.chain = description->chain();
+  }
+}
+
+Diagnosis diagnosis_of(const ilr::LogFindings& findings, const Description* description) {
+  return {findings,
+          {},
+          description != nullptr ? description->faults(findings.description)
+                                 : std::vector<std::string>()};
 }
 
 void warn_of_spikes(ilr::Index count) {
@@ -65,16 +78,21 @@ void save_model(const ilr::Regressor<>& model, const std::string& path) {
             << " components, structure " << to_string(model.structure()) << '\n';
 }
 
-void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& options) {
+void fit_streaming(const Arguments& arguments, ilr::RegressorOptions options,
+                   Description* description) {
   for (const auto* paths : {&arguments.log.paths, &arguments.log.target_paths}) {
     if (std::count(paths->begin(), paths->end(), "-") > 0) {
       throw UsageError("--stream reads the log twice, so it cannot read standard input");
     }
   }
+  Log outline = description != nullptr ? outline_of(arguments.log) : Log();
+  describe(description, outline, options);
   ilr::Regressor<> model(options);
-  Log outline;
   const auto source = [&](const ilr::RowSink& sink) {
-    stream_log(arguments.log, {}, [&](const Log& batch) {
+    stream_log(arguments.log, {}, [&](Log batch) {
+      if (description != nullptr) {
+        description->arrange(batch);
+      }
       outline.names = batch.names;
       sink(batch.x, batch.y);
     });
@@ -82,7 +100,7 @@ void fit_streaming(const Arguments& arguments, const ilr::RegressorOptions& opti
   const ilr::RegressorReport report = model.fit_stream(source);
   warn_of_spikes(report.spikes);
   outline.y.resize(0, model.outputs());
-  Diagnosis{report.findings}.tell_all(outline);
+  diagnosis_of(report.findings, description).tell_all(outline);
   model.set_column_names(outline.names);
   save_model(model, arguments.output);
 }
@@ -99,11 +117,11 @@ ilr::RowMatrix rows_of(const Log& log) {
   return rows;
 }
 
-Diagnosis fit_log(ilr::Regressor<>& model, const Log& log) {
+Diagnosis fit_log(ilr::Regressor<>& model, const Log& log, const Description* description) {
   const ilr::RegressorReport report = model.fit(log.x, log.y);
   warn_of_spikes(report.spikes);
   model.set_column_names(log.names);
-  return {report.findings};
+  return diagnosis_of(report.findings, description);
 }
 
 /// Scores a model of the training rows on the test rows. The result refers to `log` and `split`.
@@ -190,12 +208,14 @@ std::string check_on_new_motion(const Arguments& arguments, const Log& log,
 }  // namespace
 
 void learn(const Arguments& arguments) {
-  RawOptions raw = raw_options(arguments);
+  ilr::RegressorOptions options = fit_options(arguments);
+  const auto description = description_of(arguments);
+  RawOptions raw = raw_options(arguments, description.get());
   raw.needs_an_arm = true;
-  const ilr::RegressorOptions options = fit_options(arguments, &raw.joint_order);
-  const Log log = read_recordings(raw, false);
+  Log log = read_recordings(raw, false);
+  describe(description.get(), log, options);
   ilr::Regressor<> model(options);
-  Diagnosis diagnosis = fit_log(model, log);
+  Diagnosis diagnosis = fit_log(model, log, description.get());
   ilr::RowMatrix rows = rows_of(log);
   const std::vector<ilr::Index> sound = ilr::detail::mend_as_fitted(rows, diagnosis.findings);
   if (model.structure() == ilr::Structure::arm && !options.chain) {
@@ -212,13 +232,15 @@ void learn(const Arguments& arguments) {
 
 void fit(const Arguments& arguments) {
   require_inputs(arguments.log);
-  const ilr::RegressorOptions options = fit_options(arguments);
+  ilr::RegressorOptions options = fit_options(arguments);
+  const auto description = description_of(arguments);
   if (arguments.stream) {
-    return fit_streaming(arguments, options);
+    return fit_streaming(arguments, options, description.get());
   }
-  const Log log = training_log(arguments.log);
+  Log log = training_log(arguments.log);
+  describe(description.get(), log, options);
   ilr::Regressor<> model(options);
-  fit_log(model, log).tell_all(log);
+  fit_log(model, log, description.get()).tell_all(log);
   save_model(model, arguments.output);
 }
 
@@ -244,8 +266,10 @@ void update(const Arguments& arguments) {
 
 void evaluate(const Arguments& arguments) {
   require_inputs(arguments.log);
-  const ilr::RegressorOptions options = fit_options(arguments);
-  const Log log = training_log(arguments.log);
+  ilr::RegressorOptions options = fit_options(arguments);
+  const auto description = description_of(arguments);
+  Log log = training_log(arguments.log);
+  describe(description.get(), log, options);
   ilr::RowMatrix rows = rows_of(log);
   std::vector<ilr::Index> all(rows.rows());
   std::iota(all.begin(), all.end(), 0);
@@ -253,7 +277,8 @@ void evaluate(const Arguments& arguments) {
   const bool duplicates = warn_of_duplicates(split.train, split.test);
   ilr::Regressor<> model(options);
   Diagnosis diagnosis =
-      fit_log(model, {split.train.leftCols(log.x.cols()), split.train.rightCols(log.y.cols()), {}});
+      fit_log(model, {split.train.leftCols(log.x.cols()), split.train.rightCols(log.y.cols()), {}},
+              description.get());
   for (ilr::BadStretch& stretch : diagnosis.findings.left_out) {
     const ilr::Index last = split.train_places[stretch.first_row + stretch.rows - 1];
     stretch.first_row = split.train_places[stretch.first_row];

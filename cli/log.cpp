@@ -263,6 +263,11 @@ void stream_log(const LogFiles& files, const LogRequest& request,
   }
 }
 
+Log outline_of(const LogFiles& files) {
+  const Columns columns = LogFile(files, 0, {}, true).columns();
+  return {ilr::RowMatrix(0, columns.inputs), ilr::RowMatrix(0, columns.outputs), columns.names};
+}
+
 Log read_log(const LogFiles& files, const LogRequest& request) {
   Log log;
   Index rows = 0;

@@ -56,6 +56,9 @@ struct LogRequest {
 void stream_log(const LogFiles& files, const LogRequest& request,
                 const std::function<void(const Log&)>& use);
 
+/// The columns of the first file, without any rows.
+Log outline_of(const LogFiles& files);
+
 Log read_log(const LogFiles& files, const LogRequest& request = {});
 
 }  // namespace cli

@@ -90,6 +90,13 @@ void add_learning_options(CLI::App& command, Arguments& arguments) {
   add_threads(command, arguments);
 }
 
+void add_urdf_options(CLI::App& command, Arguments& arguments, const char* help) {
+  command.add_option("--urdf", arguments.urdf, help);
+  command
+      .add_option("--tip", arguments.tip, "The link at which the arm ends, if names do not show it")
+      ->needs("--urdf");
+}
+
 void add_model_options(CLI::App& command, Arguments& arguments) {
   ilr::RegressorOptions& options = arguments.regressor;
   add_choice<ilr::Preset, ilr::Preset>(command, "--preset", options.preset,
@@ -108,10 +115,7 @@ void add_model_options(CLI::App& command, Arguments& arguments) {
        {"arm", ilr::Structure::arm},
        {"none", ilr::Structure::none}},
       "Whether the model stands on an arm's physics; auto lets held-out motion decide");
-  command.add_option("--urdf", arguments.urdf, "The arm's geometry and inertias, if you have them");
-  command
-      .add_option("--tip", arguments.tip, "The link at which the arm ends, if the file branches")
-      ->needs("--urdf");
+  add_urdf_options(command, arguments, "The arm's description, which the log may overrule");
   command.add_option("--degree", options.degree, "Of the local polynomials, from 1 to 5");
   command.add_option("--seed", options.seed, "Of the random starts")->check(at_least(0));
   add_learning_options(command, arguments);
@@ -262,6 +266,8 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                       "Add a column: how familiar each row is, from 0 to 1");
   predicting.add_flag("--trust", arguments.trust,
                       "Add a last column: how much of each torque to apply, from 0 to 1");
+  predicting.add_flag("--mass-matrix", arguments.mass_matrix,
+                      "Add the mass matrix, row by row, after all other columns");
   add_threads(predicting, arguments);
 
   CLI::App& scoring = add("score", "Measure a model's errors on a log", &score);
@@ -292,9 +298,14 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_learning_options(updating, arguments);
 
   CLI::App& exporting =
-      add("export", "Write a model's predictor alone, for a controller", &export_predictor);
+      add("export", "Write a model's predictor for a controller, or its inertias for a simulator",
+          &export_model);
   add_model(exporting);
-  exporting.add_option("-o,--output", arguments.output, "The small file to write")->required();
+  exporting.add_option("-o,--output", arguments.output, "The file to write")->required();
+  add_choice<bool, bool>(exporting, "--as", arguments.as_urdf,
+                         {{"predictor", false}, {"urdf", true}},
+                         "What to write; the default is the predictor");
+  add_urdf_options(exporting, arguments, "The original, whose inertias and friction are replaced");
 
   CLI::App& describing = add("info", "Say what a model file holds", &info);
   add_model(describing);
@@ -303,6 +314,8 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& preparing = add("prepare", "Repair, filter and differentiate raw logs", &prepare);
   add_raw_options(preparing, "LOG", arguments);
   preparing.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");
+  add_urdf_options(preparing, arguments,
+                   "A description, whose arm gives the joints and their order");
 }
 
 /// CLI11 would take a whole number with a leading zero for an octal one.

@@ -158,6 +158,8 @@ void print_scores(const ScoreSheet& sheet, bool json) {
     std::cout << '{' << json_fields(sheet.scores.overall, overall_linear)
               << ", \"components\": " << sheet.components << ", \"rows\": " << sheet.rows
               << ", \"as_motion\": " << (sheet.as_motion ? "true" : "false")
+              << ", \"dynamics_mse\": "
+              << (sheet.dynamics_mse ? shortest(*sheet.dynamics_mse) : "null")
               << ", \"structure\": " << json_text(to_string(sheet.structure)) << ", \"outputs\": [";
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       std::cout << (i > 0 ? ", " : "") << "{\"name\": " << json_text(names[i]) << ", "

@@ -41,8 +41,9 @@ struct ScoreSheet {
   int components;
   ilr::Structure structure;
   ilr::Index rows;
-  bool as_motion;                     ///< Whether friction remembered the rows before each.
-  std::optional<ilr::Scores> linear;  ///< Of linear regression. Only MSE and NMSE are set.
+  bool as_motion;                      ///< Whether friction remembered the rows before each.
+  std::optional<ilr::Scores> linear;   ///< Of linear regression. Only MSE and NMSE are set.
+  std::optional<double> dynamics_mse;  ///< Of the physically possible arm.
 };
 
 void print_scores(const ScoreSheet& sheet, bool json);

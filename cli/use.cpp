@@ -1,18 +1,45 @@
-// The commands that use a saved model: predict, score and export.
+// The commands that use a saved model: predict and score.
 
-#include <filesystem>
 #include <ilr/predict.hpp>
 #include <ilr/predict/all_rows.hpp>
-#include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/report/page.hpp"
 
 namespace cli {
+namespace {
+
+/// A row of n² numbers for each row of `x`. It adds their names to `header`.
+ilr::RowMatrix mass_matrices(const ilr::Dynamics<>& dynamics, const ilr::RowMatrix& x,
+                             std::vector<std::string>& header) {
+  const ilr::Index n = dynamics.joints();
+  for (ilr::Index k = 0; k < n * n; ++k) {
+    header.push_back("mass_" + std::to_string(k / n + 1) + '_' + std::to_string(k % n + 1));
+  }
+  ilr::RowMatrix matrices(x.rows(), n * n);
+  for (ilr::Index i = 0; i < x.rows(); ++i) {
+    ilr::detail::require_predicted(
+        dynamics.mass_matrix(x.row(i).head(n), Eigen::Map<ilr::RowMatrix>(&matrices(i, 0), n, n)),
+        i);
+  }
+  return matrices;
+}
+
+}  // namespace
+
+ilr::Dynamics<> required_dynamics(const ilr::Predictor<>& model, const std::string& path) {
+  ilr::Dynamics<> dynamics = model.dynamics();
+  if (dynamics.empty()) {
+    throw ilr::Error(path + ": " + to_string(ilr::Status::no_dynamics));
+  }
+  return dynamics;
+}
 
 void predict(const Arguments& arguments) {
   const auto predictor = ilr::load_predictor(arguments.model);
+  const ilr::Dynamics<> dynamics =
+      arguments.mass_matrix ? required_dynamics(predictor, arguments.model) : ilr::Dynamics<>();
   const Log log = read_log(arguments.log, {columns_of(predictor), false});
   const auto out = ilr::detail::predict_all_rows(
       predictor, log.x, ilr::Want::stddev, arguments.regressor.threads,
@@ -32,7 +59,10 @@ void predict(const Arguments& arguments) {
   if (arguments.trust) {
     header.emplace_back("trust");
   }
-  write_csv("", header, rows.leftCols(header.size()));
+  rows.conservativeResize(Eigen::NoChange, ilr::detail::size_of(header));
+  const ilr::RowMatrix masses =
+      arguments.mass_matrix ? mass_matrices(dynamics, log.x, header) : ilr::RowMatrix();
+  write_csv("", header, rows, masses);
 }
 
 void score(const Arguments& arguments) {
@@ -65,12 +95,6 @@ void score(const Arguments& arguments) {
                                   : " If the model has learned from them, the figures are too "
                                     "good: --train checks that.")));
   }
-}
-
-void export_predictor(const Arguments& arguments) {
-  ilr::load_predictor(arguments.model).save(arguments.output);
-  std::cerr << "saved " << arguments.output << ": " << std::filesystem::file_size(arguments.output)
-            << " bytes\n";
 }
 
 }  // namespace cli

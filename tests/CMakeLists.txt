@@ -42,10 +42,11 @@ set(kernel_tests core/core_test.cpp kernels/kernels_test.cpp kernels/arm_kernel_
 set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test.cpp
                mixture/fit_test.cpp mixture/update_test.cpp io/table_test.cpp
                signal/prepare_test.cpp signal/clock_test.cpp signal/repair_test.cpp
-               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp arm/friction_memory_test.cpp)
+               storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp
+               arm/dynamics_test.cpp arm/friction_memory_test.cpp)
 set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
                 regression/arm_test.cpp regression/arm_update_test.cpp regression/friction_test.cpp
-                regression/faults_test.cpp
+                regression/faults_test.cpp regression/description_test.cpp regression/dynamics_test.cpp
                 regression/compact_test.cpp regression/mixture_size_test.cpp regression/fit_test.cpp
                 regression/hard_data_test.cpp regression/real_logs_test.cpp regression/trend_test.cpp
                 regression/update_test.cpp regression/watch_test.cpp regression/threads_test.cpp
@@ -96,7 +97,7 @@ ilr_link_parsed(test_programs)
 target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_native_learner ilr_strict_flags)
 
 if(TARGET ilr_cli)
-  target_sources(test_programs PRIVATE programs/cli_test.cpp)
+  target_sources(test_programs PRIVATE programs/cli_test.cpp programs/urdf_test.cpp)
   target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
                              ILR_RAW_LOGS="${CMAKE_CURRENT_BINARY_DIR}/raw_logs")
 
@@ -128,6 +129,10 @@ find_package(MuJoCo MODULE QUIET)
 if(MuJoCo_FOUND)
   target_sources(test_parts PRIVATE arm/mujoco_test.cpp)
   target_link_libraries(test_parts PRIVATE MuJoCo::MuJoCo)
+  if(TARGET ilr_cli)
+    target_sources(test_programs PRIVATE programs/urdf_export_test.cpp)
+    target_link_libraries(test_programs PRIVATE MuJoCo::MuJoCo)
+  endif()
 else()
   ilr_skip("the comparison with MuJoCo" MuJoCo)
 endif()

@@ -45,12 +45,14 @@ utilities='
   signal/time_unit.hpp     is_robot_rate rounded time_units
   signal/periods.hpp       Period
   signal/preparation.hpp   Preparation prepare_tracks
-  arm/rigid_body.hpp       BodyInertia
+  arm/rigid_body.hpp       BodyInertia Pose
+  arm/possible_arm.hpp     Matrix4 body_of pseudo_inertia thickened
   arm/identify/survey.hpp  implied_step
-  predict/all_rows.hpp     motion_states predict_all_rows try_all_rows
+  predict/all_rows.hpp     motion_states predict_all_rows require_predicted try_all_rows
   arm/friction_memory.hpp  Travel
   predict/input_ranges.hpp InputRanges
   regression/metrics.hpp   ScoredRows scored_rows
+  regression/describe.hpp  DescribedArm DescribedJoint in_terms_of
   regression/diagnose.hpp  likelier_joint_order mend_as_fitted
   regression/holdout.hpp   MotionGauge linear_scores
   regression/inspect.hpp   ModelFile OpenedModel inspect_file learned_ranges physics_at predictor_from_bytes to_bytes'

@@ -80,6 +80,23 @@ bool is_from_rostopic(const RawTable& table) {
          table.columns[1].name.find("field.") == 0;
 }
 
+/// Whether the clock of one role shares no time with that of any other signals.
+bool stands_apart(const RawTable& table, const std::vector<ClockColumns>& clocks,
+                  const ClockColumns& clock) {
+  const auto overlaps = [&](const ClockColumns& other) {
+    const Samples& a = table.columns[clock.whole].values;
+    const Samples& b = table.columns[other.whole].values;
+    return other.meaning.kind == Meaning::Kind::time && other.meaning.role != clock.meaning.role &&
+           rough_quantile(a, 0.01) <= rough_quantile(b, 0.99) &&
+           rough_quantile(b, 0.01) <= rough_quantile(a, 0.99);
+  };
+  const auto is_shared = [](const ClockColumns& other) {
+    return other.meaning.kind == Meaning::Kind::time && !other.meaning.role;
+  };
+  return std::any_of(clocks.begin(), clocks.end(), is_shared) &&
+         std::none_of(clocks.begin(), clocks.end(), overlaps);
+}
+
 }  // namespace
 
 std::string label_of(const RawTable& table, int column) {
@@ -153,7 +170,8 @@ const ClockColumns* clock_for(const RawTable& table, const std::vector<ClockColu
       continue;
     }
     const bool runs = clock.fraction >= 0 || ilr::detail::runs_forwards(values);
-    const int owner = clock.meaning.role ? (clock.meaning.role == role ? 0 : 2) : 1;
+    const bool is_own = clock.meaning.role == role && !stands_apart(table, clocks, clock);
+    const int owner = clock.meaning.role ? (is_own ? 0 : 2) : 1;
     // Among equals, columns follow their own clock.
     const bool comes_later = clock.whole > column;
     const std::tuple flaws(!runs, owner, shared && has_holes, clock.meaning.rank, comes_later,

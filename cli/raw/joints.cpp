@@ -80,6 +80,7 @@ class JointChooser {
   /// The positions of the publisher that is most like an arm.
   [[nodiscard]] Places likeliest_positions() const {
     std::vector<Places> candidates;
+    std::vector<Places> described;
     Places singles;
     for (int s = 0; s < size_of(*streams_); ++s) {
       const Places own = without_grippers(all(Role::position, s));
@@ -89,6 +90,14 @@ class JointChooser {
         singles.insert(singles.end(), own.begin(), own.end());
       }
     }
+    // Of several publishers, a description may name the joints of one.
+    for (std::size_t k = 0; options_->pick_joints && candidates.size() > 1 && k < candidates.size();
+         ++k) {
+      if (options_->describes(labels_of(*streams_, candidates[k]))) {
+        described.push_back(candidates[k]);
+      }
+    }
+    candidates = described.empty() ? candidates : described;
     // Some drivers publish each joint by itself.
     if (!singles.empty() && candidates.empty()) {
       return singles;
@@ -142,6 +151,28 @@ class JointChooser {
   void order_by_names(Places& places) const {
     const std::vector<int> order = order_from_base(keys(places, 1));
     ilr::detail::pick(places, {order.begin(), order.end()});
+  }
+
+  /// One joint whose name has no place in an arm would keep all others from being put in order. If
+  /// it never moved, the arm does better without it.
+  void leave_out_idle_strangers(Places& places) const {
+    const auto needs_ordering = [&](const Places& some) {
+      const std::vector<int> order = order_from_base(keys(some, 1));
+      return !std::is_sorted(order.begin(), order.end());
+    };
+    Places kept;
+    Places idle;
+    for (const SeriesPlace& place : places) {
+      const Names words = words_of(at(place).joint[1]);
+      const bool belongs = std::any_of(words.begin(), words.end(), is_part_of_an_arm);
+      (belongs || changes(at(place)) ? kept : idle).push_back(place);
+    }
+    if (!idle.empty() && !options_->pick_joints && needs_ordering(kept) &&
+        !needs_ordering(places)) {
+      warn((*streams_)[idle[0].stream].source + ": " + listed(labels_of(*streams_, idle)) +
+           " never moved, and has no place in the arm by its name, so it is left out");
+      places = kept;
+    }
   }
 
   /// The series that may go with these positions: their own publisher's, or else the others'.
@@ -213,7 +244,8 @@ Places ordered_positions(const JointChooser& chooser, const std::vector<Stream>&
   Places positions =
       listed_columns && !named_rows ? chooser.all(Role::position) : chooser.likeliest_positions();
   if (!chooser.follow(positions, earlier) && !listed_columns &&
-      (named_rows || options.joints == 0) && !chooser.follow(positions, options.joint_order)) {
+      (named_rows || options.joints == 0)) {
+    chooser.leave_out_idle_strangers(positions);
     chooser.order_by_names(positions);
   }
   return positions;
@@ -263,9 +295,6 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
   Places positions = ordered_positions(chooser, streams, options, earlier);
   const Places pool = chooser.partners(positions, Role::torque);
   const Stream& lead = streams[positions[0].stream];
-  if (options.positions.empty() && options.joints == 0) {
-    check_for_one_arm(labels_of(streams, positions), lead.source, options);
-  }
   const bool as_listed = lead.by_order || (!options.torques.empty() && !lead.named_rows);
   Places torques = as_listed ? Places() : chooser.by_name(positions, pool);
   const std::string& source = lead.source;
@@ -292,8 +321,17 @@ ArmSeries choose_joints(const std::vector<Stream>& streams, const RawOptions& op
     velocities.clear();
   }
   ArmSeries arm{positions, velocities, torques};
-  if (options.joints > 0 && options.joints < size_of(positions) &&
-      torques.size() == positions.size()) {
+  const std::vector<int> described = options.pick_joints && torques.size() == positions.size()
+                                         ? options.pick_joints(labels_of(streams, positions))
+                                         : std::vector<int>();
+  if (!described.empty()) {
+    for (Places& places : arm) {
+      ilr::detail::pick(places, {described.begin(), described.end()});
+    }
+  } else if (options.positions.empty() && options.joints == 0) {
+    check_for_one_arm(labels_of(streams, positions), source, options);
+  } else if (options.joints > 0 && options.joints < size_of(positions) &&
+             torques.size() == positions.size()) {
     for (Places& places : arm) {
       places.resize(std::min(size_of(places), options.joints));
     }

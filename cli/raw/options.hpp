@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <ilr/io/dialect.hpp>
 #include <ilr/signal/periods.hpp>
 #include <string>
@@ -24,8 +25,11 @@ struct RawOptions {
   std::vector<ilr::detail::Period> left_out;  ///< Of each recording.
   /// Whether the rows must be an arm's, with one torque for each position.
   bool needs_an_arm = false;
-  /// The joints from the base to the tip, if a robot description gives them.
-  std::vector<std::string> joint_order;
+  /// With a robot description: from the labels of some joints, the places of its arm's from the
+  /// base to the tip. None if the names do not show them.
+  std::function<std::vector<int>(const std::vector<std::string>&)> pick_joints;
+  /// Whether that would find any. It chooses nothing.
+  std::function<bool(const std::vector<std::string>&)> describes;
 };
 
 }  // namespace cli

@@ -75,6 +75,23 @@ std::vector<SpeedBand> speed_bands(const Examination& examined, Index velocity,
   return bands;
 }
 
+/// Nothing if there are no dynamics, or if a row fails.
+std::optional<double> dynamics_mse(const ilr::Dynamics<>& dynamics, const ilr::RowsView& x,
+                                   const ilr::RowsView& y) {
+  const Index n = y.cols();
+  Eigen::VectorXd torque(n);
+  double squares = 0;
+  for (Index i = 0; i < x.rows(); ++i) {
+    if (dynamics.empty() || dynamics.inverse(x.row(i).head(n), x.row(i).segment(n, n),
+                                             x.row(i).tail(n), torque) != ilr::Status::ok) {
+      return std::nullopt;
+    }
+    squares += (torque.cwiseProduct(dynamics.gains()) - y.row(i).transpose()).squaredNorm();
+  }
+  return std::isfinite(squares) ? std::optional(squares / static_cast<double>(y.size()))
+                                : std::nullopt;
+}
+
 /// A page of bounded size needs names of bounded length.
 std::vector<std::string> shown_names(const std::vector<std::string>& names, const char* stem,
                                      Index count) {
@@ -99,8 +116,10 @@ Examination::Examination(ilr::Predictor<> tested, const ilr::RowsView& inputs,
       ranges(ilr::detail::learned_ranges(model)) {}
 
 ScoreSheet Examination::sheet() const {
-  return {predicted.scores, names.outputs,     model.components(), structure_of(model),
-          x.rows(),         states.size() > 0, std::nullopt};
+  return {predicted.scores,   names.outputs,
+          model.components(), structure_of(model),
+          x.rows(),           states.size() > 0,
+          std::nullopt,       dynamics_mse(model.dynamics(), x, y)};
 }
 
 bool Examination::more_rows_help(int j) const {

@@ -115,6 +115,19 @@ std::string model_sentence(const Examination& examined) {
              : "The model is " + mixture + '.';
 }
 
+Html dynamics_sentence(const Examination& examined) {
+  const ScoreSheet sheet = examined.sheet();
+  if (!sheet.dynamics_mse) {
+    return {};
+  }
+  return {"p",
+          {{"id", "dynamics"}},
+          "The physically possible arm, which gives the mass matrix, has " +
+              figure(*sheet.dynamics_mse / sheet.scores.overall.mse) +
+              " times the model's mean squared error on these rows. It has simple friction, and no "
+              "springs, coupled joints or mixtures."};
+}
+
 }  // namespace
 
 void check_report_path(const Arguments& arguments) {
@@ -158,7 +171,8 @@ std::string report_page(const Arguments& arguments, const Examination& examinati
                             : advice.to_record);
   body += repairs_and_assumptions();
   body += element("h2", "Each " + assessment.output_word()) +
-          element("p", model_sentence(examination)) + summary_of(assessment, plotted);
+          element("p", model_sentence(examination)) + summary_of(assessment, plotted) +
+          dynamics_sentence(examination);
   if (plotted.size() < assessment.outputs.size()) {
     body += element("p", "The " + std::to_string(most_plotted) +
                              " with the largest error / spread are plotted.");
