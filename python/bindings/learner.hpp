@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <ilr/regression/inspect.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <mutex>
@@ -35,7 +36,7 @@ class Learner {
     const Table targets = table_of(y);
     return locked([&] {
       const RegressorOptions before = model_.options();
-      options.chain = before.chain;
+      options.chain = options.chain ? options.chain : before.chain;
       model_.set_options(options);
       try {
         const ilr::Index left_out = model_.update(inputs, targets);
@@ -77,6 +78,18 @@ class Learner {
   std::optional<Predictor> predictor_;  ///< Made when it is first needed.
 };
 
+inline py::dict fields_of(const ilr::DescriptionFindings& findings) {
+  py::dict fields;
+  if (const auto& gravity = findings.gravity) {
+    fields["gravity"] = py::make_tuple(gravity->x(), gravity->y(), gravity->z());
+  }
+  fields["zeros"] = findings.zeros;
+  fields["reversed_joints"] = findings.reversed_joints;
+  fields["wrong_inertias"] = findings.wrong_inertias;
+  fields["wrong_geometry"] = findings.wrong_geometry;
+  return fields;
+}
+
 inline py::dict fields_of(const ilr::LogFindings& findings) {
   py::list left_out;
   for (const ilr::BadStretch& stretch : findings.left_out) {
@@ -90,6 +103,7 @@ inline py::dict fields_of(const ilr::LogFindings& findings) {
   fields["lacks_gravity"] = findings.lacks_gravity;
   fields["reversed_joints"] = findings.reversed_joints;
   fields["friction_drift"] = findings.friction_drift;
+  fields["description"] = fields_of(findings.description);
   return fields;
 }
 
@@ -109,6 +123,21 @@ inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {
   return std::make_unique<Learner>(OpenedModel::from_file(path));
 }
 
+/// Each of `rows` has a link's fields in their order, with its matrices by columns.
+inline void set_chain(RegressorOptions& options, const std::vector<std::array<double, 29>>& rows,
+                      const std::array<double, 3>& gravity) {
+  using Eigen::Matrix3d;
+  using Eigen::Vector3d;
+  std::vector<ilr::Link> links;
+  links.reserve(rows.size());
+  for (const auto& row : rows) {
+    links.push_back({row[0] != 0 ? ilr::JointType::prismatic : ilr::JointType::revolute,
+                     Matrix3d(&row[1]), Vector3d(&row[10]), Vector3d(&row[13]), row[16],
+                     Vector3d(&row[17]), Matrix3d(&row[20])});
+  }
+  options.chain = ilr::Chain(links, Vector3d(gravity.data()));
+}
+
 inline void bind_options(py::module_& module) {
   py::enum_<ilr::Preset>(module, "Preset")
       .value("standard", ilr::Preset::standard)
@@ -124,6 +153,7 @@ inline void bind_options(py::module_& module) {
       .value("none", ilr::Structure::none);
   py::class_<RegressorOptions>(module, "Options")
       .def(py::init())
+      .def("set_chain", &set_chain)
       .def_readwrite("structure", &RegressorOptions::structure)
       .def_readwrite("preset", &RegressorOptions::preset)
       .def_readwrite("max_components", &RegressorOptions::max_components)

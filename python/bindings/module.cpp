@@ -5,6 +5,7 @@
 #include <ilr/core/error.hpp>
 #include <utility>
 
+#include "dynamics.hpp"
 #include "learner.hpp"
 #include "mixture.hpp"
 #include "predictor.hpp"
@@ -21,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
     }
   });
   bindings::bind_predictor(module);
+  bindings::bind_dynamics(module);
   bindings::bind_learner(module);
   bindings::bind_mixture(module);
   bindings::bind_prepare(module);

@@ -42,7 +42,7 @@ def test_the_stub_lists_what_the_extension_has():
         if isinstance(node, ast.ClassDef) and not node.bases:
             members = {getattr(member, "name", None) or member.target.id for member in node.body
                        if not isinstance(member, ast.Expr)}
-            assert members == public(getattr(ilr._core, name))
+            assert members - {"__init__"} == public(getattr(ilr._core, name))
 
 
 def test_all_that_is_public_has_a_docstring():

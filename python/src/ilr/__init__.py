@@ -6,14 +6,17 @@
     model.save("arm.ilr")  # for ilr::load_predictor in a C++ controller
 """
 
-from ilr._findings import BadStretch, LogFindings
+from ilr._chain import Chain, Link
+from ilr._dynamics import Dynamics
+from ilr._findings import BadStretch, DescriptionFindings, LogFindings
 from ilr._mixture import GaussianMixture
 from ilr._predictor import Predictor, load_predictor
 from ilr._prepare import PreparedLog, Repair, prepare_log
 from ilr._regressor import Regressor
 
-__all__ = ["BadStretch", "GaussianMixture", "LogFindings", "Predictor", "PreparedLog", "Regressor",
-           "Repair", "load_predictor", "prepare_log"]
+__all__ = ["BadStretch", "Chain", "DescriptionFindings", "Dynamics", "GaussianMixture", "Link",
+           "LogFindings", "Predictor", "PreparedLog", "Regressor", "Repair", "load_predictor",
+           "prepare_log"]
 __version__ = "0.2.0"
 
 # Pickles name a class by its module, and only this one is public.

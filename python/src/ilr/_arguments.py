@@ -69,6 +69,15 @@ def inputs_for(model: Any, values: ArrayLike) -> Array:
     return table
 
 
+def joint_rows(values: Any, joints: int, names: Sequence[str]) -> Array:
+    """A value for each joint, or rows of them. A frame or one of its rows goes by the `names`."""
+    row = values.to_frame().T if hasattr(values, "to_frame") else None
+    array = numbers(by_name(values if row is None else row, names), vector_too=True)
+    if array.shape[-1] != joints:
+        raise ValueError(f"number of positions: expected {joints}, got {array.shape[-1]}")
+    return array if row is None else array.reshape(-1)
+
+
 def set_names(model: object, attribute: str, names: Sequence[str]) -> None:
     """As in scikit-learn, the attribute exists only if there are names."""
     if names:

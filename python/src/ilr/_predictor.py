@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ilr import _core
-from ilr._arguments import (Array, FilePath, by_name, inputs_for, numbers, path_bytes, set_names,
+from ilr._arguments import (Array, FilePath, inputs_for, joint_rows, path_bytes, set_names,
                             whole_number)
+from ilr._dynamics import Dynamics
 
 Prediction = Union[Array, tuple[Array, Array]]
 
@@ -41,6 +42,9 @@ class Queries:
         frozen = self._frozen()
         threads = whole_number("threads", self.threads)
         return frozen.predict(inputs_for(self, X), stddev, jacobian, threads, None)
+
+    def _position_names(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", []))[:self.n_outputs_]
 
     def _shaped(self, values: Array) -> Array:
         return values[:, 0] if self._flat else values
@@ -92,8 +96,8 @@ class Queries:
     def jacobian(self, X: ArrayLike) -> Array:
         """The slopes of the mean: (rows, outputs, inputs), or (rows, inputs) for a vector target.
 
-        For an arm of n joints, the last n are the slopes by acceleration. They are no mass matrix:
-        they need not be symmetric, and on real arms they are mostly not positive definite.
+        For an arm of n joints, the last n are the slopes by acceleration. They need not be
+        symmetric or positive definite: for a mass matrix, use `dynamics`.
         """
         slopes = self._ask(X, jacobian=True)["jacobian"]
         return self._shaped(slopes.reshape(len(slopes), -1, self.n_outputs_).transpose(0, 2, 1))
@@ -121,17 +125,18 @@ class Queries:
         joints = self._frozen().outputs()
         if self.n_features_in_ != 3 * joints:
             raise ValueError("gravity needs a model with three inputs for each output")
-        names = list(getattr(self, "feature_names_in_", []))
-        # A row of a frame has its names in its index.
-        row = q.to_frame().T if hasattr(q, "to_frame") else None
-        poses = numbers(by_name(q if row is None else row, names[:joints]), vector_too=True)
-        poses = poses if row is None else poses[0]
-        if poses.shape[-1] != joints:
-            raise ValueError(f"number of positions: expected {joints}, got {poses.shape[-1]}")
+        poses = joint_rows(q, joints, self._position_names())
         at_rest = np.pad(poses.reshape(-1, joints), [(0, 0), (0, 2 * joints)])
         answers = self._ask(at_rest, stddev=bool(return_std))
         mean = answers["mean"].reshape(poses.shape)
         return (mean, answers["stddev"].reshape(poses.shape)) if return_std else mean
+
+    def dynamics(self) -> Dynamics:
+        """The physically possible arm, with its mass matrix. Later learning does not change it.
+
+        Raises ValueError if the model has no physics, or a version up to 0.2.0 saved it.
+        """
+        return Dynamics(self._frozen(), self._position_names())
 
 
 class Predictor(Queries):

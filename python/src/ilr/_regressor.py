@@ -9,7 +9,8 @@ from sklearn.utils.validation import check_is_fitted
 from ilr import _core
 from ilr._arguments import (Array, FilePath, as_columns, by_name, choice, inputs_for, names_of,
                             numbers, path_bytes, set_names, with_numbers)
-from ilr._findings import BadStretch, LogFindings
+from ilr._chain import Chain, chain_numbers
+from ilr._findings import BadStretch, DescriptionFindings, LogFindings
 from ilr._predictor import Predictor, Queries
 
 
@@ -44,6 +45,8 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
         The same data and seed give the same model.
     threads : int
         0 is one for each core. The results do not depend on it.
+    chain : Chain or None
+        The arm's description. Where the log disagrees, it wins, and `findings_` says how.
 
     Attributes
     ----------
@@ -59,9 +62,12 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
         The columns' names, if they had any. Later frames are matched by name.
     """
 
+    chain: Optional[Chain] = None  # A pickle from version 0.2.0 lacks it.
+
     def __init__(self, *, structure: str = "auto", preset: str = "standard",
                  max_components: int = 0, degree: int = 1, fallback: Optional[str] = None,
-                 memory: float = 0.0, seed: int = 1, threads: int = 0) -> None:
+                 memory: float = 0.0, seed: int = 1, threads: int = 0,
+                 chain: Optional[Chain] = None) -> None:
         self.structure = structure
         self.preset = preset
         self.max_components = max_components
@@ -70,12 +76,14 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
         self.memory = memory
         self.seed = seed
         self.threads = threads
+        self.chain = chain
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "Regressor":
         """Forgets everything, and learns from X and y. Ctrl-C stops it."""
         inputs, targets = numbers(X), _targets(y)
         learner, left_out, found = _core.Learner.fit(inputs, as_columns(targets), self._options())
         found["left_out"] = [BadStretch(*stretch) for stretch in found["left_out"]]
+        found["description"] = DescriptionFindings(**found["description"])
         self.findings_ = LogFindings(**found)
         self._start(learner, inputs, targets, names_of(X), names_of(y))
         self._count(left_out)
@@ -133,6 +141,8 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
         options.preset = choice("preset", self.preset, _core.Preset)
         if self.fallback is not None:
             options.fallback = choice("fallback", self.fallback, _core.Fallback)
+        if self.chain is not None:
+            options.set_chain(*chain_numbers(self.chain))
         return options
 
     def _start(self, learner: _core.Learner, inputs: Array, targets: Array,
