@@ -1,6 +1,7 @@
 """Prints the tasks as Markdown tables: ilr's median of three seeds, and then the peers."""
 
 import argparse
+import json
 import subprocess
 import tempfile
 from pathlib import Path
@@ -44,6 +45,22 @@ class Program:
             stats.t.logpdf(errors, 5, scale=stddev * np.sqrt(3 / 5))], axis=(1, 2))
         return figures
 
+    def dynamics(self, test: peers.Table) -> list[float]:
+        """Of the last model: its possible arm's MSE, and the least eigenvalue of its mass matrix
+        over the largest, at the test rows and at random poses. Both are NaN if it has none."""
+        mse = json.loads(self.run("score", "model", "test.csv", "--json"))["dynamics_mse"]
+        if mse is None:
+            return [np.nan, np.nan]
+        n = test.shape[1] // 4
+        anywhere = np.random.default_rng(1).normal(0, 3, test.shape)
+        self.write("poses.csv", np.vstack([test, anywhere]))
+        masses = self.table("predict", "model", "poses.csv", "--mass-matrix")[:, 2 * n:]
+        masses = masses.reshape(-1, n, n)
+        if not np.array_equal(masses, masses.transpose(0, 2, 1)):
+            raise ValueError("a mass matrix is not symmetric")
+        eigenvalues = np.linalg.eigvalsh(masses)
+        return [mse, np.min(eigenvalues[:, 0] / eigenvalues[:, -1])]
+
 
 def show(cells: Sequence[object]) -> None:
     print("|", " | ".join("" if cell is None else f"{cell:.3g}" if isinstance(cell, float)
@@ -76,15 +93,16 @@ def factory_ratios(ilr: Program, raw: Path) -> list[float]:
 
 def report(ilr: Program, data: Path, tasks: list[str], rivals: list[str], seeds: int) -> None:
     show_header("Task", "`step`", "Best seed", "Worst seed", "`predict`", "95% coverage",
-                "Beyond 6 deviations", "Log density")
+                "Beyond 6 deviations", "Log density", "Possible arm", "Least eigenvalue")
     compared = []
     for task in tasks:
         train, test = peers.load_task(data, task)
         ilr.write("train.csv", train)
         ilr.write("test.csv", test)
-        runs = np.array([ilr.figures(test, ["--seed", str(1 + k)]) for k in range(seeds)])
+        runs = np.array([[*ilr.figures(test, ["--seed", str(1 + k)]), *ilr.dynamics(test)]
+                         for k in range(seeds)])
         usual = np.median(runs, axis=0)
-        show([task, usual[0], runs[:, 0].min(), runs[:, 0].max(), *usual[1:]])
+        show([task, usual[0], runs[:, 0].min(), runs[:, 0].max(), *usual[1:-1], runs[:, -1].min()])
 
         def mse_of(rival: str) -> Optional[float]:
             if rival == "identified":

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <filesystem>
+#include <kdl/chaindynparam.hpp>
 #include <kdl/chainidsolver_recursive_newton_euler.hpp>
 #include <memory>
 
@@ -109,6 +110,26 @@ void add_real_arm(const std::string& task) {
     auto out = arm->predictor.make_output(ilr::Want::mean);
     time_calls(state, arm->motion, false,
                [&](const auto& query) { return arm->predictor.step(query, out); });
+  });
+  add("kdl_mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
+    ilr::Random random(1);
+    const KDL::Chain chain = test::kdl_chain_of(test::random_chain(7, 0, random));
+    KDL::ChainDynParam solver(chain, {0, 0, -9.81});
+    KDL::JntArray q(7);
+    KDL::JntSpaceInertiaMatrix mass(7);
+    time_calls(state, arm->queries, false, [&](const auto& query) {
+      q.data = query.head(7);
+      return solver.JntToMass(q, mass);
+    });
+  });
+  add("mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
+    const ilr::Dynamics<7> body = arm->predictor.dynamics();
+    Eigen::Matrix<double, 7, 7> mass;
+    time_calls(state, arm->queries, false, [&](const auto& query) {
+      const ilr::Status status = body.mass_matrix(query.head(7), mass);
+      benchmark::DoNotOptimize(mass);
+      return status;
+    });
   });
   add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
     const Eigen::RowVectorXd centre = arm->queries.colwise().mean();

@@ -72,10 +72,11 @@ def report_prediction(results: Results, arm: str) -> None:
 def report_against_kdl(results: Results) -> None:
     for name in sorted(name for name in results if name.startswith("real/")):
         _, task, what, *cold = name.split("/")
-        if what != "kdl":
+        if not what.startswith("kdl"):
+            kdl = "kdl_mass_matrix" if what == "mass_matrix" else "kdl"
             compare(f"{task}: {' '.join(cold + [what])} / KDL", results[name]["seconds"],
-                    results["/".join(["real", task, "kdl", *cold])]["seconds"])
-        elif not cold:
+                    results["/".join(["real", task, kdl, *cold])]["seconds"])
+        elif what == "kdl" and not cold:
             show(f"{task}: the exported file", results[name]["megabytes"],
                  f"MB, {results[name]['components']:.0f} components")
 

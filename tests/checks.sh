@@ -95,7 +95,7 @@ check_tidy() {
   as_one_file '*.cpp' ':!tests/package/main.cpp' ':!tests/release/consumer_*' ':!tests/release/copied_*' >build/lint/all.cpp
   local flags=(-std=c++17 -stdlib=libc++ -Wall -Wextra -Wpedantic -Wshadow -I. -Iinclude -Iexamples -Itests -Ibenchmarks
     -isystem /usr/include/eigen3 -isystem "$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')"
-    -DILR_WITH_{MATIO,URDF,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP,YAML,BZIP2,JSON} -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
+    -DILR_WITH_{MATIO,URDF,XML,SQLITE,FASTCDR,ZSTD,LZ4,ZLIB,ZIP,YAML,BZIP2,JSON} -D{ILR_VERSION,ILR_BIN,ILR_TEST_DATA,ILR_RAW_LOGS,WAM_MJCF}='"."')
   "$tidy" --quiet --config-file=.clang-tidy build/lint/all.cpp -- "${flags[@]}"
   # The released copies of the examples have the names of today's.
   "$tidy" --quiet --config-file=.clang-tidy tests/package/main.cpp -- -Itests/release/copied_0_2 -DILR_COMPILED "${flags[@]}"
@@ -136,6 +136,16 @@ check_arm() {
     '-DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64;-L;/usr/aarch64-linux-gnu'
   build build/arm test_kernels
   qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/test_kernels
+}
+
+# Pinocchio comes from conda-forge, so this is no part of .ci/run.
+check_pinocchio() {
+  command -v micromamba >/dev/null || { echo "This check needs micromamba." >&2 && exit 1; }
+  [[ -x build/pinocchio/bin/python ]] || micromamba create -y -q -p "$PWD/build/pinocchio" -c conda-forge pinocchio
+  configure build
+  build build ilr_cli
+  build/pinocchio/bin/python tests/pinocchio_check.py "$PWD/build/bin/ilr" \
+    "$(realpath "${ILR_DATA_DIR:?set it to the folder of logs}")/panda"
 }
 
 # check_fuzz [SECONDS [TARGETS]]: as many at a time as there are cores.
