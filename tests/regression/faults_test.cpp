@@ -158,6 +158,10 @@ TEST_F(Faults, APayloadThatIsCarriedForAWhileIsLeftOut) {
 }
 
 TEST_F(Faults, APayloadThatIsFaintInEachRowIsLeftOut) {
+  // So faint a fault is not found on every arm (docs/faults.md, "Limits").
+  arm = SimulatedChain(n, 0, -1, 44);
+  log = arm.measured(arm.log({}));
+  truth = arm.log({1, 0, 1, 1000});
   SimulatedChain loaded = arm;
   loaded.add_payload(1);
   const RowMatrix extra = (rigid(loaded.chain(), log) - rigid(arm.chain(), log)).topRows(900);

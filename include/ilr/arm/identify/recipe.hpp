@@ -115,8 +115,9 @@ inline constexpr double standstill = 0.1;   ///< Of the usual speed.
 /// of a joint's are suspect if their errors have this root mean square.
 inline constexpr double stuck_share = 0.003;
 inline constexpr double jam_deviations = 5;
-/// On the variance of errors that last. At 1, up to a fifth of some sound real logs is left out.
-inline constexpr double lasting_tails = 4;
+/// On the variance of errors that last, so that they are unlikely only at ten deviations. At 7, a
+/// fifth of a sound real log is left out on some seeds.
+inline constexpr double lasting_tails = 11;
 inline constexpr double sliding_speed = 0.3;  ///< Of its spread. Friction is then past its step.
 /// Static friction is at most this many times that, and the log counts as having so many more
 /// standstills in which it is no higher.
