@@ -6,6 +6,8 @@
 /// All that is public. What lies in `ilr::detail` may change in any release.
 
 #include "ilr/arm/chain.hpp"
+#include "ilr/control/contact_observer.hpp"
+#include "ilr/control/feed_forward.hpp"
 #include "ilr/io/columns.hpp"
 #include "ilr/io/table.hpp"
 #include "ilr/mixture/gaussian.hpp"

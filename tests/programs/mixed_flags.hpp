@@ -17,3 +17,6 @@ Made make_natively(const std::string& path);
 
 /// -O3 -ffast-math -fno-exceptions, and the kernels for compilers without vector types.
 ilr::Status predict_in_a_strict_build(const std::string& path, double x0, double x1, double& mean);
+
+/// Likewise. The ticks that broke a limit, or −1 if a bad limit was taken, or none succeeded.
+long feed_in_a_strict_build(const std::string& path);

@@ -47,4 +47,8 @@ TEST(MixedFlags, FastMathWithoutExceptionsPredictsAndRefusesNan) {
   EXPECT_EQ(predict_in_a_strict_build(path + ".none", 0, 0, mean), ilr::Status::empty_model);
 }
 
+TEST(MixedFlags, FastMathWithoutExceptionsKeepsTheFeedForwardsLimits) {
+  EXPECT_EQ(feed_in_a_strict_build(fixture("format_7.ilr")), 0);
+}
+
 }  // namespace test

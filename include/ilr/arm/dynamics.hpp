@@ -82,14 +82,12 @@ class Dynamics {
     }
     const Index n = joints();
     const Index count = quantity <= Quantity::coriolis_matrix ? n * n : n;
-    Status status = result.size() == count && (result.rows() == n || result.cols() == n)
-                        ? Status::ok
-                        : Status::wrong_size;
+    if (result.size() != count || (result.rows() != n && result.cols() != n)) {
+      return Status::wrong_size;
+    }
     std::array<double, std::size_t{3} * detail::most_joints> x{};
-    Index place = 0;
-    ((status = status == Status::ok ? detail::read_vector(arguments, n, &x[n * place++]) : status),
-     ...);
-    if (status != Status::ok) {
+    if (const Status status = detail::read_vectors(n, x.data(), arguments...);
+        status != Status::ok) {
       return status;
     }
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.

@@ -39,6 +39,12 @@ struct JointFriction {
     return result;
   }
 
+  /// What this torque of the rigid bodies adds to the friction in either direction.
+  [[nodiscard]] double under_load(double rigid) const noexcept {
+    return std::hypot(load_gain * rigid, load_rounding) *
+           (weights[friction_states] + weights[friction_states + 1]);
+  }
+
   [[nodiscard]] JointMixture::Features features(const JointCondition& at) const noexcept {
     return {std::asinh(speed_gain * at.velocity),
             at.states[quick_state],

@@ -27,4 +27,14 @@ Status read_vector(const Eigen::DenseBase<X>& x, Index size, double* target) noe
   return Status::ok;
 }
 
+/// Copies several such vectors, one after another, up to the first that fails.
+template <class... Xs>
+Status read_vectors(Index size, double* target, const Xs&... vectors) noexcept {
+  Status status = Status::ok;
+  Index place = 0;
+  ((status = status == Status::ok ? read_vector(vectors, size, target + size * place++) : status),
+   ...);
+  return status;
+}
+
 }  // namespace ilr::detail

@@ -13,6 +13,9 @@ enum class Status {
   queue_full,        ///< The learner is behind, and the sample was dropped.
   paused,            ///< Learning is paused, and the sample was not taken.
   no_dynamics,       ///< The model has no possible arm, and so no mass matrix.
+  not_started,       ///< `FeedForward::start` has not succeeded yet.
+  untrusted,         ///< The model does not know the pose.
+  bad_period,        ///< A period is zero, negative, NaN or infinite.
 };
 
 /// A short description, in static storage.
@@ -37,6 +40,12 @@ constexpr const char* to_string(Status status) noexcept {
     case Status::no_dynamics:
       return "the model has no dynamics, since it has no physics or an older version saved it; "
              "fit its log again, with the structure arm if need be";
+    case Status::not_started:
+      return "start has not succeeded yet";
+    case Status::untrusted:
+      return "the model does not know this pose; record motion near it";
+    case Status::bad_period:
+      return "the period is not a positive, finite number";
   }
   return "unknown status";
 }

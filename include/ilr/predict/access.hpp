@@ -14,8 +14,8 @@ struct Access {
   }
 
   /// Precondition: the model has these sizes.
-  template <int In, int Out>
-  static Predictor<In, Out> resized(const Predictor<>& any) {
+  template <int In, int Out, int OtherIn, int OtherOut>
+  static Predictor<In, Out> resized(const Predictor<OtherIn, OtherOut>& any) {
     Predictor<In, Out> sized;
     sized.model_ = any.model_;
     sized.window_ = any.window_;
@@ -41,6 +41,12 @@ struct Access {
     return predictor.predict_batch_with(&states, x, out);
   }
 
+  /// What `step` remembers.
+  template <int In, int Out>
+  static const Travel& travel(const Prediction<In, Out>& out) noexcept {
+    return out.travels_[out.latest_];
+  }
+
   /// The log of each row's total gate weight, in bits.
   static const std::vector<double>& supports(const BatchPrediction& batch) {
     return batch.supports_;
@@ -57,6 +63,16 @@ struct Access {
   template <int In, int Out>
   static const Tables& tables(const Predictor<In, Out>& predictor) {
     return *predictor.model_;
+  }
+
+  /// Of an `OnlineLearner`. The model is for its control thread, until that thread's next call.
+  template <class Online>
+  static auto& newest(Online& learner) noexcept {
+    return learner.published_.newest();
+  }
+  template <class Online>
+  static int inputs(const Online& learner) {
+    return learner.shape_.inputs;
   }
 
   template <class Regressor>

@@ -148,6 +148,8 @@ class OnlineLearner {
   }
 
  private:
+  friend struct detail::Access;
+
   static detail::Shape checked_shape(const Regressor<In, Out>& model,
                                      const OnlineOptions& options) {
     detail::require(options.queue_capacity >= 1, "queue_capacity must be at least 1");
