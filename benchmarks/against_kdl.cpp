@@ -131,6 +131,22 @@ void add_real_arm(const std::string& task) {
       return status;
     });
   });
+  add("feed_forward", false, [arm](benchmark::State& state, bool /*cold*/) {
+    const Eigen::VectorXd limits = Eigen::VectorXd::Constant(7, 1000);
+    ilr::FeedForward<7> feed(arm->predictor, limits, limits);
+    if (feed.start(arm->motion.row(0).head(7)) != ilr::Status::ok) {
+      state.SkipWithError("the first pose is not trusted");
+    }
+    time_calls(state, arm->motion, false, [&](const auto& query) {
+      return feed.update(query.head(7), query.segment(7, 7), query.tail(7), 0.001);
+    });
+  });
+  add("contact_observer", false, [arm](benchmark::State& state, bool /*cold*/) {
+    ilr::ContactObserver<7> observer(arm->predictor, 0.01);
+    time_calls(state, arm->motion, false, [&](const auto& query) {
+      return observer.update(query.head(7), query.segment(7, 7), query.tail(7));
+    });
+  });
   add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
     const Eigen::RowVectorXd centre = arm->queries.colwise().mean();
     const RowMatrix far = (30 * (arm->queries.rowwise() - centre)).rowwise() + centre;

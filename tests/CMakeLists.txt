@@ -45,6 +45,7 @@ set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test
                storage/atomic_file_test.cpp arm/chain_test.cpp arm/columns_test.cpp
                arm/dynamics_test.cpp arm/friction_memory_test.cpp)
 set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
+                control/feed_forward_test.cpp control/contact_observer_test.cpp
                 regression/arm_test.cpp regression/arm_update_test.cpp regression/friction_test.cpp
                 regression/faults_test.cpp regression/description_test.cpp regression/dynamics_test.cpp
                 regression/compact_test.cpp regression/mixture_size_test.cpp regression/fit_test.cpp
@@ -52,7 +53,7 @@ set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
                 regression/update_test.cpp regression/watch_test.cpp regression/threads_test.cpp
                 regression/ranges_test.cpp regression/model_file_test.cpp
                 release/saved_models_test.cpp release/arms_0_2_test.cpp
-                examples/controller_test.cpp examples/feed_forward_test.cpp examples/toys_test.cpp)
+                examples/controller_test.cpp examples/toys_test.cpp)
 
 # The checks that need a build of their own (checks.sh) each take one program, from the headers alone.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")

@@ -1,11 +1,12 @@
 #include "wam/contact.hpp"
 
 #include <algorithm>
+#include <ilr/control/contact_observer.hpp>
 #include <limits>
 #include <utility>
 
 #include "wam/baselines.hpp"
-#include "wam/contact_detector.hpp"
+#include "wam/sample_filter.hpp"
 
 namespace wam {
 namespace {
@@ -19,6 +20,24 @@ struct Detector {
   Joints thresholds = Joints::Zero();
   std::vector<double> found{};
 };
+
+/// The shortest filter, which lags by 36 ms.
+using QuickFilter = SampleFilter<37>;
+
+/// Each joint's external torque, in its standard deviations. This arm has no velocity sensor, so
+/// its samples pass the log's filter, and the observer needs hardly any of its own.
+Signal observer_of(const ilr::Predictor<12, 4>& predictor) {
+  ilr::ContactOptions options;
+  options.response_time = tick_seconds;
+  return [observer = ilr::ContactObserver<4>(predictor, tick_seconds, options),
+          filter = QuickFilter()](const Joints& q, const Joints& torque) mutable -> Joints {
+    if (!filter.push(q, torque) ||
+        observer.update(filter.x.head<4>(), filter.x.segment<4>(4), filter.y) != ilr::Status::ok) {
+      return Joints::Zero();
+    }
+    return observer.external_torque().cwiseAbs().cwiseQuotient(observer.stddev());
+  };
+}
 
 /// The size of what `torque_at` leaves, in N m.
 Signal residual_of(std::function<Joints(const Desired&)> torque_at) {
@@ -92,14 +111,10 @@ std::vector<Sensitivity> contact_sensitivities(const ilr::PreparedLog& log, cons
         x << state.q, state.qd, state.qdd;
         return predictor.step(x, out) == ilr::Status::ok ? out.mean : Joints::Zero();
       };
-  std::vector<Detector> detectors{
-      {"ilr",
-       [detector = ContactDetector(predictor)](const Joints& q, const Joints& torque) mutable {
-         return detector.surprise(q, torque);
-       }},
-      {"ilr, fixed", residual_of(mean_at)},
-      {"identified", residual_of(identified_law(log))},
-      {"tables", residual_of(tables_law(log))}};
+  std::vector<Detector> detectors{{"ilr", observer_of(predictor)},
+                                  {"ilr, fixed", residual_of(mean_at)},
+                                  {"identified", residual_of(identified_law(log))},
+                                  {"tables", residual_of(tables_law(log))}};
   const ControlLaw law = learned_law(model);
   ilr::Random random(2000);
   for (int run = 0; run < 15; ++run) {

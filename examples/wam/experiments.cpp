@@ -1,6 +1,5 @@
 #include "wam/experiments.hpp"
 
-#include <memory>
 #include <utility>
 
 #include "wam/baselines.hpp"
@@ -18,11 +17,14 @@ const Recording& find_run(const std::vector<Run>& runs, const std::string& traje
 }
 
 ControlLaw learned_law(const Model& model, bool on_analytic) {
-  const auto predictor = std::make_shared<const ilr::Predictor<12, 4>>(model.predictor());
-  return [predictor, on_analytic, controller = Controller(*predictor), bare = RigidBodyModel()](
-             const Desired& desired, const Measured& measured) mutable {
-    return controller.tick(desired, measured, bare.gravity(measured.q),
-                           on_analytic ? bare.torque(desired) : Joints::Zero());
+  const ilr::Predictor<12, 4> predictor = model.predictor();
+  return [on_analytic, controller = Controller(predictor, {}), started = false,
+          waiting = gravity_law(),
+          bare = RigidBodyModel()](const Desired& desired, const Measured& measured) mutable {
+    started = started || controller.start(desired.q) == ilr::Status::ok;
+    return started ? controller.tick(desired, measured,
+                                     on_analytic ? bare.torque(desired) : Joints::Zero())
+                   : waiting(desired, measured);
   };
 }
 

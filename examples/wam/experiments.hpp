@@ -23,6 +23,7 @@ const Recording& find_run(const std::vector<Run>& runs, const std::string& traje
                           const std::string& controller);
 
 /// ILR feed-forward and PD. With `on_analytic`, the model gives only the analytic one's residual.
+/// Until the model knows a pose to start from, it is `gravity_law`.
 ControlLaw learned_law(const Model& model, bool on_analytic = false);
 
 /// One of the trajectories that no log holds.

@@ -13,11 +13,13 @@ namespace wam {
 class LearningController {
  public:
   explicit LearningController(ilr::Regressor<12, 4> model, const ilr::OnlineOptions& options = {},
-                              Gains gains = {})
-      : learner_(std::move(model), options), controller_(learner_, std::move(gains)) {}
+                              const Gains& gains = {})
+      : learner_(std::move(model), options), controller_(learner_, gains) {}
 
-  Command tick(const Desired& desired, const Measured& measured, const Joints& gravity) noexcept {
-    Command command = controller_.tick(desired, measured, gravity);
+  [[nodiscard]] ilr::Status start(const Joints& q) noexcept { return controller_.start(q); }
+
+  Command tick(const Desired& desired, const Measured& measured) noexcept {
+    Command command = controller_.tick(desired, measured);
     if (filter_.push(measured.q, command.torque)) {
       learner_.observe(filter_.x, filter_.y);
     }
@@ -28,7 +30,7 @@ class LearningController {
 
  private:
   ilr::OnlineLearner<12, 4> learner_;
-  Controller<ilr::OnlineLearner<12, 4>> controller_;
+  Controller controller_;
   SampleFilter<61> filter_;
 };
 

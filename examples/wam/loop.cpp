@@ -40,6 +40,13 @@ Recording run_loop(const Trajectory& trajectory, const ControlLaw& law,
   return record;
 }
 
+Command pd_command(const Gains& gains, const Desired& desired, const Measured& measured,
+                   const Joints& feed_forward) {
+  const Joints feedback = pd_feedback(gains, desired, measured);
+  return {(feed_forward + feedback).cwiseMin(gains.torque_limit).cwiseMax(-gains.torque_limit),
+          feed_forward, feedback};
+}
+
 ControlLaw gravity_law(const Gains& gains) {
   return
       [gains, bare = RigidBodyModel()](const Desired& desired, const Measured& measured) mutable {

@@ -48,6 +48,10 @@ struct Recording {
 Recording run_loop(const Trajectory& trajectory, const ControlLaw& law,
                    const LoopOptions& options = {});
 
+/// PD about a given feed-forward torque, for the simulated baselines.
+Command pd_command(const Gains& gains, const Desired& desired, const Measured& measured,
+                   const Joints& feed_forward);
+
 /// PD with gravity compensation from the bare arm's model.
 ControlLaw gravity_law(const Gains& gains = {});
 

@@ -106,9 +106,10 @@ std::vector<Honesty> honesty_through_updates(const ilr::PreparedLog& log) {
 }
 
 ControlLaw learning_law(LearningController& controller) {
-  return [&controller, bare = RigidBodyModel()](const Desired& desired,
-                                                const Measured& measured) mutable {
-    return controller.tick(desired, measured, bare.gravity(measured.q));
+  return [&controller, started = false, waiting = gravity_law()](const Desired& desired,
+                                                                 const Measured& measured) mutable {
+    started = started || controller.start(desired.q) == ilr::Status::ok;
+    return started ? controller.tick(desired, measured) : waiting(desired, measured);
   };
 }
 

@@ -6,8 +6,9 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pytest
 
-PAGES = ["README.md", "docs/real-time.md", "docs/online.md"]
+PAGES = ["README.md", "docs/control.md", "docs/online.md"]
 
 # Each line of input is a sample's number, the desired acceleration and the measured torque. Each
 # line of output is the torque after that tick, and the rows that arm.ilr then holds.
@@ -17,13 +18,16 @@ PROGRAM = """
 
 int main() {
   const auto model = ilr::Regressor<12, 4>::load("first.ilr");
-  const Eigen::Vector4d most_torque(10, 20, 30, 40);
+  const auto predictor = model.predictor();
+  const Eigen::Vector4d most_torque(10, 20, 30, 40), most_rate = 1000 * most_torque;
+  const Eigen::Vector4d q = Eigen::Vector4d::Zero(), qd = q, feedback(1, 2, 3, 4);
+  const double period = 0.002;
   for (std::string sample, desired, measured; std::cin >> sample >> desired >> measured;) {
     model.save("arm.ilr");
-    Eigen::VectorXd x = Eigen::VectorXd::Zero(12), measured_x = x;
-    x.tail(4).setConstant(std::stod(desired));
+    const Eigen::VectorXd measured_x = Eigen::VectorXd::Zero(12);
+    const Eigen::Vector4d qdd = Eigen::Vector4d::Constant(std::stod(desired));
     const Eigen::Vector4d measured_torque = Eigen::Vector4d::Constant(std::stod(measured));
-    Eigen::Vector4d torque(1, 2, 3, 4);
+    Eigen::Vector4d torque = Eigen::Vector4d::Constant(NAN);
     SAMPLES
     std::cout << torque.transpose() << ' ' << ilr::Regressor<>::load("arm.ilr").rows() << '\\n';
   }
@@ -55,7 +59,8 @@ def test_each_keeps_its_limits_and_learns_only_what_was_measured(source, program
 
     for sample in range(len(PAGES)):
         assert tick(sample, 1, "nan") == [10, 20, 30, 40, 500]
-        assert tick(sample, -1, "nan") == [-10, -20, -30, -40, 500]
+        assert tick(sample, -1, "nan") == [-9, -18, -27, -36, 500]
         for bad in "nan", "inf", 1e200, 1000:
-            assert tick(sample, bad, "nan") == [1, 2, 3, 4, 500]
+            # The feedback, and the torque that holds the pose, which is about zero.
+            assert tick(sample, bad, "nan") == pytest.approx([1, 2, 3, 4, 500], abs=0.5)
     assert tick(PAGES.index("docs/online.md"), "nan", 0)[-1] == 501

@@ -52,15 +52,16 @@ def test_the_reports_say_what_it_quotes(followed, text):
 
 def test_its_code_is_that_of_the_programs(source, text):
     *excerpts, _ = blocks(text, "cpp")
-    for excerpt, name in zip(excerpts, ["feed_forward.hpp", "track.cpp"], strict=True):
-        code = (source / "examples/tutorial" / name).read_text()
+    assert len(excerpts) == 2
+    code = (source / "examples/tutorial/track.cpp").read_text()
+    for excerpt in excerpts:
         assert " ".join(excerpt.split()) in " ".join(code.split())
 
 
 def test_its_controller_holds_the_arm_under_stand_ins_for_ros(followed, source, text):
     folder = followed[0]
     (folder / "controller.cpp").write_text(
-        '#include "feed_forward.hpp"\n#include "manual/hold_a_pose.hpp"\n' + blocks(text, "cpp")[-1]
+        '#include "manual/hold_a_pose.hpp"\n' + blocks(text, "cpp")[-1]
         + "int main(int, char** argv) { return hold_a_pose(LearnedController(), argv[1]); }\n")
     with open(folder / "CMakeLists.txt", "a") as project:
         project.write(f"""add_executable(controller controller.cpp)

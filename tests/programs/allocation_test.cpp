@@ -136,15 +136,41 @@ TEST(Allocation, NoneInTheCallsOfDynamics) {
   expect_no_allocation_by_dynamics<Dynamic, Dynamic>();
 }
 
+template <int Joints>
+void expect_no_allocation_by_control() {
+  const auto model = ilr::load_predictor(fixture("format_7.ilr"));
+  const RowMatrix x = 0.3 * Random(1).normal(4, 2);
+  ilr::FeedForward<Joints> feed(model, Vec::Ones(2), Vec::Ones(2), {false});
+  ilr::ContactObserver<Joints> observer(model, 0.01);
+  bool fine = true;
+  const auto calls = [&] {
+    for (int tick = 0; tick < 5; ++tick) {
+      fine = fine && feed.start(x.row(0)) == ilr::Status::ok &&
+             feed.update(x.row(0), x.row(1), x.row(2), 0.01) == ilr::Status::ok &&
+             observer.update(x.row(0), x.row(1), feed.command(2 * x.row(3))) == ilr::Status::ok;
+    }
+    observer.tare();
+    observer.restart();
+  };
+  EXPECT_EQ(heap_calls_of(std::ref(calls)), 0);
+  EXPECT_TRUE(fine);
+}
+
+TEST(Allocation, NoneInFeedForwardOrTheContactObserver) {
+  expect_no_allocation_by_control<2>();
+  expect_no_allocation_by_control<Dynamic>();
+}
+
 TEST(Allocation, NoneInTheTicksOfALearningController) {
   const Problem problem = curved(500, 12, 4);
   ilr::Regressor<12, 4> model;
   model.fit(problem.x, problem.y);
   wam::LearningController controller(model);
   const wam::Joints zero = wam::Joints::Zero();
+  ASSERT_EQ(controller.start(zero), ilr::Status::ok);
   const auto ticks = [&] {
     for (int tick = 0; tick < 200; ++tick) {
-      controller.tick({zero, zero, zero}, {zero, zero}, zero);
+      controller.tick({zero, zero, zero}, {zero, zero});
     }
   };
   // Each round takes over a new model, and lets go of an old one.
