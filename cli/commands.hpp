@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ilr/predict/predictor.hpp>
+#include <ilr/control/contact_observer.hpp>
 #include <ilr/regression/options.hpp>
 #include <memory>
 #include <optional>
@@ -32,6 +32,7 @@ struct Arguments {
   std::string holdout = "future";
   std::vector<std::string> training_logs;
   std::optional<double> memory;
+  ilr::ContactOptions contact;
   RawOptions raw;  ///< Without what `log` has.
 };
 
@@ -54,6 +55,7 @@ void evaluate(const Arguments& arguments);
 void predict(const Arguments& arguments);
 void score(const Arguments& arguments);
 void export_model(const Arguments& arguments);
+void contacts(const Arguments& arguments);
 void info(const Arguments& arguments);
 void prepare(const Arguments& arguments);
 

@@ -307,6 +307,18 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                          "What to write; the default is the predictor");
   add_urdf_options(exporting, arguments, "The original, whose inertias and friction are replaced");
 
+  CLI::App& watching =
+      add("contacts", "Write the times at which something touched the arm", &contacts);
+  add_model(watching);
+  add_raw_options(watching, "RAW", arguments);
+  watching.add_option("-o,--output", arguments.output, "The CSV to write, if not standard output");
+  watching
+      .add_option("--threshold", arguments.contact.threshold,
+                  "In standard deviations; 6 if not given")
+      ->check(CLI::Range(1e-9, 1e9));
+  add_urdf_options(watching, arguments,
+                   "A description, whose arm gives the joints and their order");
+
   CLI::App& describing = add("info", "Say what a model file holds", &info);
   add_model(describing);
   describing.add_flag("--json", arguments.json, "Print JSON");

@@ -25,8 +25,8 @@ struct RawOptions {
   std::vector<ilr::detail::Period> left_out;  ///< Of each recording.
   /// Whether the rows must be an arm's, with one torque for each position.
   bool needs_an_arm = false;
-  /// With a robot description: from the labels of some joints, the places of its arm's from the
-  /// base to the tip. None if the names do not show them.
+  /// With a robot description or a model: from the labels of some joints, the places of its arm's
+  /// from the base to the tip. None if the names do not show them.
   std::function<std::vector<int>(const std::vector<std::string>&)> pick_joints;
   /// Whether that would find any. It chooses nothing.
   std::function<bool(const std::vector<std::string>&)> describes;

@@ -5,6 +5,7 @@
 #include <ilr/core/error.hpp>
 #include <utility>
 
+#include "contact.hpp"
 #include "dynamics.hpp"
 #include "learner.hpp"
 #include "mixture.hpp"
@@ -23,6 +24,7 @@ PYBIND11_MODULE(_core, module) {
   });
   bindings::bind_predictor(module);
   bindings::bind_dynamics(module);
+  bindings::bind_contact(module);
   bindings::bind_learner(module);
   bindings::bind_mixture(module);
   bindings::bind_prepare(module);

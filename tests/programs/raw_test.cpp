@@ -403,6 +403,18 @@ TEST_F(RealRecordings, PushesOnTheUr10eAreNamedAndDoNoHarm) {
   }
 }
 
+TEST_F(RealRecordings, ContactsOnTheUr10eAreItsFourPushesAndNoneOfItsFreeRuns) {
+  const std::string columns = " --time 1 --positions 2-7 --velocities 8-13 --torques 14-19 ";
+  ASSERT_EQ(run("ilr learn -o m data/ur10e/raw/train_* >said" + columns +
+                "&& ilr contacts m data/ur10e/raw/pushes.csv data/ur10e/raw/free_*" + columns),
+            0)
+      << err;
+  std::cout << out;
+  // These times are model-labelled, from the currents.
+  const Mat pushes = (Mat(4, 2) << 1.8, 2.7, 4.6, 5.9, 8.5, 9.4, 11.8, 13.2).finished();
+  EXPECT_LT(distance(ilr::read_table(scratch / "out").values.leftCols(2), pushes), 0.6);
+}
+
 TEST_F(RealRecordings, LogsWithoutNamesOrInTwoFilesAreLearned) {
   ASSERT_EQ(run("ilr prepare raw/ur10e_raw.csv"), 0) << err;
   const RowMatrix rows = ilr::read_table(scratch / "out").values;

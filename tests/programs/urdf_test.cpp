@@ -129,6 +129,19 @@ TEST_F(Urdf, TheMassMatrixFollowsAllOtherColumnsAndTheExampleRuns) {
   }
 }
 
+TEST_F(Urdf, ContactsAreFoundInALogWhoseJointsComeInAnotherOrder) {
+  rows = arm.measured(arm.log({1, 0, 1, 1000}));
+  rows.col(3 * n + 1).segment(400, 100).array() -= 20 * arm.noise()[1];
+  write_log("pushed.csv", "", {2, 0, 1});
+  ASSERT_EQ(run("ilr learn log.csv -o m >said && ilr contacts m log.csv pushed.csv"), 0) << err;
+  const ilr::Table table = ilr::read_table(scratch / "out");
+  ASSERT_EQ(table.values.rows(), 1);
+  EXPECT_EQ(table.names[4], "external_boom/effort");
+  EXPECT_LT(distance(table.values.leftCols(2), vec({4, 5}).transpose()), 0.1);
+  EXPECT_NEAR(table.values(0, 4) / arm.noise()[1], 20, 3);
+  EXPECT_EQ(table.values(0, 6), 2);
+}
+
 TEST_F(Urdf, NoneIsWrittenOverTheOriginalOrInOtherUnitsThanKilograms) {
   const std::string exporting = " && ilr export m --as urdf -o new.urdf --urdf ";
   std::swap(links[1].axis, links[2].axis);

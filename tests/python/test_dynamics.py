@@ -1,4 +1,4 @@
-"""The possible arm, and robot descriptions."""
+"""The possible arm, robot descriptions and contacts."""
 
 import pickle
 
@@ -60,3 +60,17 @@ def test_a_chain_is_a_prior_that_the_log_overrules():
                              ({"type": "fixed"}, "revolute or prismatic")]:
         with pytest.raises(ValueError, match=message):
             fitted((0, 0, -9.81), **changes)
+
+
+def test_a_push_is_a_contact_and_a_failed_update_gives_no_result(arm_model, arm_rows):
+    q, qd, _ = np.hsplit(arm_rows[0][:400], 3)
+    torque = arm_rows[1][:400].copy()
+    torque[200:300, 0] -= 2
+    observer = ilr.ContactObserver(arm_model, 0.02).update(q[:290], qd[:290], torque[:290])
+    assert not observer.in_contact()[:200].any() and observer.in_contact()[210:].all()
+    assert_allclose(observer.external_torque()[220:].mean(axis=0), [2, 0], atol=0.1)
+    with pytest.raises(ValueError, match="NaN"):
+        observer.update(q[290], qd[290], [0, np.nan])
+    with pytest.raises(ValueError, match="no result"):
+        observer.in_contact()
+    assert observer.update(q[290], qd[290], torque[290]).score() > 6

@@ -78,6 +78,14 @@ def joint_rows(values: Any, joints: int, names: Sequence[str]) -> Array:
     return array if row is None else array.reshape(-1)
 
 
+def side_by_side(joints: int, names: Sequence[str], q: ArrayLike, *others: ArrayLike) -> Array:
+    """Several `joint_rows` of one shape, joined. Only the positions go by the `names`."""
+    parts = [joint_rows(q, joints, names), *(joint_rows(x, joints, []) for x in others)]
+    if any(part.shape != parts[0].shape for part in parts):
+        raise ValueError(f"the arguments differ in shape: {[part.shape for part in parts]}")
+    return np.hstack(parts)
+
+
 def set_names(model: object, attribute: str, names: Sequence[str]) -> None:
     """As in scikit-learn, the attribute exists only if there are names."""
     if names:

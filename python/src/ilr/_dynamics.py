@@ -2,11 +2,10 @@
 
 from typing import Any, Callable, Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ilr import _core
-from ilr._arguments import Array, joint_rows
+from ilr._arguments import Array, side_by_side
 
 
 class Dynamics:
@@ -55,8 +54,6 @@ class Dynamics:
     def _apply(self, call: Callable[[Array], Array], axes: int, q: ArrayLike,
                *others: ArrayLike) -> Array:
         joints = self._frozen.outputs()
-        parts = [joint_rows(q, joints, self._names), *(joint_rows(x, joints, []) for x in others)]
-        if any(part.shape != parts[0].shape for part in parts):
-            raise ValueError(f"the arguments differ in shape: {[part.shape for part in parts]}")
-        results = call(np.hstack([part.reshape(-1, joints) for part in parts]))
-        return results.reshape(parts[0].shape[:-1] + (joints,) * axes)
+        rows = side_by_side(joints, self._names, q, *others)
+        results = call(rows.reshape(-1, rows.shape[-1]))
+        return results.reshape(rows.shape[:-1] + (joints,) * axes)
