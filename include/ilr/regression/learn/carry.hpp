@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bitset>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -22,16 +23,29 @@ inline RowMatrix learned_zeros(const Knowledge& knowledge, bool on_trend, const 
   return on_trend ? rows.detrended(frame.baseline) : rows.residuals(frame.baseline);
 }
 
-/// The statistics that a component of scale `s` of `from` would have in `to`. The map between them
-/// is taken as linear, through points one standard deviation from the component's centre.
+/// Rows of ±1 whose `columns` have a mean of 0, and are orthogonal: Hadamard's, and their
+/// negatives.
+template <class Lazy = void>
+inline AnyMatrix balanced_signs(Index columns) {
+  Index rows = 2;
+  while (rows < columns) {
+    rows *= 2;
+  }
+  return AnyMatrix::NullaryExpr(2 * rows, columns, [rows](Index i, Index j) {
+    return std::bitset<32>(i & (j + rows)).count() % 2 == 0 ? 1.0 : -1.0;
+  });
+}
+
+/// The statistics that a component of scale `s` of `from` would have in `to`. They are those of
+/// points that stand in for its rows, with the same mean and covariance. Each is as far out as a
+/// usual row, since two arms differ most in friction's steps, which no slope at the centre shows.
 template <class Lazy = void>
 inline Moments<Dynamic> carried(const Moments<Dynamic>& statistics, int s, const Knowledge& from,
                                 const Knowledge& to) {
   const Index m = from.frame.inputs;
   const Index d = from.frame.outputs;
   const AnyMatrix root = cholesky(statistics.scatter() / statistics.weight());
-  RowMatrix points(2 * (m + d), m + d);
-  points << root.transpose(), -root.transpose();
+  RowMatrix points = product(balanced_signs(m + d), AnyMatrix(root.transpose()));
   points.rowwise() += statistics.mean().transpose();
   RowMatrix x = points.leftCols(m) * from.frame.unit.head(m).asDiagonal();
   x.rowwise() += from.frame.origin.head(m).transpose();
@@ -40,9 +54,8 @@ inline Moments<Dynamic> carried(const Moments<Dynamic>& statistics, int s, const
       points.rightCols(d) - learned_zeros(from, s < from.frame.coarse_scales, x).rightCols(d);
   RowMatrix moved = learned_zeros(to, s < to.frame.coarse_scales, x);
   moved.rightCols(d) += targets * from.frame.unit.cwiseQuotient(to.frame.unit).tail(d).asDiagonal();
-  const AnyMatrix moved_root = (moved.topRows(m + d) - moved.bottomRows(m + d)).transpose() / 2;
-  return {statistics.weight(), moved.colwise().mean().transpose(),
-          statistics.weight() * outer_product(moved_root)};
+  Moments<Dynamic> result = moments_of(Data{moved});
+  return result *= statistics.weight() / result.weight();
 }
 
 /// Gives `fitted`, a fit of a sample of the rows of `old`, the fine scales of `old`, which know all
