@@ -125,11 +125,11 @@ TEST_F(Feeding, BadLimitsAndModelsAreRefused) {
                "three inputs");
 }
 
-TEST_F(Feeding, ItTakesOverEachModelOfALearnerAtItsRate) {
+TEST_F(Feeding, ItPassesToEachModelOfALearnerWithoutAJump) {
   ilr::OnlineOptions options;
   options.period = std::chrono::hours(1);
   ilr::OnlineLearner<> learner(Model(6, 2, with_structure(ilr::Structure::none)), options);
-  ilr::FeedForward<> online(learner, wide, rate);
+  ilr::FeedForward<> online(learner, wide, wide);
   EXPECT_EQ(online.start(zero), ilr::Status::empty_model);
   const auto teach = [&](double level) {
     const Problem problem = curved(1000, 6, 2);
@@ -142,8 +142,27 @@ TEST_F(Feeding, ItTakesOverEachModelOfALearnerAtItsRate) {
   ASSERT_EQ(online.start(zero), ilr::Status::ok);
   const Vec first = online.torque();
   teach(3);
+  // The caller's own query takes the new model first.
+  auto out = learner.make_output();
+  ASSERT_EQ(learner.predict(Vec::Zero(6), out), ilr::Status::ok);
+  const Vec gap = out.mean - first;
+  ASSERT_GT(gap.minCoeff(), 1);
+  for (int tick = 1; tick <= 1000; ++tick) {
+    ASSERT_EQ(online.update(zero, zero, zero, 0.001), ilr::Status::ok);
+    const double share = 1 - std::exp(-0.001 * tick / ilr::FeedForwardOptions().handover_time);
+    ASSERT_LT(distance((online.torque() - first).cwiseQuotient(gap), Vec::Constant(2, share)),
+              0.003)
+        << tick;
+  }
+  // While it holds its torque, a handover must not push that away.
+  teach(-6);
   ASSERT_EQ(online.update(zero, zero, zero, 0.001), ilr::Status::ok);
-  EXPECT_LT(distance(online.torque(), first.array() + 0.1), 1e-12);
+  const Vec held = online.torque();
+  for (int tick = 0; tick < 100; ++tick) {
+    ASSERT_EQ(online.update(Vec::Constant(2, 1000), zero, zero, 0.001), ilr::Status::ok);
+  }
+  EXPECT_EQ(online.trust(), 0);
+  EXPECT_LT(distance(online.torque(), held), 1e-9);
 }
 
 }  // namespace test

@@ -41,8 +41,7 @@ class ContactObserver {
         detail::accepts(are_sizes ? nullptr
                                   : "the period, the threshold and the response time must be "
                                     "positive and finite")) {
-      model_ = detail::Access::resized < Joints == Dynamic ? Dynamic : 3 * Joints,
-      Joints > (predictor);
+      model_ = detail::Access::resized<detail::arm_inputs(Joints), Joints>(predictor);
       body_ = model_.dynamics();
       out_ = model_.make_output();
       external_ = stddev_ = Vector<Joints>::Zero(body_.joints());

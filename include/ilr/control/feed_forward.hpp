@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 
 #include "ilr/control/set_up.hpp"
+#include "ilr/core/triple_buffer.hpp"
 #include "ilr/predict.hpp"
 
 namespace ilr {
@@ -17,6 +19,9 @@ struct FeedForwardOptions {
   bool with_gravity = true;
   /// In seconds. No tick counts for more, so raise it for a loop of under 50 Hz.
   double longest_period = 0.02;
+  /// In seconds: the time constant with which the torque passes from one model of a learner to the
+  /// next.
+  double handover_time = 0.1;
 };
 
 /// Turns a model into a torque that is always safe to command (docs/control.md). Whatever it is
@@ -35,21 +40,19 @@ class FeedForward {
               const VectorView& most_rate, const FeedForwardOptions& options = {}) {
     if (detail::accepts(predictor.components() > 0 ? nullptr : to_string(Status::empty_model)) &&
         set_up(predictor.inputs(), predictor.outputs(), most_torque, most_rate, options)) {
-      predictor_ = detail::Access::resized<inputs, Joints>(predictor);
+      predictor_ = detail::Access::resized<detail::arm_inputs(Joints), Joints>(predictor);
       out_ = predictor_.make_output(Want::mean);
     }
   }
 
-  /// It follows the newest model of a `learner`, which must outlive it. It then counts as that
-  /// learner's control thread.
+  /// It follows the newest model of a `learner`, which must outlive it, and passes to each without
+  /// a jump. It then counts as that learner's control thread.
   template <int In, int Out>
   FeedForward(OnlineLearner<In, Out>& learner, const VectorView& most_torque,
               const VectorView& most_rate, const FeedForwardOptions& options = {})
-      : learner_(&learner), out_(learner.make_output(Want::mean)) {
-    static_assert(In == inputs && Out == Joints, "the learner must have the same sizes");
-    newest_ = [](void* source) noexcept -> const Model& {
-      return detail::Access::newest(*static_cast<OnlineLearner<In, Out>*>(source));
-    };
+      : published_(&detail::Access::published(learner)), out_(learner.make_output(Want::mean)) {
+    static_assert(In == detail::arm_inputs(Joints) && Out == Joints,
+                  "the learner must have the same sizes");
     set_up(detail::Access::inputs(learner), out_.mean.size(), most_torque, most_rate, options);
   }
 
@@ -62,6 +65,10 @@ class FeedForward {
       return status != Status::ok ? status : Status::untrusted;
     }
     out_.restart();
+    last_x_.setZero();
+    detail::read_vector(q, torque_.size(), last_x_.data());
+    taken_ = published_ != nullptr ? published_->taken() : 0;
+    owed_.setZero();
     trust_ = out_.trust;
     wanted_ = (options_.with_gravity ? 1.0 : 0.0) * out_.mean;
     torque_ = wanted_.cwiseMin(most_torque_).cwiseMax(-most_torque_);
@@ -114,7 +121,6 @@ class FeedForward {
 
  private:
   using Model = detail::ArmPredictor<Joints>;
-  static constexpr int inputs = Joints == Dynamic ? Dynamic : 3 * Joints;
   /// A long period counts as at most so many of the one before.
   static constexpr double most_ticks = 4;
 
@@ -135,37 +141,49 @@ class FeedForward {
             are_limits(most_torque) && are_limits(most_rate)
                 ? nullptr
                 : "most_torque and most_rate need a positive, finite limit for each joint") ||
-        !detail::accepts(detail::is_positive_size(options.longest_period)
+        !detail::accepts(detail::is_positive_size(options.longest_period) &&
+                                 detail::is_positive_size(options.handover_time)
                              ? nullptr
-                             : "longest_period must be positive and finite")) {
-      learner_ = nullptr;
+                             : "longest_period and handover_time must be positive and finite")) {
+      published_ = nullptr;
       return false;
     }
     options_ = options;
     most_torque_ = most_torque;
     most_rate_ = most_rate;
-    torque_ = wanted_ = command_ = Vector<Joints>::Zero(n);
-    x_.setZero(3 * n);
+    torque_ = wanted_ = command_ = owed_ = before_ = Vector<Joints>::Zero(n);
+    last_x_ = x_.setZero(3 * n);
     return true;
   }
 
-  const Model& model() noexcept { return learner_ != nullptr ? newest_(learner_) : predictor_; }
+  const Model& model() noexcept {
+    return published_ != nullptr ? published_->newest() : predictor_;
+  }
 
   Status advance(double period) noexcept {
     if (!detail::is_finite(period) || period <= 0) {
       return Status::bad_period;
     }
-    if (const Status status = find_wanted(); status != Status::ok) {
-      return status;
+    const Model& newest = model();
+    if (published_ != nullptr && published_->taken() != taken_) {
+      taken_ = published_->taken();
+      hand_over(newest);
     }
     const double counted = std::min({period, options_.longest_period, most_ticks * last_period_});
+    const double kept = options_.handover_time / (options_.handover_time + counted);
+    if (const Status status = find_wanted(newest, x_, kept, trust_); status != Status::ok) {
+      return status;
+    }
+    last_x_ = x_;
     last_period_ = period <= options_.longest_period ? period : last_period_;
     clamped_ = limited_ = false;
     for (Index j = 0; j < torque_.size(); ++j) {
-      const double aim = within(wanted_[j], most_torque_[j]);
+      // What is left would in the end be subnormal, and so slow.
+      owed_[j] = std::abs(owed_[j]) > 1e-100 ? kept * owed_[j] : 0;
+      const double aim = within(allowed(j) + owed_[j], most_torque_[j]);
       const double most = most_rate_[j] * counted;
       const bool is_far = std::abs(aim - torque_[j]) > most;
-      clamped_ = clamped_ || aim != wanted_[j];
+      clamped_ = clamped_ || allowed(j) != wanted_[j];
       limited_ = limited_ || is_far;
       torque_[j] =
           is_far ? within(torque_[j] + within(aim - torque_[j], most), most_torque_[j]) : aim;
@@ -173,40 +191,60 @@ class FeedForward {
     return Status::ok;
   }
 
-  /// The whole model by its trust, gravity by its own for the rest, and else the last torque.
-  Status find_wanted() noexcept {
-    const Model& newest = model();
-    if (const Status status = newest.step(x_, out_); status != Status::ok) {
+  [[nodiscard]] double allowed(Index j) const noexcept {
+    return within(wanted_[j], most_torque_[j]);
+  }
+
+  /// Asks a new model about the last tick, and notes by how much the old one differed there.
+  void hand_over(const Model& newest) noexcept {
+    before_ = wanted_;
+    double trust = 0;
+    if (find_wanted(newest, last_x_, 1, trust) == Status::ok) {
+      for (Index j = 0; j < torque_.size(); ++j) {
+        const double most = most_torque_[j];
+        owed_[j] = within(within(before_[j], most) + owed_[j], most) - allowed(j);
+      }
+    }
+  }
+
+  /// The whole model by its `trust`, gravity by its own for the rest, and else the last torque. A
+  /// share `kept` of `owed_` is yet to be added.
+  Status find_wanted(const Model& newest, const Vector<Dynamic>& x, double kept,
+                     double& trust) noexcept {
+    if (const Status status = newest.step(x, out_); status != Status::ok) {
       return status;
     }
-    trust_ = out_.trust;
+    trust = out_.trust;
     wanted_ = out_.mean;
-    if (trust_ == 1 && options_.with_gravity) {
+    if (trust == 1 && options_.with_gravity) {
       return Status::ok;
     }
-    const bool holds = newest.gravity(x_.head(torque_.size()), out_) == Status::ok;
+    const bool holds = newest.gravity(x.head(torque_.size()), out_) == Status::ok;
     const double of_gravity = holds ? out_.trust : 0;
-    trust_ = options_.with_gravity ? trust_ : std::min(trust_, of_gravity);
+    trust = options_.with_gravity ? trust : std::min(trust, of_gravity);
     for (Index j = 0; j < torque_.size(); ++j) {
       const double gravity = bounded(out_.mean[j]);
-      const double rest =
-          options_.with_gravity ? torque_[j] + of_gravity * (gravity - torque_[j]) : gravity;
-      wanted_[j] = (options_.with_gravity ? rest : 0) + trust_ * (bounded(wanted_[j]) - rest);
+      const double last = torque_[j] - kept * owed_[j];
+      const double rest = options_.with_gravity ? last + of_gravity * (gravity - last) : gravity;
+      wanted_[j] = (options_.with_gravity ? rest : 0) + trust * (bounded(wanted_[j]) - rest);
     }
     return Status::ok;
   }
 
   Model predictor_;
-  void* learner_ = nullptr;  ///< Its type is erased, so that this header needs no learner.
-  const Model& (*newest_)(void*) noexcept = nullptr;
+  detail::TripleBuffer<Model>* published_ = nullptr;  ///< By a learner.
+  std::size_t taken_ = 0;                             ///< How many models have come from there.
   typename Model::Output out_ = predictor_.make_output(Want::mean);
   FeedForwardOptions options_;
   Vector<Joints> torque_ = Vector<Joints>::Zero(std::max(Joints, 0));
   Vector<Joints> most_torque_ = torque_;
   Vector<Joints> most_rate_ = torque_;
   Vector<Joints> wanted_ = torque_;
+  Vector<Joints> before_ = torque_;  ///< Room for `hand_over`.
   Vector<Joints> command_ = torque_;
+  Vector<Joints> owed_ = torque_;  ///< What earlier models still add to the torque.
   Vector<Dynamic> x_;
+  Vector<Dynamic> last_x_;       ///< Of the last call that succeeded.
   double last_period_ = 0.0025;  ///< That was not too long. At first it allows for 100 Hz.
   double trust_ = 0;
   bool started_ = false;

@@ -5,9 +5,11 @@
 /// What the classes for a control loop share.
 namespace ilr::detail {
 
+constexpr int arm_inputs(int joints) noexcept { return joints == Dynamic ? Dynamic : 3 * joints; }
+
 /// The predictor of an arm with so many joints.
 template <int Joints>
-using ArmPredictor = Predictor<Joints == Dynamic ? Dynamic : 3 * Joints, Joints>;
+using ArmPredictor = Predictor<arm_inputs(Joints), Joints>;
 
 /// Throws `Error` if there is a `fault`. Without exceptions it returns false instead.
 inline bool accepts(const char* fault) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+#include <cstddef>
 #include <utility>
 
 namespace ilr::detail {
@@ -20,9 +21,13 @@ class TripleBuffer {
   const Value& newest() noexcept {
     if ((middle_.load(std::memory_order_relaxed) & fresh) != 0) {
       front_ = middle_.exchange(front_, std::memory_order_acq_rel) & ~fresh;
+      ++taken_;
     }
     return slots_[front_];
   }
+
+  /// For the reader: how often `newest` has given another value.
+  [[nodiscard]] std::size_t taken() const noexcept { return taken_; }
 
  private:
   static constexpr unsigned fresh = 4;
@@ -30,6 +35,7 @@ class TripleBuffer {
 
   std::array<Value, 3> slots_{};
   unsigned front_ = 0;
+  std::size_t taken_ = 0;
   std::atomic<unsigned> middle_{1};
   unsigned back_ = 2;
 };

@@ -65,10 +65,10 @@ struct Access {
     return *predictor.model_;
   }
 
-  /// Of an `OnlineLearner`. The model is for its control thread, until that thread's next call.
+  /// The `TripleBuffer` of an `OnlineLearner`, for its control thread.
   template <class Online>
-  static auto& newest(Online& learner) noexcept {
-    return learner.published_.newest();
+  static auto& published(Online& learner) noexcept {
+    return learner.published_;
   }
   template <class Online>
   static int inputs(const Online& learner) {
