@@ -8,6 +8,7 @@
 #include <ilr/regression/regressor.hpp>
 #include <iostream>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "cli/commands.hpp"
@@ -254,12 +255,22 @@ void update(const Arguments& arguments) {
     options.max_components = arguments.regressor.max_components;
   }
   model.set_options(options);
-  ilr::Index glitches = 0;
-  stream_log(arguments.log, {columns_of(model)},
-             [&](const Log& batch) { glitches += model.update(batch.x, batch.y); });
-  if (glitches > 0) {
-    warn("left out " + std::to_string(glitches) +
-         " rows as glitches: stretches that lie far from what the model expects, and do not last");
+  const std::vector<std::string> names =
+      names_or_numbers(model.column_names().outputs, "tau", model.outputs());
+  ilr::Index left_out = 0;
+  std::set<int> refused;
+  stream_log(arguments.log, {columns_of(model)}, [&](const Log& batch) {
+    left_out += model.update(batch.x, batch.y);
+    const std::vector<int> joints = model.refused_joints();
+    refused.insert(joints.begin(), joints.end());
+  });
+  if (left_out > 0) {
+    warn("left out " + std::to_string(left_out) +
+         " rows that lie far from what the model expects: glitches, or errors that last and that "
+         "no payload or friction explains");
+  }
+  for (const int joint : refused) {
+    warn("no arm could have needed the logged " + names[joint] + "; check its sensor");
   }
   save_model(model, arguments.output.empty() ? arguments.model : arguments.output);
 }

@@ -185,6 +185,7 @@ inline void bind_learner(py::module_& module) {
       .def("options", reading(&Model::options))
       .def("components", reading(&Model::components))
       .def("rows", reading(&Model::rows))
+      .def("refused_joints", reading(&Model::refused_joints))
       .def("structure", reading(&Model::structure))
       .def("save",
            [](Learner& self, const std::string& path) {

@@ -74,10 +74,14 @@ TEST_F(LearnedWam, TheModelIsSmoothBeforeAnyRateLimit) {
 }
 
 TEST_F(LearnedWam, FollowsANewToolOnATaskAndOnMotionThatNeverRepeats) {
-  for (const Trajectory& trajectory : {repeated_task(), held_out_trajectory(5)}) {
+  for (const auto& [trajectory, most_growth] :
+       {std::pair(repeated_task(), 3.0), std::pair(held_out_trajectory(5), 2.0)}) {
     const std::vector<wam::Run> runs = change_tool(model, trajectory);
-    EXPECT_LT(growth_after_tool_change(find_run(runs, "task", "online")), 2);
-    EXPECT_GT(growth_after_tool_change(find_run(runs, "task", "frozen")), 10);
+    const Recording& online = find_run(runs, "task", "online");
+    const Recording& frozen = find_run(runs, "task", "frozen");
+    EXPECT_LT(mse_before_tool_change(online), 1.1 * mse_before_tool_change(frozen));
+    EXPECT_LT(growth_after_tool_change(online), most_growth);
+    EXPECT_GT(growth_after_tool_change(frozen), 10);
   }
 }
 

@@ -1,5 +1,6 @@
 #include <ilr/ilr.hpp>
 
+#include "support/chains.hpp"
 #include "support/shell.hpp"
 #include "support/tasks.hpp"
 
@@ -116,6 +117,18 @@ TEST_F(Program, StreamsUpdatesAndEvaluates) {
     out.erase(0, out.find("linear"));
     EXPECT_THAT(json("mse"), testing::AllOf(testing::Gt(5 * own), testing::Lt(1)));
   }
+}
+
+TEST_F(Program, AnUpdateNamesADeadSensor) {
+  SimulatedChain arm(2, 0, -1, 3);
+  write("sound.csv", "", arm.measured(arm.log({})));
+  RowMatrix dead = arm.measured(arm.log({}));
+  dead.col(7).setZero();
+  write("dead.csv", "", dead);
+  ASSERT_EQ(run("ilr fit sound.csv --inputs 6 -o m && ilr update m dead.csv --memory 1000"), 0)
+      << err;
+  EXPECT_THAT(err, HasSubstr("the logged tau2; check its sensor"));
+  EXPECT_THAT(err, testing::Not(HasSubstr("the logged tau1")));
 }
 
 TEST_F(Program, ADenseLogThatNeverRepeatsItsPathGetsNoWarningOfThat) {

@@ -34,6 +34,18 @@ def test_it_says_which_stretch_it_left_out():
     assert np.mean((model.predict(NEW) - TORQUES) ** 2) < 0.001
 
 
+def test_partial_fit_refuses_a_dead_sensor():
+    *state, torques = motion(np.arange(3500) / 100)
+    x = np.hstack(state)
+    torques += np.random.default_rng(1).normal(0, 0.05, torques.shape)
+    model = ilr.Regressor(memory=200).fit(x[:2000], torques[:2000])
+    assert model.refused_joints_ == []
+    torques[:, 1] = 0
+    model.partial_fit(x[2000:], torques[2000:])
+    assert model.refused_joints_ == [1] and model.n_left_out_ > 1400
+    assert np.mean((model.predict(NEW) - TORQUES) ** 2) < 0.001
+
+
 def test_steps_follow_one_motion_from_call_to_call():
     data = Path(__file__).parents[1] / "data"
     recorded = np.loadtxt(data / "format_6_motion.csv", delimiter=",")

@@ -1,3 +1,5 @@
+#include <map>
+
 #include "support/arm_models.hpp"
 #include "support/dynamics.hpp"
 #include "support/tasks.hpp"
@@ -192,6 +194,43 @@ TEST_F(RealLogs, APayloadOnTheUr10eIsLearnedForAnotherRecording) {
             << mse(model, test) << '\n';
   EXPECT_LT(early, 0.7);
   EXPECT_LT(mse(model, test), 0.45);
+}
+
+TEST_F(RealLogs, AFailedSensorOnTheUr10eTeachesNothing) {
+  const Task task = load_task("ur10e-recordings");
+  const Model fit = fitted(training(task), with_memory(1000));
+  const double before = mse(fit, testing(task));
+  const Problem sound = rows_of(training(task), 1000, 1500);
+  const RowMatrix limits = sound.y.cwiseAbs().colwise().maxCoeff().replicate(1500, 1) / 2;
+  for (const auto& [name, torques] :
+       std::map<std::string, RowMatrix>{{"dead", 0 * sound.y},
+                                        {"frozen", sound.y.row(0).replicate(1500, 1)},
+                                        {"clipped", sound.y.cwiseMin(limits).cwiseMax(-limits)},
+                                        {"negated", -sound.y}}) {
+    for (const Index size : {25, 1500}) {
+      Model model = fit;
+      EXPECT_GT(feed(model, {sound.x, torques}, size), 1350) << name;
+      EXPECT_FALSE(model.refused_joints().empty()) << name;
+      const double ratio = mse(model, testing(task)) / before;
+      std::cout << name << ", in batches of " << size << ": " << ratio << " times the MSE\n";
+      EXPECT_LT(ratio, 1.2) << name;
+    }
+  }
+}
+
+TEST_F(RealLogs, LeanModelsStayLeanThroughUpdates) {
+  for (const char* name : {"panda-recordings", "ur10e-recordings", "kuka-recordings"}) {
+    const Task task = load_task(name);
+    const Index most = task.train.rows() * 3 / 4;
+    const Model fit = fitted(rows_of(training(task), 0, most));
+    Model model = fit;
+    feed(model, rows_of(training(task), most, task.train.rows() - most), 250);
+    const double ratio = mse(model, testing(task)) / mse(fit, testing(task));
+    std::cout << name << ": " << fit.components() << " components become " << model.components()
+              << ", with " << ratio << " times the MSE\n";
+    EXPECT_LE(model.components(), std::max(2 * fit.components(), 64)) << name;
+    EXPECT_LT(ratio, 1.15) << name;
+  }
 }
 
 TEST_F(RealLogs, PandaMayBeLoggedInOtherWays) {

@@ -68,9 +68,9 @@ TEST(ArmsOf02, TheExportedOnePredictsAsItDidAlsoWhenSavedAgain) {
 TEST(ArmsOf02, HoldWhatTheyAreMeantToCover) {
   using ilr::detail::Access;
   const Model fresh = Model::load(saved_by_0_2("fresh.ilr"));
-  EXPECT_TRUE(Access::state(fresh).arm && !Access::state(fresh).experience.drift.changed());
+  EXPECT_TRUE(Access::state(fresh).arm && !Access::state(fresh).experience.change.started());
   const Model updated = Model::load(saved_by_0_2("updated.ilr"));
-  EXPECT_TRUE(Access::state(updated).arm && Access::state(updated).experience.drift.changed());
+  EXPECT_TRUE(Access::state(updated).arm && Access::state(updated).experience.change.started());
   const Model sticking = Model::load(saved_by_0_2("static_friction.ilr"));
   EXPECT_FALSE(Access::state(sticking).arm->legacy->joints[0].friction.components.empty());
   EXPECT_EQ(Model::load(saved_by_0_2("without_physics.ilr")).structure(), ilr::Structure::none);

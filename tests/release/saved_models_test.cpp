@@ -49,8 +49,9 @@ TEST_P(SavedModel, LearnsOn) {
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
                          testing::Values("format_1", "format_2", "format_3", "format_4", "format_5",
-                                         "format_6", "release_0_1/standard", "release_0_1/paper",
-                                         "release_0_1/single", "release_0_1/updated"));
+                                         "format_6", "format_8", "release_0_1/standard",
+                                         "release_0_1/paper", "release_0_1/single",
+                                         "release_0_1/updated"));
 
 TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const Model standard = Model::load(fixture("release_0_1/standard.ilr"));
@@ -65,7 +66,7 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const auto& state = ilr::detail::Access::state(updated);
   EXPECT_TRUE(state.calibration && state.calibration->arm_errors.known() &&
               !state.widening.empty());
-  EXPECT_TRUE(state.experience.reservoir && state.experience.drift.changed());
+  EXPECT_TRUE(state.experience.reservoir && state.experience.change.started());
   EXPECT_TRUE(state.experience.held.rows() > 0 && !state.experience.watch.suspects.sizes.empty());
   ilr::detail::FrozenModel large;
   ASSERT_EQ(ilr::detail::load_frozen(fixture("format_4.ilr"), 6, 2, large), "");
@@ -76,6 +77,8 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   const auto& remembering = ilr::detail::Access::state(geared);
   EXPECT_FALSE(remembering.arm->joints[0].remembering.mixture.components.empty());
   EXPECT_GT(remembering.experience.reservoir.value().friction.states.size(), 0);
+  const Model refusing = Model::load(fixture("format_8.ilr"));
+  EXPECT_THAT(refusing.refused_joints(), testing::Contains(0));
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,
               testing::ElementsAre("tau1", "tau2"));
 }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "ilr/predict/tables.hpp"
 #include "ilr/predict/workspace.hpp"
@@ -19,6 +20,9 @@ struct RawRows {
   RowMatrix values;
   Index inputs;
 };
+
+/// Where rows come from: a recording, or the control loop that the model is driving.
+enum class Source { log, loop };
 
 /// All the work of a `Regressor`, which documents these calls. One learner serves every size, so it
 /// is compiled once. learner_work.hpp defines it.
@@ -42,6 +46,7 @@ class ILR_EXPORT Learner {
   [[nodiscard]] int components() const;
   [[nodiscard]] double rows() const;
   [[nodiscard]] bool has_arm() const;
+  [[nodiscard]] std::vector<int> refused_joints() const;
 
   /// Precondition: nothing has been learned.
   void set_sizes(int inputs, int outputs);
@@ -50,7 +55,7 @@ class ILR_EXPORT Learner {
 
   RegressorReport fit(RawRows rows);
   RegressorReport fit_stream(const RowSource& source, const StreamOptions& stream);
-  Index update(RawRows rows);
+  Index update(RawRows rows, Source source = Source::log);
   [[nodiscard]] std::shared_ptr<const RowSums> summarize(RawRows rows) const;
   void update(const RowSums& sums);
 

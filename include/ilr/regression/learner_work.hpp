@@ -77,6 +77,11 @@ bool Learner<Lazy>::has_arm() const {
 }
 
 template <class Lazy>
+std::vector<int> Learner<Lazy>::refused_joints() const {
+  return learned_ ? state().experience.change.refused_joints() : std::vector<int>();
+}
+
+template <class Lazy>
 void Learner<Lazy>::set_sizes(int inputs, int outputs) {
   inputs_ = static_cast<int>(checked_size(inputs, fixed_inputs_, "number of inputs"));
   outputs_ = static_cast<int>(checked_size(outputs, fixed_outputs_, "number of outputs"));
@@ -178,14 +183,14 @@ RegressorReport Learner<Lazy>::fit_stream(const RowSource& source, const StreamO
 }
 
 template <class Lazy>
-Index Learner<Lazy>::update(RawRows rows) {
+Index Learner<Lazy>::update(RawRows rows, Source source) {
   validate(rows, false);
   if (!learned_) {
     learned_ = std::make_unique<Learned>();
   }
   ModelState& state = learned_->state;
   const Index spikes = update_model(state, learned_->judge, std::move(rows.values),
-                                    static_cast<int>(rows.inputs), options_);
+                                    static_cast<int>(rows.inputs), source, options_);
   state.as_fitted = false;
   inputs_ = state.frame.inputs;
   outputs_ = state.frame.outputs;

@@ -36,7 +36,7 @@ struct OnlineOptions {
 ///
 /// One control thread calls `observe`, `step`, `predict` and `gravity`, which take bounded time and
 /// never allocate, free, lock or wait. The other calls are for any thread, and only `pause`,
-/// `resume` and the counters are real-time.
+/// `resume`, `refusing` and the counters are real-time.
 template <int In = Dynamic, int Out = Dynamic>
 class OnlineLearner {
  public:
@@ -125,10 +125,13 @@ class OnlineLearner {
     return published_.newest().gravity(q, out);
   }
 
-  /// Samples in the newest published model.
+  /// Samples in the newest published model. It falls if some of them are refused later.
   [[nodiscard]] std::size_t learned() const noexcept { return learned_; }
-  /// Samples lost to a full queue, left out as glitches, or in a round that failed.
+  /// Samples lost to a full queue, left out by an update, or in a round that failed.
   [[nodiscard]] std::size_t dropped() const noexcept { return dropped_; }
+  /// Whether it learns nothing, since no change of the arm explains the latest torques. A sensor
+  /// may have failed: the `refused_joints()` of a `snapshot()` say which.
+  [[nodiscard]] bool refusing() const noexcept { return refusing_; }
 
   /// Learns and publishes every sample observed so far, on this thread. Throws what a round of
   /// learning has thrown since the last call, if any has.
@@ -215,11 +218,12 @@ class OnlineLearner {
       if (count > 0) {
         RowMatrix rows(count, width_);
         queue_.pop(rows.data(), count * width_);
-        const std::size_t spikes =
-            model_.update(rows.leftCols(shape_.inputs), rows.rightCols(shape_.outputs));
+        const std::size_t left_out = detail::Access::learner(model_).update(
+            {std::move(rows), shape_.inputs}, detail::Source::loop);
         publish();
-        learned_ += count - spikes;
-        dropped_ += spikes;
+        learned_ += count - left_out;
+        dropped_ += left_out;
+        refusing_ = !model_.refused_joints().empty();
       }
     } catch (...) {
       failure_ = std::current_exception();
@@ -254,6 +258,7 @@ class OnlineLearner {
   detail::TripleBuffer<Predictor<In, Out>> published_;
   std::atomic<std::size_t> learned_{0};
   std::atomic<std::size_t> dropped_{0};
+  std::atomic<bool> refusing_{false};
 
   std::mutex mutex_;  ///< Guards what follows, and the learner's ends of the queue and the buffer.
   Regressor<In, Out> model_;

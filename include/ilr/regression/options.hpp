@@ -53,8 +53,8 @@ struct RegressorOptions {
   int degree = 1;
   /// Unset is `linear`, but `mean` for the `paper` preset, and the physics for an arm.
   std::optional<Fallback> fallback;
-  /// For updates. Above 0, an arm follows a new payload, and while new samples contradict the
-  /// model, old ones fade by a factor e for this many new ones close by. 0 is never.
+  /// For updates. Above 0, an arm follows a new payload. Without an arm, while new samples
+  /// contradict the model, old ones fade by a factor e for this many new ones close by. 0 is never.
   double memory = 0;
   std::uint64_t seed = 1;  ///< The same rows and seed give the same model.
   /// 0 is one for each core. The model does not depend on it.

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "ilr/predict/predictor_file.hpp"
 #include "ilr/regression/learner.hpp"
@@ -72,12 +73,16 @@ class Regressor {
   }
 
   /// Learns from more rows, as few as one. It works on an empty model too. Returns the number of
-  /// rows that were left out as glitches. Now and then it identifies an arm again, which takes
-  /// seconds.
+  /// rows that it left out, as glitches or for errors that no arm could have caused. Some may be
+  /// of earlier calls. Now and then it identifies an arm again, which takes seconds.
   template <class X, class Y>
   Index update(const Eigen::DenseBase<X>& x, const Eigen::DenseBase<Y>& y) {
     return learner_.update(detail::side_by_side(x, y));
   }
+
+  /// The joints, from 0, whose latest torques in updates no change of the arm explains, as when a
+  /// sensor has failed. While there are any, updates learn nothing.
+  [[nodiscard]] std::vector<int> refused_joints() const { return learner_.refused_joints(); }
 
   /// Sums rows against this model, without changing it. Spikes are not screened.
   template <class X, class Y>

@@ -55,7 +55,10 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
     n_features_in_, n_outputs_, n_components_, n_rows_ : int
         The numbers of inputs, outputs, local models and rows learned.
     n_left_out_ : int
-        The rows that the last `fit` or `partial_fit` left out, as spikes or glitches.
+        The rows that the last `fit` or `partial_fit` left out, as spikes or glitches, or for
+        errors that no arm could have caused.
+    refused_joints_ : list of int
+        The joints, from 0, whose latest torques `partial_fit` refuses, as for a failed sensor.
     findings_ : LogFindings
         After `fit`: the bad stretches that it left out too, and what else is odd about the log.
     feature_names_in_, target_names_ : array of str
@@ -103,6 +106,11 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
             self._start(learner, inputs, targets, names_of(X), names_of(y))
         self._count(left_out)
         return self
+
+    @property
+    def refused_joints_(self) -> list[int]:
+        check_is_fitted(self)
+        return self._learner.refused_joints()
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: Optional[ArrayLike] = None) -> float:
         """The coefficient of determination R², averaged over the outputs."""

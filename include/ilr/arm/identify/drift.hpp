@@ -12,32 +12,13 @@
 
 namespace ilr::detail {
 
-/// What a model knew of some rows before it learned them. All tables have a row for each.
-struct DriftRows {
-  const RowMatrix& raw;     ///< (q, qd, qdd, torque).
-  const RowMatrix& errors;  ///< Of the whole model.
-  /// The same, with the mixture as it was before the arm first changed. The present one has learned
-  /// a part of the change along the latest motion, and would hide that part.
-  const RowMatrix& earlier_errors;
-  const RowMatrix& stddevs;
-  const std::vector<double>& usual;  ///< For each joint, the usual size of its errors.
-  Vector<Dynamic> spreads;           ///< Of the inputs.
-};
-
-/// How far an arm has changed since it was identified, as when it took a payload (docs/online.md,
-/// "A new payload"). The shift is in each joint's basic terms, and then in the links' parameters.
-///
-/// Once errors last, it regresses all later ones on those weights. If they come back, the arm has
-/// changed again, and the rows so far are forgotten.
+/// A regression of an arm's errors on a shift of its weights: each joint's basic terms, and then
+/// the links' parameters (docs/online.md, "A new payload"). It is empty until it is started.
 struct ArmDrift {
-  Vector<Dynamic> shift;   ///< Empty until the first change, as are the next four.
-  Vector<Dynamic> anchor;  ///< The shift at the last change, which is the prior mean.
-  ArmSums sums;            ///< Since the last change, against the arm without any shift.
+  Vector<Dynamic> anchor;  ///< The prior mean.
+  ArmSums sums;            ///< Against the arm without any shift.
   Vector<Dynamic> noise;   ///< Each joint's variance.
   Vector<Dynamic> scales;  ///< Of the priors: of the joints' terms, the other links, the last link.
-  JointValues alarms{};
-  std::array<double, std::size_t{2} * most_joints> last_motion{};
-  Index waiting = 0;  ///< Rows since the last estimate.
 
   static constexpr int groups = 3;
 
@@ -53,43 +34,6 @@ struct ArmDrift {
     });
   }
 
-  [[nodiscard]] bool changed() const { return shift.size() > 0; }
-
-  /// Takes in more rows, and moves `arm`, which holds the shift so far. Returns for each row how
-  /// much torque the arm had gained by then.
-  template <class Lazy = void>
-  RowMatrix follow(ArmModel& arm, const DriftRows& rows) {
-    const int joints = size_of(arm.joints);
-    const Vector<Dynamic> first = changed() ? shift : Vector<Dynamic>::Zero(weights(joints));
-    const ArmModel held = part_of(arm, first);
-    RowMatrix gained = RowMatrix::Zero(rows.raw.rows(), joints);
-    for (Index begin = 0, end = 0; begin < gained.rows(); begin = end) {
-      end = std::min(begin + arm_recipe::drift_piece - waiting, gained.rows());
-      waiting = (waiting + end - begin) % arm_recipe::drift_piece;
-      if (changed()) {
-        for (Index i = begin; i < end; ++i) {
-          add_row(held, rows, i);
-        }
-        if (waiting == 0) {
-          estimate(arm, rows.usual);
-        }
-        const ArmModel moved = part_of(arm, shift - first);
-        for (Index i = begin; i < end; ++i) {
-          moved.write_torques({&rows.raw(i, 0)}, &gained(i, 0));
-        }
-      }
-      if (finds_change(rows, gained, begin, end)) {
-        restart(joints, rows.usual);
-      }
-    }
-    if (changed()) {
-      add_to(arm, shift - first);
-      arm.sure = {};  // The doubt grows with the links' weight.
-    }
-    return gained;
-  }
-
- private:
   /// The arm of the weights `step` alone.
   template <class Lazy = void>
   static ArmModel part_of(const ArmModel& arm, const Vector<Dynamic>& step) {
@@ -111,48 +55,10 @@ struct ArmDrift {
     add_scaled(arm.links.data(), next, 1, size_of(arm.links));
   }
 
-  /// The weight behind each of joint `j`'s columns.
-  static std::vector<Index> weights_of(int j, int joints) {
-    std::vector<Index> at(columns(j, joints) - 1);
-    std::iota(at.begin(), at.begin() + basic_terms, j * basic_terms);
-    std::iota(at.begin() + basic_terms, at.end(), joints * basic_terms + j * link_parameters);
-    return at;
-  }
-
-  static bool moves(const DriftRows& rows, Index i, Index j) {
-    const Index velocity = rows.errors.cols() + j;
-    return std::abs(rows.raw(i, velocity)) > arm_recipe::drift_speed * rows.spreads[velocity];
-  }
-
+  /// Forgets all rows. `usual` is the size of each joint's errors.
   template <class Lazy = void>
-  static Vector<Dynamic> starting_scales() {
-    return Vector<groups>(arm_recipe::drift_term_start, arm_recipe::drift_link_start,
-                          arm_recipe::drift_tip_start);
-  }
-
-  /// Page's cumulative sum, on what the arm still leaves after it has learned from these rows.
-  bool finds_change(const DriftRows& rows, const RowMatrix& gained, Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
-      for (Index j = 0; j < gained.cols(); ++j) {
-        if (moves(rows, i, j)) {
-          const double expected =
-              std::max({rows.stddevs(i, j), rows.usual[j], changed() ? std::sqrt(noise[j]) : 0});
-          const double size = (rows.errors(i, j) - gained(i, j)) / expected;
-          alarms[j] =
-              std::max(alarms[j] + std::min(size * size, arm_recipe::change_cap) -
-                           (changed() ? arm_recipe::change_later_slack : arm_recipe::change_slack),
-                       0.0);
-        }
-      }
-    }
-    return *std::max_element(alarms.begin(), alarms.end()) > arm_recipe::change_alarm;
-  }
-
-  template <class Lazy = void>
-  void restart(int joints, const std::vector<double>& usual) {
-    if (!changed()) {
-      shift.setZero(weights(joints));
-    }
+  void start(const Vector<Dynamic>& shift, const std::vector<double>& usual) {
+    const int joints = size_of(usual);
     anchor = shift;
     sums.clear();
     for (int j = 0; j < joints; ++j) {
@@ -160,53 +66,40 @@ struct ArmDrift {
     }
     noise = Eigen::Map<const Vector<Dynamic>>(usual.data(), joints).cwiseAbs2();
     scales = starting_scales();
-    alarms = {};
   }
 
-  /// `held` is the shift that the row's errors include.
   template <class Lazy = void>
-  void add_row(const ArmModel& held, const DriftRows& rows, Index i) {
-    const int joints = size_of(held.joints);
-    const double* x = &rows.raw(i, 0);
-    double distance = 0;
-    for (int k = 0; k < 2 * joints; ++k) {
-      distance += std::pow((x[k] - std::exchange(last_motion[k], x[k])) / rows.spreads[k], 2);
-    }
-    const double weight =
-        std::min(std::sqrt(distance / (2 * joints)) / arm_recipe::drift_step, 1.0);
-    JointValues torques{};
-    held.write_torques({x}, torques.data());
-    const ArmColumns columns(held.mechanism, x, nullptr);
-    Vector<Dynamic> row(sums[0].dim());
-    for (int j = 0; j < joints; ++j) {
-      if (moves(rows, i, j)) {
-        columns.write(j, held.joints[j].terms, row.data());
-        row[sums[j].dim() - 1] = rows.earlier_errors(i, j) + torques[j];
-        sums[j].add(row.head(sums[j].dim()), weight);
-      }
-    }
+  void add(const ArmModel& arm, const ArmColumns& at, int j, double error, double weight) {
+    Vector<Dynamic> row(sums[j].dim());
+    at.write(j, {arm.joints[j].terms.begin(), arm.joints[j].terms.begin() + basic_terms},
+             row.data());
+    row[row.size() - 1] = error;
+    sums[j].add(row, weight);
   }
 
-  /// The standard deviation of each weight's prior, at scales of 1.
+  /// The weight of the rows of the joint that has the most.
+  [[nodiscard]] double most_rows() const {
+    return std::accumulate(sums.begin(), sums.end(), 0.0, [](double most, const auto& own) {
+      return std::max(most, own.weight());
+    });
+  }
+
+  /// Each joint's mean squared error under a `shift`.
   template <class Lazy = void>
-  static Vector<Dynamic> unit_spreads(const ArmModel& arm) {
+  [[nodiscard]] JointValues errors_of(const Vector<Dynamic>& shift) const {
+    JointValues errors{};
+    for (int j = 0; j < size_of(sums); ++j) {
+      errors[j] =
+          sums[j].weight() > 0 ? squared_error(weights_of(j, size_of(sums)), sums[j], shift) : 0;
+    }
+    return errors;
+  }
+
+  /// Finds the shift, and then, by MacKay's update, the scales for the next time.
+  template <class Lazy = void>
+  Vector<Dynamic> estimate(const ArmModel& arm) {
     const int joints = size_of(arm.joints);
-    const auto units = link_units(arm_recipe::drift_length);
-    Vector<Dynamic> spreads(weights(joints));
-    for (int j = 0; j < joints; ++j) {
-      spreads.segment(j * basic_terms, basic_terms).setConstant(arm.joints[j].spread);
-      spreads.segment(joints * basic_terms + j * link_parameters, link_parameters) =
-          (j + 1 < joints ? usual_mass(j, joints) : 1) *
-          Eigen::Map<const Vector<Dynamic>>(units.data(), link_parameters);
-    }
-    return spreads;
-  }
-
-  /// Finds the shift, and then the noise and, by MacKay's update, the scales for the next time.
-  template <class Lazy = void>
-  void estimate(const ArmModel& arm, const std::vector<double>& usual) {
-    const int joints = size_of(arm.joints);
-    const Index size = shift.size();
+    const Index size = anchor.size();
     const std::array<Index, groups + 1> starts{0, joints * basic_terms, size - link_parameters,
                                                size};
     NormalEquations equations{AnyMatrix::Zero(size, size), Vector<Dynamic>::Zero(size)};
@@ -223,15 +116,8 @@ struct ArmDrift {
       }
     }
     const Ridge ridge = equations.factorised();
-    const Vector<Dynamic> found = ridge.weights(equations.pull);
-    require(found.unaryExpr(&is_learnable).all(), "the rows are too far from any arm");
-    shift = found;
-    for (int j = 0; j < joints; ++j) {
-      const double rows = sums[j].weight();
-      const double error = rows > 0 ? squared_error(weights_of(j, joints), sums[j], shift) : 0;
-      noise[j] = (rows * error + arm_recipe::drift_noise_rows * usual[j] * usual[j]) /
-                 (rows + arm_recipe::drift_noise_rows);
-    }
+    Vector<Dynamic> shift = ridge.weights(equations.pull);
+    require(shift.unaryExpr(&is_learnable).all(), "the rows are too far from any arm");
     const Vector<Dynamic> variances = ridge.inverse_root().colwise().squaredNorm();
     for (int g = 0; g < groups; ++g) {
       double squares = std::pow(arm_recipe::drift_least * starting_scales()[g], 2);
@@ -242,6 +128,62 @@ struct ArmDrift {
       }
       scales[g] = std::sqrt(squares / determined);
     }
+    return shift;
+  }
+
+  /// Makes the prior one for a change of friction, where `start` made one for a payload.
+  template <class Lazy = void>
+  void expect_friction() {
+    scales = arm_recipe::drift_least * starting_scales();
+    scales[0] = arm_recipe::drift_friction_start;
+  }
+
+  void expect_anything() { scales.setOnes(); }
+
+  /// The most that a `shift` changes any joint's term, in spreads of that joint's torque.
+  template <class Lazy = void>
+  [[nodiscard]] double largest_term(const ArmModel& arm, const Vector<Dynamic>& shift) const {
+    const Vector<Dynamic> sizes = (shift - anchor).cwiseQuotient(unit_spreads(arm)).cwiseAbs();
+    return sizes.head(size_of(sums) * basic_terms).maxCoeff();
+  }
+
+  /// Sets the noise from the mean squared `errors` that are left, and from their `usual` sizes.
+  void expect_errors(const JointValues& errors, const std::vector<double>& usual) {
+    for (int j = 0; j < size_of(sums); ++j) {
+      const double rows = sums[j].weight();
+      noise[j] = (rows * errors[j] + arm_recipe::drift_noise_rows * usual[j] * usual[j]) /
+                 (rows + arm_recipe::drift_noise_rows);
+    }
+  }
+
+ private:
+  /// The weight behind each of joint `j`'s columns.
+  static std::vector<Index> weights_of(int j, int joints) {
+    std::vector<Index> at(columns(j, joints) - 1);
+    std::iota(at.begin(), at.begin() + basic_terms, j * basic_terms);
+    std::iota(at.begin() + basic_terms, at.end(), joints * basic_terms + j * link_parameters);
+    return at;
+  }
+
+  template <class Lazy = void>
+  static Vector<Dynamic> starting_scales() {
+    return Vector<groups>(arm_recipe::drift_term_start, arm_recipe::drift_link_start,
+                          arm_recipe::drift_tip_start);
+  }
+
+  /// The standard deviation of each weight's prior, at scales of 1.
+  template <class Lazy = void>
+  static Vector<Dynamic> unit_spreads(const ArmModel& arm) {
+    const int joints = size_of(arm.joints);
+    const auto units = link_units(arm_recipe::drift_length);
+    Vector<Dynamic> spreads(weights(joints));
+    for (int j = 0; j < joints; ++j) {
+      spreads.segment(j * basic_terms, basic_terms).setConstant(arm.joints[j].spread);
+      spreads.segment(joints * basic_terms + j * link_parameters, link_parameters) =
+          (j + 1 < joints ? usual_mass(j, joints) : 1) *
+          Eigen::Map<const Vector<Dynamic>>(units.data(), link_parameters);
+    }
+    return spreads;
   }
 };
 

@@ -219,19 +219,27 @@ inline constexpr double drift_speed = 0.1;
 inline constexpr double drift_step = 0.3;
 inline constexpr double drift_evidence = 500;  ///< The most independent rows that are believed.
 inline constexpr double drift_noise_rows = 5;  ///< That the usual size of the errors counts for.
-/// A change is found when squared errors, in standard deviations and up to the cap, have exceeded
-/// the slack by the alarm in sum.
+/// Errors last once their squares, in standard deviations and up to the cap, have exceeded the
+/// slack by the alarm in sum. They have ended when that sum is back at 0.
 inline constexpr double change_cap = 16;
 inline constexpr double change_slack = 3;
 /// A shift that is still being learned errs more, and a false alarm would throw its rows away.
 inline constexpr double change_later_slack = 8;
 inline constexpr double change_alarm = 400;
+/// The independent rows on which they are then judged: about a second of brisk motion. With 3, a
+/// real arm's torques at half their size passed for lighter links.
+inline constexpr double change_evidence = 8;
+inline constexpr double strange_row =
+    0.001;  ///< Under this familiarity, a log held nothing like it.
 /// The prior's scales just after a change, and the least that they tend to: for the last link's
 /// mass against the first link's, for the others' against their own, and for the joints' terms
 /// against the spread of their torques.
 inline constexpr double drift_tip_start = 0.1;
 inline constexpr double drift_link_start = 0.01;
 inline constexpr double drift_term_start = 0.003;
+/// If no payload explains the errors, the terms get this scale instead, and may change by so much.
+inline constexpr double drift_friction_start = 0.1;
+inline constexpr double most_friction_change = 0.7;
 inline constexpr double drift_least = 0.1;   ///< As a share of the start.
 inline constexpr double drift_length = 0.3;  ///< In metres: from a link's frame to a payload.
 

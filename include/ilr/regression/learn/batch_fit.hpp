@@ -139,9 +139,11 @@ RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, d
   }
   if (fitted.size() < sizes.size() || state.settings().moves) {
     state.finest = state.scales.back().size();
+    const double each = state.totals.targets.weight() / state.finest;
     state.rows_per_component =
-        std::clamp(state.totals.targets.weight() / state.finest / recipe::later_growth,
-                   state.rows_per_component, recipe::most_rows_per_component);
+        state.arm ? std::max(each, state.rows_per_component)
+                  : std::min(std::max(each / recipe::later_growth, state.rows_per_component),
+                             recipe::most_rows_per_component);
   }
   meter.advance(1, report.bound, report.components);
   static_cast<FitReport&>(ground.report) = report;

@@ -11,22 +11,34 @@
 /// Identifying the arm again from the reservoir (docs/online.md, "The arm keeps learning").
 namespace ilr::detail {
 
-/// The geometric mean over the joints of an arm's squared error on raw rows. It is taken without
-/// history, since two arms need not have the same friction states.
+/// The geometric mean over the joints of their squared `errors`.
+template <class Lazy = void>
+inline double mean_square(const RowMatrix& errors) {
+  return std::exp((errors.array().square().colwise().mean() + 1e-300).log().mean());
+}
+
+/// That of an arm on raw rows. It is taken without history, since two arms need not have the same
+/// friction states.
 template <class Lazy = void>
 inline double arm_error(const ArmModel& arm, const RowsView& raw) {
-  return std::exp((arm.errors_on(raw, {}).array().square().colwise().mean() + 1e-300).log().mean());
+  return mean_square(arm.errors_on(raw, {}));
+}
+
+/// The same for a whole model.
+template <class Lazy = void>
+double model_error(const ModelState& state, const RowMatrix& raw, const RegressorOptions& options) {
+  return mean_square(Judge().verdict(state, raw, {}, options).errors);
 }
 
 /// The same for the variance of what a model's mixtures have to learn.
 template <class Lazy = void>
 inline double residual_size(const Knowledge& knowledge) {
   const Index d = knowledge.frame.outputs;
-  return std::exp((knowledge.totals.residuals.variance().tail(d).array() *
-                       knowledge.frame.unit.tail(d).array().square() +
-                   1e-300)
-                      .log()
-                      .mean());
+  return mean_square(knowledge.totals.residuals.variance()
+                         .tail(d)
+                         .cwiseSqrt()
+                         .cwiseProduct(knowledge.frame.unit.tail(d))
+                         .transpose());
 }
 
 /// Whether enough of the reservoir is new to judge the arm again.
@@ -58,43 +70,32 @@ inline bool may_improve(const Reservoir& reservoir, double surprise, bool forget
          (!forgets && is_young(reservoir));
 }
 
-/// Whether `found` is of an arm that has changed since. The reservoir may lack the very latest
-/// rows, so the held ones count too. Precondition: `knowledge` has an arm.
-template <class Lazy = void>
-inline bool is_outdated(const ArmModel& found, const Knowledge& knowledge, const RowMatrix& rows) {
-  const ArmModel& arm = *knowledge.arm;
-  const auto loses_on = [&](const RowMatrix& some) {
-    return some.rows() > 0 &&
-           arm_error(found, some) > recipe::outdated_ratio * arm_error(arm, some);
-  };
-  const RowMatrix& held = knowledge.experience.held;
-  RowMatrix recent(held.rows(), rows.cols());
-  for (Index i = 0; i < held.rows(); ++i) {
-    JointValues torques{};
-    arm.write_torques({&held(i, 0)}, torques.data());
-    recent.row(i) = held.row(i).head(rows.cols());
-    add_scaled(&recent(i, knowledge.frame.inputs), torques.data(), 1, knowledge.frame.outputs);
-  }
-  return loses_on(recent) || loses_on(rows.bottomRows(std::min(recipe::latest_rows, rows.rows())));
-}
+/// The reservoir's rows, of which the last are `fresh`.
+struct Review {
+  const Reservoir& reservoir;
+  RowMatrix rows;
+  Index fresh;
+};
 
-/// Whether `found`, which was identified from the reservoir's `rows`, explains them well enough to
-/// replace `arm`.
+/// The squared error of the arm `found` against that of the `old` model's. After a change, only the
+/// fresh rows are of today's arm, so it is the worse of theirs and that of all.
 template <class Lazy = void>
-inline bool is_better(const ArmModel& found, const ArmModel& arm, const Reservoir& reservoir,
-                      const RowMatrix& rows) {
-  return reservoir.holds_all() ||
-         arm_error(found, rows) <
-             (is_young(reservoir) ? recipe::young_revision_gain : recipe::revision_gain) *
-                 arm_error(arm, rows);
+inline double error_ratio(const ArmModel& found, const Knowledge& old, const Review& review) {
+  const auto ratio_on = [&](Index latest) {
+    const RowsView rows = review.rows.bottomRows(latest);
+    return arm_error(found, rows) / arm_error(*old.arm, rows);
+  };
+  return std::max(ratio_on(review.rows.rows()),
+                  old.experience.change.started() ? ratio_on(review.fresh) : 0);
 }
 
 /// A fit of the reservoir that is to replace `state`, or nothing. Without a `search`, it refines
 /// the geometry of the arm of `state`.
 template <class Lazy = void>
-std::optional<ModelState> refitted(const ModelState& state, const Reservoir& reservoir,
-                                   const RowMatrix& rows, bool search,
+std::optional<ModelState> refitted(const ModelState& state, const Review& review, bool search,
                                    const RegressorOptions& options) {
+  const Reservoir& reservoir = review.reservoir;
+  const RowMatrix& rows = review.rows;
   const ProgressCallback silent;
   ProgressMeter meter(silent);
   const int inputs = state.frame.inputs;
@@ -103,15 +104,24 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
       fitted, rows, inputs, options,
       {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, false},
       meter);
-  if (!fitted.arm ||
-      (state.arm && (!is_better(*fitted.arm, *state.arm, reservoir, rows) ||
-                     (options.memory > 0 && is_outdated(*fitted.arm, state, rows))))) {
+  const double ratio = fitted.arm && state.arm ? error_ratio(*fitted.arm, state, review) : 0;
+  if (!fitted.arm || ratio >= (reservoir.holds_all() ? 1 : recipe::revision_gain)) {
     return std::nullopt;
   }
+  // Rows earn no more components than they did, in this fit and after it.
+  fitted.rows_per_component = state.rows_per_component;
   fit_mixtures(fitted, std::move(ground), inputs, recipe::growth_ahead, options, meter);
-  if (!reservoir.holds_all() && options.degree == 1 &&
+  fitted.rows_per_component = state.rows_per_component;
+  if (!reservoir.holds_all() &&
       residual_size(state) < recipe::carried_ratio * residual_size(fitted)) {
-    carry_fine_scales(state, fitted, options);
+    if (options.degree == 1) {
+      carry_fine_scales(state, fitted, options);
+    }
+    // As in a fit, the gain on new motion must outweigh any loss on known motion.
+    const double known = model_error(fitted, rows, options) / model_error(state, rows, options);
+    if (ratio * std::pow(known, recipe::known_weight) > 1) {
+      return std::nullopt;
+    }
   }
   fitted.ranges = state.ranges;
   Experience& experience = fitted.experience;
@@ -127,11 +137,12 @@ std::optional<ModelState> refitted(const ModelState& state, const Reservoir& res
 template <class Lazy = void>
 bool revise(ModelState& state, const RegressorOptions& options) {
   std::optional<Reservoir>& reservoir = state.experience.reservoir;
-  if (!reservoir || !is_due(*reservoir, state.arm != nullptr)) {
+  if (!reservoir || state.experience.change.withholds() ||
+      !is_due(*reservoir, state.arm != nullptr)) {
     return false;
   }
-  const RowMatrix rows = reservoir->rows();
-  const double surprise = state.arm ? surprise_of(*state.arm, rows, reservoir->fresh()) : 1e30;
+  const Review review{*reservoir, reservoir->rows(), reservoir->fresh()};
+  const double surprise = state.arm ? surprise_of(*state.arm, review.rows, review.fresh) : 1e30;
   reservoir->judged = reservoir->arrived;
   if (!may_have_arm(state.frame.inputs, state.frame.outputs, options) ||
       !may_improve(*reservoir, surprise, options.memory > 0)) {
@@ -142,7 +153,7 @@ bool revise(ModelState& state, const RegressorOptions& options) {
   reservoir->searched = search ? reservoir->arrived : reservoir->searched;
   std::optional<ModelState> fitted;
   try {
-    fitted = refitted(state, *reservoir, rows, search, options);
+    fitted = refitted(state, review, search, options);
   } catch (const Error&) {
     // The rows have been learned, and the model is whole. It only keeps the arm that it had.
     return false;

@@ -105,7 +105,12 @@ std::vector<int> grow_scales(ModelState& state, bool afresh, const RegressorOpti
 }
 
 /// What is known of how a batch agrees with a model.
-enum class Agreement { unknown, confirms, contradicts };
+enum class Agreement {
+  unknown,
+  confirms,
+  contradicts,
+  idle  ///< It confirms a model whose mixtures add next to nothing to its arm.
+};
 
 /// Teaches the mixtures a batch.
 template <class Lazy = void>
@@ -117,8 +122,10 @@ void teach(ModelState& state, Batch& batch, Agreement agreement, const Regressor
   // A fit may have found few components enough, but not for rows that are to replace its own.
   const bool harder = agreement == Agreement::contradicts && options.memory > 0 &&
                       state.rows_per_component > state.settings().rows_per_component;
-  state.finest += static_cast<double>(batch.rows()) /
-                  (harder ? state.settings().rows_per_component : state.rows_per_component);
+  if (agreement != Agreement::idle) {
+    state.finest += static_cast<double>(batch.rows()) /
+                    (harder ? state.settings().rows_per_component : state.rows_per_component);
+  }
   const std::vector<int> limits = grow_scales(state, harder, options);
   const Vector<Dynamic> metric = state.metric();
   // Starting threads would cost more than a small batch does.
@@ -128,9 +135,9 @@ void teach(ModelState& state, Batch& batch, Agreement agreement, const Regressor
     update.iterations = state.settings().update_iterations;
     update.rows_per_component = 1;
     update.max_components = limits[s];
-    update.memory = agreement == Agreement::confirms ? 0 : options.memory;
-    update.reach =
-        (state.arm ? recipe::arm_reach_per_input : recipe::reach_per_input) * state.frame.inputs;
+    update.memory =
+        agreement == Agreement::unknown || agreement == Agreement::contradicts ? options.memory : 0;
+    update.reach = recipe::reach_per_input * state.frame.inputs;
     update.moves = state.settings().moves;
     update.threads = own_threads;
     update.metric = metric;

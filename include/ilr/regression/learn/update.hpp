@@ -10,29 +10,26 @@
 /// Sequential learning for a regressor (docs/online.md).
 namespace ilr::detail {
 
-/// Learns rows after judging them. Returns how many were glitches.
+/// Learns rows after judging them. Returns how many it left out.
 template <class Lazy = void>
-Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw,
+Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw, Source source,
                    const RegressorOptions& options) {
   const Index given = raw.rows();
-  Lesson lesson = lesson_of(state, judge, std::move(raw), options);
-  const Index taught = lesson.taught.rows();
-  if (taught > 0) {
-    Batch batch(Batch::LessArm{}, state, std::move(lesson.taught), options.threads);
-    // No `Error` can come from here on.
-    teach(state, batch, lesson.contradicts ? Agreement::contradicts : Agreement::confirms, options);
-  }
+  Lesson lesson = lesson_of(state, judge, std::move(raw), source, options);
   Experience& experience = state.experience;
-  experience.weightless_rows += static_cast<double>(lesson.raw.rows() - taught);
+  RowMatrix& taught = lesson.taught;
+  const auto weightless = static_cast<double>(given - lesson.left_out - taught.rows());
+  if (taught.rows() > 0) {
+    Batch batch(Batch::LessArm{}, state, std::move(taught), options.threads);
+    // No `Error` can come from here on.
+    teach(state, batch, lesson.agreement, options);
+  }
+  experience.weightless_rows = std::max(experience.weightless_rows + weightless, 0.0);
   experience.watch = std::move(lesson.watch);
+  experience.change = std::move(lesson.change);
+  experience.payoff = std::move(lesson.payoff);
   experience.held = std::move(lesson.held);
   experience.travel = lesson.travel;
-  if (lesson.drift) {
-    experience.drift = std::move(*lesson.drift);
-  }
-  if (experience.drift.changed()) {
-    judge.remember();
-  }
   state.arm = lesson.arm;
   state.ranges += InputRanges::of(lesson.raw, state.frame.inputs);
   follow_misses(state.widening, lesson.verdict);
@@ -40,12 +37,15 @@ Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw,
     open_fades(*state.calibration, state.widening);
   }
   for (Index i = 0; experience.reservoir && i < lesson.raw.rows(); ++i) {
-    // A model that forgets runs for long, and a repeated task must not crowd out all other motion.
-    const bool known =
-        options.memory > 0 && lesson.verdict.familiarity[i] >= recipe::saturated_familiarity;
-    experience.reservoir->offer(row_of(lesson.raw, i), !known);
+    experience.reservoir->offer(
+        row_of(lesson.raw, i),
+        lesson.verdict.familiarity[i] < lesson.familiar || experience.change.tolerates());
   }
-  return given - lesson.raw.rows();
+  if (experience.reservoir && lesson.changes_arm) {
+    // The rows so far are of another arm, so they must not count as fresh.
+    experience.reservoir->judged = experience.reservoir->arrived;
+  }
+  return lesson.left_out;
 }
 
 /// Learns rows while the model is too young to judge them. Returns how many were spikes.
@@ -73,7 +73,7 @@ Index learn_unjudged(ModelState& state, RowMatrix raw, const RegressorOptions& o
 /// Learns from more raw rows (x, y). Returns the number that were left out. If it throws `Error`,
 /// the model is as it was.
 template <class Lazy = void>
-Index update_model(ModelState& state, Judge& judge, RowMatrix raw, int inputs,
+Index update_model(ModelState& state, Judge& judge, RowMatrix raw, int inputs, Source source,
                    const RegressorOptions& options) {
   const bool arm_shaped = may_have_arm(inputs, raw.cols() - inputs, options);
   Index left_out = 0;
@@ -97,7 +97,7 @@ Index update_model(ModelState& state, Judge& judge, RowMatrix raw, int inputs,
       place_probes(state, judge, options);
       left_out = state.experience.watch.sizes.usual.empty()
                      ? learn_unjudged(state, std::move(raw), options)
-                     : learn_judged(state, judge, std::move(raw), options);
+                     : learn_judged(state, judge, std::move(raw), source, options);
     } catch (const Error&) {
       state.experience.probes = probes;
       state.experience.watch.sizes = sizes;

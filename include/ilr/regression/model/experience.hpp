@@ -1,9 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
-#include "ilr/arm/identify/drift.hpp"
+#include "ilr/arm/identify/change.hpp"
 #include "ilr/regression/model/reservoir.hpp"
 
 namespace ilr::detail {
@@ -40,13 +41,30 @@ struct Watch {
   std::vector<double> contradiction;
 };
 
+/// What the whole arm's mixture gains on rows before it learns them. For each joint, it has the
+/// recent mean squared error against the usual one. Empty is zeros.
+struct Payoff {
+  std::vector<double> with_mixture;
+  std::vector<double> without;
+
+  /// The share of the arm's squared error that the mixture leaves, or 1 while that is unknown.
+  [[nodiscard]] double left() const {
+    double sum = 0;
+    for (std::size_t j = 0; j < without.size(); ++j) {
+      sum += std::log((with_mixture[j] + 1e-12) / (without[j] + 1e-12)) / size_of(without);
+    }
+    return std::exp(sum);
+  }
+};
+
 /// All that a model keeps for learning after a fit.
 struct Experience {
   Watch watch;
   Probes probes;
-  ArmDrift drift;
-  /// Beside an arm, the latest rows, which the mixtures have yet to get: x, what the arm left of y,
-  /// and 1 if the row was already well known.
+  ArmChange change;
+  Payoff payoff;
+  /// Beside an arm, the latest rows of a control loop, which the mixtures have yet to get: x, what
+  /// the arm left of y, and 1 if the row was already familiar.
   RowMatrix held;
   /// Only of a model that may have an arm, and only if all of its rows were offered to it.
   std::optional<Reservoir> reservoir;

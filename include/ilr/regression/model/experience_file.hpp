@@ -73,36 +73,56 @@ inline Probes read_probe_list(ByteReader& in, Index inputs) {
 }
 
 template <class Lazy = void>
-inline void write_drift(ByteWriter& out, const ArmDrift& drift, Index joints) {
-  out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.alarms.data(), joints));
-  out.numbers(Eigen::Map<const Vector<Dynamic>>(drift.last_motion.data(), 2 * joints));
-  out.integer(drift.waiting);
-  out.integer(drift.changed() ? 1 : 0);
-  out.numbers(drift.shift);
-  out.numbers(drift.anchor);
-  out.numbers(drift.noise);
-  out.numbers(drift.scales);
-  for (const Moments<Dynamic>& sums : drift.sums) {
+inline void write_change(ByteWriter& out, const ArmChange& change, Index joints) {
+  out.numbers(Eigen::Map<const Vector<Dynamic>>(change.alarms.data(), joints));
+  out.numbers(Eigen::Map<const Vector<Dynamic>>(change.last.data(), 5 * joints));
+  out.integer(change.waiting);
+  out.integer(change.started() ? 1 : 0);
+  if (!change.started()) {
+    return;
+  }
+  out.numbers(change.shift);
+  out.numbers(change.drift.anchor);
+  out.numbers(change.drift.noise);
+  out.numbers(change.drift.scales);
+  for (const Moments<Dynamic>& sums : change.drift.sums) {
     write_moments(out, sums);
   }
+  out.integer(static_cast<int>(change.stage));
+  out.integer(change.quiet);
+  out.number(static_cast<double>(change.doubted));
+  out.numbers(change.found);
+  out.numbers(change.evidence.sums);
 }
 
 template <class Lazy = void>
-inline ArmDrift read_drift(ByteReader& in, int joints) {
-  ArmDrift drift;
-  std::generate_n(drift.alarms.begin(), joints, [&] { return in.real(0); });
-  std::generate_n(drift.last_motion.begin(), 2 * joints, [&] { return in.real(); });
-  drift.waiting = in.integer(0, 1 << 20) % arm_recipe::drift_piece;
-  if (in.integer(0, 1) == 1) {
-    drift.shift = read_column(in, ArmDrift::weights(joints));
-    drift.anchor = read_column(in, ArmDrift::weights(joints));
-    drift.noise = read_column(in, joints, 1e-280);
-    drift.scales = read_column(in, ArmDrift::groups, 1e-280);
-    for (int j = 0; j < joints; ++j) {
-      drift.sums.push_back(read_moments(in, ArmDrift::columns(j, joints), 0));
-    }
+inline ArmChange read_change(ByteReader& in, int joints, std::uint32_t version) {
+  ArmChange change;
+  std::generate_n(change.alarms.begin(), joints, [&] { return in.real(0); });
+  std::generate_n(change.last.begin(), (version >= 8 ? 5 : 2) * joints, [&] { return in.real(); });
+  change.waiting = in.integer(0, 1 << 20) % arm_recipe::drift_piece;
+  if (in.integer(0, 1) == 0) {
+    return change;
   }
-  return drift;
+  change.found = change.shift = read_column(in, ArmDrift::weights(joints));
+  change.drift = {read_column(in, ArmDrift::weights(joints)),
+                  {},
+                  read_column(in, joints, 1e-280),
+                  read_column(in, ArmDrift::groups, 1e-280)};
+  for (int j = 0; j < joints; ++j) {
+    change.drift.sums.push_back(read_moments(in, ArmDrift::columns(j, joints), 0));
+  }
+  // An older file has no evidence, so its change stands as it is until errors last again.
+  change.evidence = {RowMatrix::Zero(joints, ChangeEvidence::count)};
+  if (version >= 8) {
+    change.stage = static_cast<ArmChange::Stage>(in.integer(0, 4));
+    change.quiet = in.integer(0, 1 << 20);
+    change.doubted = std::llround(read_count(in));
+    change.found = read_column(in, ArmDrift::weights(joints));
+    std::generate_n(change.evidence.sums.data(), change.evidence.sums.size(),
+                    [&] { return in.real(); });
+  }
+  return change;
 }
 
 inline void write_travel(ByteWriter& out, const Travel& travel, int joints) {
@@ -193,9 +213,12 @@ inline void write_experience(ByteWriter& out, const Experience& experience,
   write_watch(out, experience.watch);
   write_probe_list(out, experience.probes);
   if (model.arm) {
-    write_drift(out, experience.drift, model.outputs);
+    write_change(out, experience.change, model.outputs);
     out.integer(experience.held.rows());
     out.numbers(experience.held);
+    out.integer(experience.payoff.without.empty() ? 0 : 1);
+    out.numbers(experience.payoff.with_mixture);
+    out.numbers(experience.payoff.without);
   }
   if (model.remembers()) {
     write_travel(out, experience.travel, model.outputs);
@@ -213,8 +236,10 @@ inline Experience read_experience(ByteReader& in, const SharedParts& model, std:
   experience.watch = read_watch(in, model.outputs);
   experience.probes = read_probe_list(in, model.inputs);
   if (model.arm) {
-    experience.drift = read_drift(in, model.outputs);
+    experience.change = read_change(in, model.outputs, version);
     experience.held = read_rows(in, 1 << 16, model.inputs + model.outputs + 1);
+    const Index known = version >= 8 ? in.integer(0, 1) * model.outputs : 0;
+    experience.payoff = {in.reals(known, 0, 1e6), in.reals(known, 0, 1e6)};
   }
   if (model.remembers()) {
     experience.travel = read_travel(in, model.outputs);

@@ -29,8 +29,9 @@ inline constexpr double arm_target_metric = 0.2;  ///< What an arm leaves is mor
 inline constexpr double tolerance = 0.1;
 inline constexpr int max_iterations = 20;
 inline constexpr int usual_iterations = 2;
-/// When a fit kept fewer components than it could, later rows earn them this many times as fast as
-/// the first did, and at least one for `most_rows_per_component`: they may be harder.
+/// When a fit without an arm kept fewer components than it could, later rows earn them this many
+/// times as fast as the first did, and at least one for `most_rows_per_component`: they may be
+/// harder. Beside an arm they earn them no faster, so that a lean model stays lean.
 inline constexpr double later_growth = 2;
 inline constexpr double most_rows_per_component = 24;
 

@@ -15,7 +15,7 @@ template <class Lazy = void>
 std::uint32_t fingerprint(const ModelState& state) {
   ByteWriter out;
   write_knowledge(out, state);
-  out.numbers(state.experience.drift.shift);
+  out.numbers(state.experience.change.shift);
   for (const auto& scale : state.scales) {
     for (const auto& statistics : scale.statistics()) {
       out.number(statistics.weight());

@@ -17,12 +17,15 @@ inline constexpr double rows_between_freezes = 8192;
 /// How far a new row makes old ones fade, in standard deviations for each input. At 0.12, a
 /// repeated task wiped out half of a 12-input model.
 inline constexpr double reach_per_input = 0.08;
-inline constexpr double arm_reach_per_input = 0.03;  ///< An arm follows wide changes by itself.
-/// Beside an arm, the mixtures get a row this many rows late. A controller asks just ahead of the
-/// latest row, where a newborn component would echo that row's error: without the delay, a
-/// simulated arm tracked seven times worse for learning.
+/// Beside an arm, rows earn components only while the mixture leaves under this share of the arm's
+/// squared error, on about so many rows that it had not learned.
+inline constexpr double paying_share = 0.9;
+inline constexpr double payoff_rows = 2000;
+/// From a control loop, the mixtures beside an arm get only strange rows. They would learn the
+/// filter's smear of each reversal, which a desired motion lacks: a simulated arm then tracked a
+/// repeated task five times worse than without learning. They get those this many rows late, since
+/// a controller asks just ahead of the latest row, where a newborn component would echo its error.
 inline constexpr Index held_rows = 160;
-inline constexpr Index largest_held_batch = 400;  ///< A larger one comes from no control loop.
 
 // Judging rows before they are learned.
 
@@ -42,14 +45,15 @@ inline constexpr double allowed_misses = 0.04;
 inline constexpr double most_widening = 1000;
 /// Bars this much wider show that an arm's physics no longer suffices, and let the mixture in.
 inline constexpr double opening_widening = 2;
+/// In a running mean of squared errors, no row counts for more than this many usual ones.
+inline constexpr double largest_square = 16;
 
 // Forgetting.
 
 /// Rows contradict a model while their mean squared error, over about this many of them, is this
-/// many times the usual one. No single row counts for more than the cap.
+/// many times the usual one.
 inline constexpr double contradiction_rows = 500;
 inline constexpr double contradiction_ratio = 2;
-inline constexpr double contradiction_cap = 16;
 /// Rows at least this familiar add nothing, unless they contradict the model.
 inline constexpr double saturated_familiarity = 0.97;
 
@@ -87,10 +91,9 @@ inline constexpr double fresh_share_without_arm = 0.5;
 /// holds. Otherwise its squared error on the new rows must be this many times that on the old.
 inline constexpr double rows_of_youth = 3 * reservoir_rows;
 inline constexpr double surprise_ratio = 1.25;
-/// The most squared error of a new arm, against such a young one and against any other. Replacing
-/// an old one costs detail in the mixtures, which a small gain does not make up.
-inline constexpr double young_revision_gain = 1.1;
-inline constexpr double revision_gain = 0.6;
+/// The most squared error of a new arm against the old one, once the reservoir lacks some rows. The
+/// new one is scored on the very rows that it was fitted to, so a smaller gain may be none.
+inline constexpr double revision_gain = 0.8;
 /// The new mixture is sized for this many times its rows, since later updates would take long to
 /// grow its fine scales again.
 inline constexpr double growth_ahead = 10;
@@ -98,9 +101,6 @@ inline constexpr double growth_ahead = 10;
 /// for, or the new ones have this many times the squared error of the old.
 inline constexpr double search_growth = 1.5;
 inline constexpr double search_ratio = 3;
-/// With forgetting, the new arm may have at most this many times the error on the latest rows.
-inline constexpr double outdated_ratio = 2;
-inline constexpr Index latest_rows = 256;
 /// Fine components that stood on an arm with more than this many times the new one's squared error
 /// have learned little but that error.
 inline constexpr double carried_ratio = 4;

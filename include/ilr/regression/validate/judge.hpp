@@ -60,26 +60,6 @@ class Judge {
     return verdict;
   }
 
-  /// Keeps the model of the last verdict for `earlier_errors`, unless it has one already.
-  void remember() {
-    if (!earlier_ && tables_) {
-      earlier_ = plain(*tables_);
-    }
-  }
-
-  /// The errors of `arm` under the mixture that was remembered, or else the verdict's.
-  template <class Lazy = void>
-  [[nodiscard]] RowMatrix earlier_errors(const ArmModel& arm, const RowMatrix& raw,
-                                         const Verdict& verdict, int threads) const {
-    if (!earlier_) {
-      return verdict.errors;
-    }
-    const RowMatrix& states = verdict.states;
-    return raw.rightCols(earlier_->outputs) -
-           predictions_at(*earlier_, raw, Want::mean, threads, states).mean +
-           arm.errors_on(raw, states) - earlier_->arm->errors_on(raw, states);
-  }
-
  private:
   /// Without the widening, or a fallback that the user chose in place of an arm.
   static Tables plain(Tables tables) {
@@ -91,7 +71,6 @@ class Judge {
   LiveTables live_;
   std::optional<Tables> tables_;
   double rows_ = 0;  ///< That they have learned.
-  std::optional<Tables> earlier_;
 };
 
 }  // namespace ilr::detail

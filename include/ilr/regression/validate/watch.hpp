@@ -41,21 +41,20 @@ inline void open_fades(Calibration& calibration, const std::vector<double>& wide
   }
 }
 
-/// Takes in the errors of more rows. Returns whether they, with those before them, contradict the
-/// model.
-inline bool follow_contradiction(Watch& watch, const RowMatrix& errors) {
-  watch.contradiction.resize(errors.cols());
+/// Takes more `errors` into each output's running mean of their squares, in `usual` sizes, over
+/// about so many `rows`. Returns the highest that any has been meanwhile.
+inline double follow_squares(std::vector<double>& levels, const RowMatrix& errors,
+                             const std::vector<double>& usual, double rows) {
+  levels.resize(errors.cols());
   double highest = 0;
   for (Index row = 0; row < errors.rows(); ++row) {
     for (Index i = 0; i < errors.cols(); ++i) {
-      // A mixture that holds both the old and the new has wide error bars, so those cannot tell.
-      const double ratio = std::pow(errors(row, i) / watch.sizes.usual[i], 2);
-      double& level = watch.contradiction[i];
-      level += (std::min(ratio, recipe::contradiction_cap) - level) / recipe::contradiction_rows;
-      highest = std::max(highest, level);
+      const double square = std::pow(errors(row, i) / usual[i], 2);
+      levels[i] += (std::min(square, recipe::largest_square) - levels[i]) / rows;
+      highest = std::max(highest, levels[i]);
     }
   }
-  return highest > recipe::contradiction_ratio;
+  return highest;
 }
 
 }  // namespace ilr::detail
