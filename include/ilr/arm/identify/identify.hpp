@@ -212,11 +212,9 @@ class Identification {
   template <class Lazy = void>
   [[nodiscard]] std::shared_ptr<const PossibleArm> possible_arm(const ArmEstimate& arm,
                                                                 const ArmFit& fit) {
-    std::vector<Index> in_time = fit.order;
-    std::sort(in_time.begin(), in_time.end());
     const PossibleFit possible(
         fit.folds.back(),
-        rows_at(log_.rows, scattered_among(in_time, arm_recipe::possible_rows, random_)),
+        rows_at(log_.rows, scattered_among(fit.order, arm_recipe::possible_rows, random_)),
         arm.noise);
     const Mechanism& mechanism = arm.mechanism;
     // `Dynamics` shows gains as 1 if they are in proportion to the units.

@@ -15,9 +15,7 @@ struct LogSample {
   LogSample(const ArmLog& log, const std::vector<Index>& among, Index most, int folds,
             Random& random)
       : stretches(folds) {
-    std::vector<Index> in_time = among;
-    std::sort(in_time.begin(), in_time.end());
-    times = scattered_among(in_time, most, random);
+    times = scattered_among(among, most, random);
     JointMarks marks;
     for (const Index time : times) {
       marks.push_back(log.marks[time]);

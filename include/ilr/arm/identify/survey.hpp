@@ -70,9 +70,9 @@ inline std::vector<Index> scattered_sample(Index rows, Index most, Random& rando
   return sample;
 }
 
-/// The same of the rows `among`, which ascend.
-inline std::vector<Index> scattered_among(const std::vector<Index>& among, Index most,
-                                          Random& random) {
+/// The same of the rows `among`, which may be in any order.
+inline std::vector<Index> scattered_among(std::vector<Index> among, Index most, Random& random) {
+  std::sort(among.begin(), among.end());
   std::vector<Index> sample = scattered_sample(size_of(among), most, random);
   std::transform(sample.begin(), sample.end(), sample.begin(), [&](Index i) { return among[i]; });
   return sample;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "ilr/regression/model/sample_states.hpp"
@@ -32,8 +33,8 @@ struct Reservoir {
                       std::uint64_t seed) {
     Reservoir reservoir;
     Random random(seed);
-    std::sort(sound.begin(), sound.end());
-    const std::vector<Index> chosen = scattered_among(sound, recipe::reservoir_rows, random);
+    const std::vector<Index> chosen =
+        scattered_among(std::move(sound), recipe::reservoir_rows, random);
     for (const Index row : chosen) {
       reservoir.append(row_of(log, row), static_cast<double>(row));
     }
