@@ -18,10 +18,6 @@ bool has(const std::vector<int>& items, int item) {
   return std::count(items.begin(), items.end(), item) > 0;
 }
 
-Pose composed(const Pose& outer, const Pose& inner) {
-  return {outer.rotation * inner.rotation, outer.origin + outer.rotation * inner.origin};
-}
-
 /// In its parent's frame.
 Pose at_rest(const RobotPart& part) {
   Pose pose = part.pose;
@@ -110,10 +106,9 @@ std::vector<Mounting> Description::mountings() const {
   for (int k = 1; k < size_of(result); ++k) {
     const RobotPart& part = robot_.parts[k];
     const auto own = std::find(arm_.parts.begin(), arm_.parts.end(), k);
-    result[k] =
-        own != arm_.parts.end()
-            ? Mounting{static_cast<int>(own - arm_.parts.begin())}
-            : Mounting{result[part.parent].link, composed(result[part.parent].pose, at_rest(part))};
+    result[k] = own != arm_.parts.end()
+                    ? Mounting{static_cast<int>(own - arm_.parts.begin())}
+                    : Mounting{result[part.parent].link, result[part.parent].pose * at_rest(part)};
   }
   return result;
 }
@@ -129,7 +124,7 @@ ilr::Chain Description::chain() const {
       }
     }
     const RobotPart& part = robot_.parts[k];
-    const Pose pose = composed(places[part.parent].pose, part.pose);
+    const Pose pose = places[part.parent].pose * part.pose;
     const Eigen::Vector3d centre = body.moment / (body.mass > 0 ? body.mass : 1);
     links.push_back({part.motion == RobotPart::Motion::prismatic ? ilr::JointType::prismatic
                                                                  : ilr::JointType::revolute,

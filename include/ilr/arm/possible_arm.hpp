@@ -135,11 +135,7 @@ struct PossibleArm {
     std::array<Pose, most_joints> places;
     for (Index j = 0; j < n; ++j) {
       const JointFrame& frame = mechanism.geometry.joints[j];
-      places[j] = frame.at(positions[j]);
-      if (j > 0) {
-        places[j] = {places[j - 1].rotation * places[j].rotation,
-                     places[j - 1].origin + places[j - 1].rotation * places[j].origin};
-      }
+      places[j] = j > 0 ? places[j - 1] * frame.at(positions[j]) : frame.at(positions[j]);
       const Vector3 axis = places[j].rotation.col(2);
       axes[j] = frame.prismatic ? Spatial{Vector3::Zero(), axis}
                                 : Spatial{axis, places[j].origin.cross(axis)};

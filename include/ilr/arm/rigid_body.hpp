@@ -27,6 +27,12 @@ using JointValues = std::array<double, most_joints>;
 struct Pose {
   Matrix3 rotation;
   Vector3 origin;
+
+  /// Where a frame lies that has the pose `inner` in this one.
+  template <class Lazy = void>
+  [[nodiscard]] Pose operator*(const Pose& inner) const noexcept {
+    return {rotation * inner.rotation, origin + rotation * inner.origin};
+  }
 };
 
 /// Where a joint's frame lies in that of the link before it. The joint turns about its z axis, or
