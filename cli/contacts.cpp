@@ -4,7 +4,6 @@
 #include <cmath>
 #include <ilr/control/contact_observer.hpp>
 #include <ilr/predict/all_rows.hpp>
-#include <ilr/signal/track.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
@@ -51,15 +50,11 @@ void find_contacts(const ilr::Predictor<>& model, const ilr::ContactOptions& opt
                    const Log& log, ilr::Index first, ilr::Index end,
                    std::vector<Eigen::RowVectorXd>& found) {
   const ilr::Index n = model.outputs();
-  std::vector<double> steps;
-  for (ilr::Index i = first + 1; i < end; ++i) {
-    steps.push_back(log.seconds[i] - log.seconds[i - 1]);
-  }
-  const double period = ilr::detail::rough_quantile(steps, 0.5);
+  const double period = log.usual_step(first, end);
   ilr::ContactObserver<> observer(model, period, options);
   bool was_touched = false;
   for (ilr::Index i = first; i < end; ++i) {
-    if (i > first && !(std::abs(steps[i - first - 1] - period) < period)) {
+    if (i > first && !(std::abs(log.seconds[i] - log.seconds[i - 1] - period) < period)) {
       observer.restart();
     }
     ilr::detail::require_predicted(
@@ -87,11 +82,10 @@ void contacts(const Arguments& arguments) {
   const Log log = log_for(model, arguments);
   std::vector<Eigen::RowVectorXd> found;
   std::vector<double> recordings;
-  for (std::size_t k = 0; k < log.recordings.size(); ++k) {
-    const bool is_last = k + 1 == log.recordings.size();
-    find_contacts(model, arguments.contact, log, log.recordings[k].first_row,
-                  is_last ? log.x.rows() : log.recordings[k + 1].first_row, found);
-    recordings.resize(found.size(), static_cast<double>(k + 1));
+  double number = 0;
+  for (const Log::Part& part : log.parts()) {
+    find_contacts(model, arguments.contact, log, part.first, part.end, found);
+    recordings.resize(found.size(), ++number);
   }
   std::vector<std::string> header{"start", "end", "score"};
   for (const std::string& name :

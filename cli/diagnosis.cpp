@@ -29,26 +29,8 @@ std::string tenths(double seconds) {
   return std::to_string(count / 10) + '.' + std::to_string(count % 10);
 }
 
-/// The rows of the log that one file gave, or all of them.
-struct Part {
-  std::string name;
-  Index first;
-  Index end;
-};
-
-std::vector<Part> parts_of(const Log& log) {
-  std::vector<Part> parts;
-  for (const Log::Recording& recording : log.recordings) {
-    if (!parts.empty()) {
-      parts.back().end = recording.first_row;
-    }
-    parts.push_back({recording.name, recording.first_row, log.x.rows()});
-  }
-  return parts.empty() ? std::vector<Part>{{"", 0, PTRDIFF_MAX}} : parts;
-}
-
 /// "1.5-2.0 s", as --leave-out takes it, or "rows 3-7" without a clock.
-std::string times_of(const Log& log, const Part& part, Index first, Index last) {
+std::string times_of(const Log& log, const Log::Part& part, Index first, Index last) {
   if (!log.seconds.empty() && !std::isnan(log.seconds[first])) {
     return tenths(std::floor(10 * log.seconds[first]) / 10) + '-' +
            tenths(std::ceil(10 * log.seconds[last]) / 10) + " s";
@@ -58,11 +40,7 @@ std::string times_of(const Log& log, const Part& part, Index first, Index last) 
 }
 
 std::string delay_sentence(const Log& log, double delay) {
-  std::vector<double> steps;
-  for (std::size_t i = 1; i < log.seconds.size(); ++i) {
-    steps.push_back(log.seconds[i] - log.seconds[i - 1]);
-  }
-  const double step = ilr::detail::rough_quantile(steps, 0.5);
+  const double step = log.usual_step(0, ilr::detail::size_of(log.seconds));
   return "the torques come " +
          (step > 0 ? rounded(1000 * step * std::abs(delay), 2) + " ms"
                    : rounded(std::abs(delay), 2) + " rows") +
@@ -73,7 +51,7 @@ std::string delay_sentence(const Log& log, double delay) {
 
 Sentences Diagnosis::repairs(const Log& log) const {
   Sentences sentences = description_faults;
-  for (const Part& part : parts_of(log)) {
+  for (const Log::Part& part : log.parts()) {
     // By the cause, and by the joint unless it is the whole arm.
     std::map<std::pair<ilr::BadStretch::Cause, int>, std::pair<std::set<int>, Sentences>> kinds;
     for (const ilr::BadStretch& stretch : findings.left_out) {

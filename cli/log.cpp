@@ -1,7 +1,9 @@
 #include "cli/log.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <ilr/io/columns.hpp>
+#include <ilr/signal/track.hpp>
 
 #include "cli/containers/input.hpp"
 #include "cli/containers/raw_table.hpp"
@@ -229,6 +231,25 @@ class LogFile {
 };
 
 }  // namespace
+
+std::vector<Log::Part> Log::parts() const {
+  std::vector<Part> found;
+  for (const Recording& recording : recordings) {
+    if (!found.empty()) {
+      found.back().end = recording.first_row;
+    }
+    found.push_back({recording.name, recording.first_row, x.rows()});
+  }
+  return found.empty() ? std::vector<Part>{{"", 0, PTRDIFF_MAX}} : found;
+}
+
+double Log::usual_step(Index first, Index end) const {
+  std::vector<double> steps;
+  for (Index i = first + 1; i < end; ++i) {
+    steps.push_back(seconds[i] - seconds[i - 1]);
+  }
+  return ilr::detail::rough_quantile(steps, 0.5);
+}
 
 void stream_log(const LogFiles& files, const LogRequest& request,
                 const std::function<void(const Log&)>& use) {

@@ -35,6 +35,12 @@ struct Log {
     std::string name;
     ilr::Index first_row;
   };
+  /// The rows that one recording gave.
+  struct Part {
+    std::string name;
+    ilr::Index first;
+    ilr::Index end;
+  };
 
   ilr::RowMatrix x;
   ilr::RowMatrix y;
@@ -43,6 +49,11 @@ struct Log {
   std::vector<Recording> recordings = {};
   std::vector<double> seconds = {};  ///< From the first row of each recording. NaN without a clock.
   bool seems_unsigned = false;
+
+  /// Without recordings, it is one part that holds any row.
+  [[nodiscard]] std::vector<Part> parts() const;
+  /// The median time between the rows from `first` up to `end`.
+  [[nodiscard]] double usual_step(ilr::Index first, ilr::Index end) const;
 };
 
 struct LogRequest {
