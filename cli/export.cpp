@@ -70,8 +70,7 @@ void export_urdf(const Arguments& arguments) {
   if (arm.joints.empty() || are_currents(model.column_names().outputs)) {
     throw ilr::Error(
         "the model's torques are not in N m, but seem to be motor currents, so its masses would "
-        "not "
-        "be kilograms; multiply each by its joint's torque constant and gear ratio, and learn "
+        "not be kilograms; multiply each by its joint's torque constant and gear ratio, and learn "
         "again");
   }
   ilr::DescriptionFindings remaining = arm.findings;

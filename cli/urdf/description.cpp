@@ -163,8 +163,7 @@ std::vector<std::string> Description::faults(const ilr::DescriptionFindings& fin
   }
   if (findings.wrong_geometry) {
     add("an arm with other lengths or axes fits far better, so its geometry is not used; is it "
-        "this "
-        "arm's, and are the joints the same?");
+        "this arm's, and are the joints the same?");
   }
   return sentences;
 }
