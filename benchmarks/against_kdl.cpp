@@ -18,6 +18,7 @@ namespace {
 /// A task's model, fitted when a benchmark first asks for it.
 struct RealArm {
   std::string task;
+  std::uint64_t seed;
   RowMatrix queries{};
   RowMatrix motion{};  ///< The same rows in time order.
   ilr::Predictor<21, 7> predictor{};
@@ -26,7 +27,9 @@ struct RealArm {
   void prepare(benchmark::State& state) {
     if (queries.rows() == 0) {
       const Workload workload = workload_of(task);
-      ilr::Regressor<21, 7> model;
+      ilr::RegressorOptions options;
+      options.seed = seed;
+      ilr::Regressor<21, 7> model(options);
       model.fit(workload.x, workload.y);
       predictor = model.predictor();
       queries = workload.queries;
@@ -42,6 +45,13 @@ struct RealArm {
   }
 };
 
+template <class Call>
+double seconds_of(const Call& call) {
+  const auto start = std::chrono::steady_clock::now();
+  benchmark::DoNotOptimize(call());
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
 /// Times `call` on each query in turn. A cold one is the median of calls that each follow a sweep
 /// of 128 MB through the caches.
 template <class Call>
@@ -55,10 +65,7 @@ void time_calls(benchmark::State& state, const RowMatrix& queries, bool cold, co
         benchmark::DoNotOptimize(++ballast[at]);
       }
       const Query query = queries.row(k);
-      const auto start = std::chrono::steady_clock::now();
-      benchmark::DoNotOptimize(call(query));
-      times.push_back(
-          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+      times.push_back(seconds_of([&] { return call(query); }));
     }
     if (cold) {
       state.SetIterationTime(ilr::detail::quantile(times, 0.5));
@@ -82,10 +89,37 @@ void time_kdl(benchmark::State& state, const RowMatrix& queries, bool cold) {
   });
 }
 
-void add_real_arm(const std::string& task) {
-  const auto arm = std::make_shared<RealArm>(RealArm{task});
+/// The rows, as far from their centre as they are, times `factor`.
+RowMatrix spread_out(const RowMatrix& rows, double factor) {
+  const Eigen::RowVectorXd centre = rows.colwise().mean();
+  return (factor * (rows.rowwise() - centre)).rowwise() + centre;
+}
+
+/// The time of the slowest of some held-out queries, also moved ever further out of the log. Each
+/// has the least of five passes, so that an interrupt does not count.
+void time_slowest(benchmark::State& state, const RealArm& arm) {
+  auto out = arm.predictor.make_output();
+  while (state.KeepRunning()) {
+    double slowest = 0;
+    for (const double factor : {1.0, 1.25, 1.5, 2.0, 3.0}) {
+      const RowMatrix queries = spread_out(arm.queries.topRows(500), factor);
+      std::vector<double> times(queries.rows(), 1);
+      for (Index call = 0; call < 5 * queries.rows(); ++call) {
+        const Index i = call % queries.rows();
+        times[i] = std::min(times[i],
+                            seconds_of([&] { return arm.predictor.predict(queries.row(i), out); }));
+      }
+      slowest = std::max(slowest, *std::max_element(times.begin(), times.end()));
+    }
+    state.SetIterationTime(slowest);
+  }
+}
+
+void add_real_arm(const std::string& task, std::uint64_t seed) {
+  const auto arm = std::make_shared<RealArm>(RealArm{task, seed});
+  const std::string prefix = "real/" + task + '/' + std::to_string(seed) + '/';
   const auto add = [&](const std::string& what, bool cold, const auto& run) {
-    const std::string name = "real/" + task + '/' + what + (cold ? "/cold" : "");
+    const std::string name = prefix + what + (cold ? "/cold" : "");
     auto* added = benchmark::RegisterBenchmark(name.c_str(), [=](benchmark::State& state) {
       arm->prepare(state);
       run(state, cold);
@@ -106,11 +140,22 @@ void add_real_arm(const std::string& task) {
     add("mean", cold, single(ilr::Want::mean));
   }
   add("stddev", false, single(ilr::Want::stddev));
-  add("step", false, [arm](benchmark::State& state, bool /*cold*/) {
-    auto out = arm->predictor.make_output(ilr::Want::mean);
-    time_calls(state, arm->motion, false,
-               [&](const auto& query) { return arm->predictor.step(query, out); });
-  });
+  for (const ilr::Want want : {ilr::Want::mean, ilr::Want::stddev}) {
+    add(want == ilr::Want::mean ? "step" : "step_stddev", false,
+        [arm, want](benchmark::State& state, bool /*cold*/) {
+          auto out = arm->predictor.make_output(want);
+          time_calls(state, arm->motion, false,
+                     [&](const auto& query) { return arm->predictor.step(query, out); });
+        });
+  }
+  benchmark::RegisterBenchmark((prefix + "slowest").c_str(),
+                               [arm](benchmark::State& state) {
+                                 arm->prepare(state);
+                                 time_slowest(state, *arm);
+                               })
+      ->UseManualTime()
+      ->Iterations(1)
+      ->Unit(benchmark::kMicrosecond);
   add("kdl_mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
     ilr::Random random(1);
     const KDL::Chain chain = test::kdl_chain_of(test::random_chain(7, 0, random));
@@ -148,8 +193,7 @@ void add_real_arm(const std::string& task) {
     });
   });
   add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
-    const Eigen::RowVectorXd centre = arm->queries.colwise().mean();
-    const RowMatrix far = (30 * (arm->queries.rowwise() - centre)).rowwise() + centre;
+    const RowMatrix far = spread_out(arm->queries, 30);
     auto out = arm->predictor.make_output(ilr::Want::mean);
     time_calls(state, far, false,
                [&](const auto& query) { return arm->predictor.predict(query, out); });
@@ -164,9 +208,10 @@ void add_real_arm(const std::string& task) {
 }
 
 [[maybe_unused]] const bool real_arms_added = [] {
-  for (const char* task : {"panda-recordings", "kuka-recordings", "sarcos-blocks"}) {
-    if (!test::data_folder().empty()) {
-      add_real_arm(task);
+  for (const char* task : {"panda-recordings", "kuka-recordings", "lwr4-recordings",
+                           "krang-recordings", "sarcos-blocks"}) {
+    for (std::uint64_t seed = 1; seed <= 3 && !test::data_folder().empty(); ++seed) {
+      add_real_arm(task, seed);
     }
   }
   return true;

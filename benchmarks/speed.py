@@ -70,15 +70,21 @@ def report_prediction(results: Results, arm: str) -> None:
 
 
 def report_against_kdl(results: Results) -> None:
-    for name in sorted(name for name in results if name.startswith("real/")):
-        _, task, what, *cold = name.split("/")
+    """Each figure is that of the worst seed."""
+    measures: dict[tuple[str, ...], list[dict[str, float]]] = {}
+    for name, run in sorted(results.items()):
+        if name.startswith("real/"):
+            _, task, _, *measure = name.split("/")
+            measures.setdefault((task, *measure), []).append(run)
+    for (task, what, *cold), runs in measures.items():
         if not what.startswith("kdl"):
-            kdl = "kdl_mass_matrix" if what == "mass_matrix" else "kdl"
-            compare(f"{task}: {' '.join(cold + [what])} / KDL", results[name]["seconds"],
-                    results["/".join(["real", task, kdl, *cold])]["seconds"])
+            kdl = measures[(task, "kdl_mass_matrix" if what == "mass_matrix" else "kdl", *cold)]
+            compare(f"{task}: {' '.join(cold + [what])} / KDL", max(run["seconds"] for run in runs),
+                    min(run["seconds"] for run in kdl))
         elif what == "kdl" and not cold:
-            show(f"{task}: the exported file", results[name]["megabytes"],
-                 f"MB, {results[name]['components']:.0f} components")
+            largest = max(runs, key=lambda run: run["megabytes"])
+            show(f"{task}: the exported file", largest["megabytes"],
+                 f"MB, {largest['components']:.0f} components")
 
 
 def report_fitting(results: Results, data: Path) -> None:
