@@ -265,7 +265,7 @@ struct ArmChange {
                      drift.largest_term(pass.arm, estimate) < arm_recipe::most_friction_change;
     }
     drift.expect_errors(drift.errors_of(estimate), pass.rows.usual);
-    const bool is_sound = !evidence.blames_sensors();
+    const bool is_sound = !evidence.blames_sensors(pass.rows.usual);
     if (is_sound && is_explained) {
       accept(pass, estimate, end);
     } else if (is_trying() && is_sound && may_be_own_fault(pass)) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "ilr/arm/identify/recipe.hpp"
 #include "ilr/arm/rigid_body.hpp"
@@ -60,13 +61,13 @@ struct ChangeEvidence {
   }
 
   /// Whether most of the errors are on joints whose sensors look failed. A few may be, since a tool
-  /// that comes off can silence a wrist.
-  [[nodiscard]] bool blames_sensors() const {
+  /// that comes off can silence a wrist. `usual` is the size of each joint's errors.
+  [[nodiscard]] bool blames_sensors(const std::vector<double>& usual) const {
     double lead = 0;
     for (Index j = 0; j < sums.rows(); ++j) {
       if (sums(j, weight) > 0) {
         const double size = std::log(std::max(mean(j, squared_error) / mean(j, expected), 1.0));
-        lead += looks_failed(j) ? size : -size;
+        lead += looks_failed(j, usual[j]) ? size : -size;
       }
     }
     return lead > 0;
@@ -93,18 +94,19 @@ struct ChangeEvidence {
     return sums(j, column) / sums(j, weight);
   }
 
-  /// Whether the torque is clipped, or explained far better as zero, negated or constant.
-  [[nodiscard]] bool looks_failed(Index j) const {
+  /// Whether the torque is clipped, or explained far better as negated, zero or constant. The last
+  /// two leave only the sensor's noise, however wide the error bars are.
+  [[nodiscard]] bool looks_failed(Index j, double usual) const {
     const auto variance = [&](Column values, Column squares) {
       return mean(j, squares) - std::pow(mean(j, values), 2);
     };
-    const auto is_slight = [&](double left, double whole) {
-      return left < std::min(arm_recipe::slight_share * whole, likely(j));
-    };
+    const double noise = std::pow(unlikely_deviations * usual, 2);
+    const double slight = arm_recipe::slight_share * mean(j, squared_error);
     return mean(j, squared_stuck_error) > mean(j, squared_error) / 2 ||
-           is_slight(std::min(mean(j, squared_torque), mean(j, squared_sum)),
-                     mean(j, squared_error)) ||
-           is_slight(variance(torque, squared_torque), variance(error, squared_error));
+           mean(j, squared_sum) < std::min(slight, likely(j)) ||
+           mean(j, squared_torque) < std::min(slight, noise) ||
+           variance(torque, squared_torque) <
+               std::min(arm_recipe::slight_share * variance(error, squared_error), noise);
   }
 };
 

@@ -77,16 +77,17 @@ struct Review {
   Index fresh;
 };
 
-/// The squared error of the arm `found` against that of the `old` model's. After a change, only the
-/// fresh rows are of today's arm, so it is the worse of theirs and that of all.
+/// The squared error of the arm `found` against that of the `old` one: the geometric mean of that
+/// on all rows and on the fresh ones, which show how the old one does on new motion. But if it
+/// loses on either, as on the fresh rows after a change of payload, it is that loss.
 template <class Lazy = void>
-inline double error_ratio(const ArmModel& found, const Knowledge& old, const Review& review) {
-  const auto ratio_on = [&](Index latest) {
-    const RowsView rows = review.rows.bottomRows(latest);
-    return arm_error(found, rows) / arm_error(*old.arm, rows);
+inline double error_ratio(const ArmModel& found, const ArmModel& old, const Review& review) {
+  const auto ratio_on = [&](const RowsView& rows) {
+    return arm_error(found, rows) / arm_error(old, rows);
   };
-  return std::max(ratio_on(review.rows.rows()),
-                  old.experience.change.started() ? ratio_on(review.fresh) : 0);
+  const double all = ratio_on(review.rows);
+  const double fresh = ratio_on(review.rows.bottomRows(review.fresh));
+  return std::max(all, fresh) >= 1 ? std::max(all, fresh) : std::sqrt(all * fresh);
 }
 
 /// A fit of the reservoir that is to replace `state`, or nothing. Without a `search`, it refines
@@ -104,7 +105,7 @@ std::optional<ModelState> refitted(const ModelState& state, const Review& review
       fitted, rows, inputs, options,
       {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, false},
       meter);
-  const double ratio = fitted.arm && state.arm ? error_ratio(*fitted.arm, state, review) : 0;
+  const double ratio = fitted.arm && state.arm ? error_ratio(*fitted.arm, *state.arm, review) : 0;
   if (!fitted.arm || ratio >= (reservoir.holds_all() ? 1 : recipe::revision_gain)) {
     return std::nullopt;
   }

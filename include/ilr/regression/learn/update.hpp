@@ -33,7 +33,9 @@ Index learn_judged(ModelState& state, Judge& judge, RowMatrix raw, Source source
   state.arm = lesson.arm;
   state.ranges += InputRanges::of(lesson.raw, state.frame.inputs);
   follow_misses(state.widening, lesson.verdict);
-  if (state.calibration) {
+  // Lasting errors that the arm does not take on are left to the mixture.
+  if (state.calibration && options.memory == 0 &&
+      experience.change.stage != ArmChange::Stage::calm) {
     open_fades(*state.calibration, state.widening);
   }
   for (Index i = 0; experience.reservoir && i < lesson.raw.rows(); ++i) {

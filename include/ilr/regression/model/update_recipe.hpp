@@ -93,7 +93,7 @@ inline constexpr double rows_of_youth = 3 * reservoir_rows;
 inline constexpr double surprise_ratio = 1.25;
 /// The most squared error of a new arm against the old one, once the reservoir lacks some rows. The
 /// new one is scored on the very rows that it was fitted to, so a smaller gain may be none.
-inline constexpr double revision_gain = 0.8;
+inline constexpr double revision_gain = 0.7;
 /// The new mixture is sized for this many times its rows, since later updates would take long to
 /// grow its fine scales again.
 inline constexpr double growth_ahead = 10;
