@@ -21,9 +21,6 @@ struct RawRows {
   Index inputs;
 };
 
-/// Where rows come from: a recording, or the control loop that the model is driving.
-enum class Source { log, loop };
-
 /// All the work of a `Regressor`, which documents these calls. One learner serves every size, so it
 /// is compiled once. learner_work.hpp defines it.
 template <class Lazy = void>

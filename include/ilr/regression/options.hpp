@@ -78,6 +78,9 @@ struct RegressorReport : FitReport {
 
 namespace detail {
 
+/// Where rows come from: a recording, or the control loop that the model is driving.
+enum class Source { log, loop };
+
 inline constexpr int default_ceiling = 6000;
 inline constexpr int most_scales = 64;
 

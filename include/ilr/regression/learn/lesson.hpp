@@ -9,7 +9,7 @@
 #include "ilr/arm/identify/possible_fit.hpp"
 #include "ilr/regression/learn/glitches.hpp"
 #include "ilr/regression/learn/teach.hpp"
-#include "ilr/regression/learner.hpp"
+#include "ilr/regression/options.hpp"
 #include "ilr/regression/validate/watch.hpp"
 
 namespace ilr::detail {
