@@ -178,8 +178,12 @@ Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw, Source so
                 travel};
   leave_out_glitches(lesson, state);
   const bool forgets = options.memory > 0;
-  if (state.arm && ArmDrift::can_follow(*state.arm)) {
+  if (state.arm && ArmDrift::can_follow(*state.arm) && lesson.raw.rows() > 0) {
     judge_lasting_errors(lesson, state, forgets);
+  }
+  if (lesson.raw.rows() == 0) {
+    lesson.held = experience.held;
+    return lesson;
   }
   weigh_mixtures(lesson, state);
   const bool is_live = state.arm && (forgets || source == Source::loop);
