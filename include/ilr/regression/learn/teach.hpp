@@ -7,7 +7,7 @@
 #include "ilr/regression/learn/batch.hpp"
 #include "ilr/regression/model/model_state.hpp"
 
-/// Adding rows to the mixtures of a model (docs/online.md, "New components").
+/// Adding rows to the mixtures of a model (docs/online.md, "What the mixture learns").
 namespace ilr::detail {
 
 /// Whether the data have grown or spread much since the prior was made.
