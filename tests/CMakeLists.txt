@@ -93,12 +93,15 @@ add_library(ilr_native_learner OBJECT programs/mixed_flags_learner.cpp)
 target_compile_options(ilr_native_learner PRIVATE -O0 -march=native)
 target_include_directories(ilr_native_learner PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ilr_native_learner PRIVATE ilr::compiled)
-ilr_add_tests(test_programs programs/mixed_flags_test.cpp)
-ilr_link_parsed(test_programs)
-target_link_libraries(test_programs PRIVATE ilr_native_flags ilr_native_learner ilr_strict_flags)
+# These have a program of their own: the linker may take any inline function from a native object,
+# which rounds in another way than the ilr program does.
+ilr_add_tests(test_mixed_flags programs/mixed_flags_test.cpp)
+ilr_link_parsed(test_mixed_flags)
+target_link_libraries(test_mixed_flags PRIVATE ilr_native_flags ilr_native_learner ilr_strict_flags)
 
 if(TARGET ilr_cli)
-  target_sources(test_programs PRIVATE programs/cli_test.cpp programs/urdf_test.cpp)
+  ilr_add_tests(test_programs programs/cli_test.cpp programs/urdf_test.cpp)
+  ilr_link_parsed(test_programs)
   target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
                              ILR_RAW_LOGS="${CMAKE_CURRENT_BINARY_DIR}/raw_logs")
 
