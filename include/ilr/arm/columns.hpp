@@ -47,6 +47,8 @@ class ArmColumns {
     }
   }
 
+  [[nodiscard]] const double* query() const noexcept { return x_; }
+
   template <class Lazy = void>
   void write(int joint, const std::vector<JointTerm>& terms, double* row) const noexcept {
     for (const JointTerm& term : terms) {

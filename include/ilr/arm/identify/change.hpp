@@ -256,15 +256,17 @@ struct ArmChange {
       return;
     }
     Vector<Dynamic> estimate = drift.estimate(pass.arm);
-    bool is_explained = evidence.is_explained_by(drift.errors_of(estimate));
+    JointValues errors = drift.errors_of(estimate);
+    bool is_explained = evidence.is_explained_by(errors);
     // One regression that was free in both ways could explain nearly anything for a second.
     if (is_trying() && !is_explained) {
       drift.expect_friction();
       estimate = drift.estimate(pass.arm);
-      is_explained = evidence.is_explained_by(drift.errors_of(estimate)) &&
+      errors = drift.errors_of(estimate);
+      is_explained = evidence.is_explained_by(errors) &&
                      drift.largest_term(pass.arm, estimate) < arm_recipe::most_friction_change;
     }
-    drift.expect_errors(drift.errors_of(estimate), pass.rows.usual);
+    drift.expect_errors(errors, pass.rows.usual);
     const bool is_sound = !evidence.blames_sensors(pass.rows.usual);
     if (is_sound && is_explained) {
       accept(pass, estimate, end);

@@ -71,8 +71,10 @@ struct ArmDrift {
   template <class Lazy = void>
   void add(const ArmModel& arm, const ArmColumns& at, int j, double error, double weight) {
     Vector<Dynamic> row(sums[j].dim());
-    at.write(j, {arm.joints[j].terms.begin(), arm.joints[j].terms.begin() + basic_terms},
-             row.data());
+    for (Index k = 0; k < basic_terms; ++k) {
+      row[k] = arm.joints[j].terms[k].at(at.query());
+    }
+    at.write(j, {}, &row[basic_terms]);
     row[row.size() - 1] = error;
     sums[j].add(row, weight);
   }

@@ -22,9 +22,10 @@ struct Lesson {
   ArmChange change;
   Payoff payoff;
   std::shared_ptr<const ArmModel> arm;
-  Travel travel;       ///< After the last row.
-  RowMatrix taught{};  ///< For the mixtures: x, and what the arm leaves of y.
-  RowMatrix held{};    ///< As `Experience::held`.
+  Travel travel;         ///< After the last row.
+  RowMatrix holdable{};  ///< For each row and joint, the error that static friction could hold.
+  RowMatrix taught{};    ///< For the mixtures: x, and what the arm leaves of y.
+  RowMatrix held{};      ///< As `Experience::held`.
   /// Rows this familiar are passed over. A model that runs for long must not let a repeated task
   /// outweigh all that it knows of other motion.
   double familiar = 2;
@@ -39,13 +40,14 @@ inline void leave_out(Lesson& lesson, const std::vector<bool>& marked) {
   if (kept.size() < marked.size()) {
     Verdict& verdict = lesson.verdict;
     lesson.raw = rows_at(lesson.raw, kept);
+    lesson.holdable = rows_at(lesson.holdable, kept);
     verdict = {rows_at(verdict.errors, kept), rows_at(verdict.stddevs, kept),
                verdict.familiarity(kept),
                verdict.states.size() > 0 ? rows_at(verdict.states, kept) : RowMatrix()};
   }
 }
 
-/// The error that static friction could hold in each joint that nearly stands, for each raw row.
+/// For `Lesson::holdable`. It is zero unless the joint nearly stands.
 template <class Lazy = void>
 inline RowMatrix holdable(const Knowledge& knowledge, const RowMatrix& raw) {
   const int joints = knowledge.frame.outputs;
@@ -73,8 +75,7 @@ inline Vector<Dynamic> widening_of(const Knowledge& knowledge) {
 template <class Lazy = void>
 void leave_out_glitches(Lesson& lesson, const Knowledge& knowledge) {
   const Index given = lesson.raw.rows();
-  const RowMatrix sizes =
-      (lesson.verdict.errors.cwiseAbs() - holdable(knowledge, lesson.raw)).cwiseMax(0);
+  const RowMatrix sizes = (lesson.verdict.errors.cwiseAbs() - lesson.holdable).cwiseMax(0);
   leave_out(lesson,
             find_glitches(lesson.watch.suspects,
                           suspicion_of(knowledge, lesson.raw, lesson.verdict.stddevs, sizes),
@@ -90,11 +91,11 @@ void judge_lasting_errors(Lesson& lesson, const Knowledge& knowledge, bool forge
   static_cast<void>(knowledge.frame.standardized(lesson.raw));
   ArmChange& change = lesson.change;
   Verdict& verdict = lesson.verdict;
-  const ChangeOutcome outcome = change.take(
-      *knowledge.arm,
-      {lesson.raw, verdict.errors, verdict.stddevs * widening_of(knowledge).asDiagonal(),
-       verdict.states, verdict.familiarity, holdable(knowledge, lesson.raw),
-       lesson.watch.sizes.usual, knowledge.input_spreads(), !forgets});
+  const ChangeOutcome outcome =
+      change.take(*knowledge.arm, {lesson.raw, verdict.errors,
+                                   verdict.stddevs * widening_of(knowledge).asDiagonal(),
+                                   verdict.states, verdict.familiarity, lesson.holdable,
+                                   lesson.watch.sizes.usual, knowledge.input_spreads(), !forgets});
   if (forgets && change.found != change.shift) {
     lesson.changes_arm = outcome.is_new;
     verdict.errors -= outcome.explained;
@@ -176,6 +177,7 @@ Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw, Source so
                 experience.payoff,
                 state.arm,
                 travel};
+  lesson.holdable = holdable(state, lesson.raw);
   leave_out_glitches(lesson, state);
   const bool forgets = options.memory > 0;
   if (state.arm && ArmDrift::can_follow(*state.arm) && lesson.raw.rows() > 0) {

@@ -13,18 +13,11 @@ namespace ilr::detail {
 
 /// The geometric mean over the joints of their squared `errors`.
 template <class Lazy = void>
-inline double mean_square(const RowMatrix& errors) {
+inline double mean_square(const RowsView& errors) {
   return std::exp((errors.array().square().colwise().mean() + 1e-300).log().mean());
 }
 
-/// That of an arm on raw rows. It is taken without history, since two arms need not have the same
-/// friction states.
-template <class Lazy = void>
-inline double arm_error(const ArmModel& arm, const RowsView& raw) {
-  return mean_square(arm.errors_on(raw, {}));
-}
-
-/// The same for a whole model.
+/// That of a whole model on raw rows.
 template <class Lazy = void>
 double model_error(const ModelState& state, const RowMatrix& raw, const RegressorOptions& options) {
   return mean_square(Judge().verdict(state, raw, {}, options).errors);
@@ -56,14 +49,6 @@ inline bool is_young(const Reservoir& reservoir) {
          reservoir.arrived <= recipe::rows_of_youth;
 }
 
-/// An arm's squared error on the last `fresh` of `rows`, against that on the others.
-template <class Lazy = void>
-inline double surprise_of(const ArmModel& arm, const RowMatrix& rows, Index fresh) {
-  return fresh == rows.rows() ? 1e30
-                              : arm_error(arm, rows.bottomRows(fresh)) /
-                                    arm_error(arm, rows.topRows(rows.rows() - fresh));
-}
-
 /// Whether an arm has anything to learn from the reservoir.
 inline bool may_improve(const Reservoir& reservoir, double surprise, bool forgets) {
   return reservoir.holds_all() || surprise > recipe::surprise_ratio ||
@@ -75,18 +60,31 @@ struct Review {
   const Reservoir& reservoir;
   RowMatrix rows;
   Index fresh;
+  /// Of the present arm, if there is one. They are taken without history, since two arms need not
+  /// have the same friction states.
+  RowMatrix errors{};
+
+  /// The squared error on the fresh rows, against that on the others.
+  template <class Lazy = void>
+  [[nodiscard]] double surprise() const {
+    return errors.size() == 0 || fresh == rows.rows()
+               ? 1e30
+               : mean_square(errors.bottomRows(fresh)) /
+                     mean_square(errors.topRows(rows.rows() - fresh));
+  }
 };
 
-/// The squared error of the arm `found` against that of the `old` one: the geometric mean of that
+/// The squared error of the arm `found` against that of the old one: the geometric mean of that
 /// on all rows and on the fresh ones, which show how the old one does on new motion. But if it
 /// loses on either, as on the fresh rows after a change of payload, it is that loss.
 template <class Lazy = void>
-inline double error_ratio(const ArmModel& found, const ArmModel& old, const Review& review) {
-  const auto ratio_on = [&](const RowsView& rows) {
-    return arm_error(found, rows) / arm_error(old, rows);
+inline double error_ratio(const ArmModel& found, const Review& review) {
+  const RowMatrix errors = found.errors_on(review.rows, {});
+  const auto ratio_on_last = [&](Index count) {
+    return mean_square(errors.bottomRows(count)) / mean_square(review.errors.bottomRows(count));
   };
-  const double all = ratio_on(review.rows);
-  const double fresh = ratio_on(review.rows.bottomRows(review.fresh));
+  const double all = ratio_on_last(errors.rows());
+  const double fresh = ratio_on_last(review.fresh);
   return std::max(all, fresh) >= 1 ? std::max(all, fresh) : std::sqrt(all * fresh);
 }
 
@@ -105,7 +103,7 @@ std::optional<ModelState> refitted(const ModelState& state, const Review& review
       fitted, rows, inputs, options,
       {reservoir.timing, reservoir.history(), search ? nullptr : &state.arm->mechanism, false},
       meter);
-  const double ratio = fitted.arm && state.arm ? error_ratio(*fitted.arm, *state.arm, review) : 0;
+  const double ratio = fitted.arm && state.arm ? error_ratio(*fitted.arm, review) : 0;
   if (!fitted.arm || ratio >= (reservoir.holds_all() ? 1 : recipe::revision_gain)) {
     return std::nullopt;
   }
@@ -142,8 +140,11 @@ bool revise(ModelState& state, const RegressorOptions& options) {
       !is_due(*reservoir, state.arm != nullptr)) {
     return false;
   }
-  const Review review{*reservoir, reservoir->rows(), reservoir->fresh()};
-  const double surprise = state.arm ? surprise_of(*state.arm, review.rows, review.fresh) : 1e30;
+  Review review{*reservoir, reservoir->rows(), reservoir->fresh()};
+  if (state.arm) {
+    review.errors = state.arm->errors_on(review.rows, {});
+  }
+  const double surprise = review.surprise();
   reservoir->judged = reservoir->arrived;
   if (!may_have_arm(state.frame.inputs, state.frame.outputs, options) ||
       !may_improve(*reservoir, surprise, options.memory > 0)) {
