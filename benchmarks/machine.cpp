@@ -61,7 +61,7 @@ void peak_bytes(benchmark::State& state) {
 
 void gate_bytes(benchmark::State& state) {
   const detail::AlignedVector<float> zeros(gate_floats);
-  detail::GateLayout gates{gate_inputs, gate_blocks, zeros.data(), {}, false, nullptr, {}};
+  detail::GateLayout gates{gate_inputs, gate_blocks, zeros.data(), {}, {}};
   for (int stage = 0; stage < detail::GateLayout::stages; ++stage) {
     gates.rows[stage] = zeros.data() + gate_blocks * 16 *
                                            detail::GateLayout::entries_before(

@@ -1,6 +1,6 @@
 #include <bitset>
 #include <ilr/predict.hpp>
-#include <ilr/regression/freeze/narrow.hpp>
+#include <ilr/regression/freeze/arrangement.hpp>
 
 #include "support/kernels.hpp"
 
@@ -122,15 +122,13 @@ ilr::detail::FrozenModel model_of_compact_gates(int inputs, int outputs, int com
   return model;
 }
 
-TEST_P(EachKernel, NarrowRecordsPredictWhatThePlainFormulasGive) {
-  const auto narrow = [](int joints) {
-    auto model = model_of_compact_gates(3 * joints, joints, 700);
-    ilr::detail::narrow_records(model);
-    return model;
-  };
-  expect_plain_predictions<21, 7>(narrow(7), GetParam());
-  for (const int joints : {1, 4, 6, 9}) {
-    expect_plain_predictions<Dynamic, Dynamic>(narrow(joints), GetParam());
+TEST_P(EachKernel, CompactGatesAndFewGatesPredictWhatThePlainFormulasGive) {
+  for (const int components : {2, 8, 9, 700}) {
+    expect_plain_predictions<21, 7>(model_of_compact_gates(21, 7, components), GetParam());
+    for (const int joints : {1, 4, 6, 11}) {
+      expect_plain_predictions<Dynamic, Dynamic>(
+          model_of_compact_gates(3 * joints, joints, components), GetParam());
+    }
   }
 }
 
@@ -191,7 +189,9 @@ TEST_P(EachKernel, AQuerysLinearPartsAndTrendAreThePlainOnes) {
     for (int j = 0; j < m; ++j) {
       query.x[j] = z[j] + model.input_origin[j];
     }
-    ASSERT_EQ(detail::prepare_query(detail::Tables(model), GetParam(), query), ilr::Status::ok);
+    const detail::Tables tables(model);
+    ASSERT_EQ(detail::prepare_query(tables, GetParam(), query), ilr::Status::ok);
+    detail::dispatch(GetParam(), query.baseline_job(tables.shared()));
     Mat plain = Mat::Zero(d, 3);
     detail::add_affine(model.linear, z.data(), 1, &plain(0, 0), d);
     detail::add_affine(model.fallback, z.data(), 1, &plain(0, 1), d);

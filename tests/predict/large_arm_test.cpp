@@ -118,45 +118,18 @@ TEST_F(LargeArm, WhatIsPublishedAsItLearnsIsWhatItWouldSave) {
   }
 }
 
-TEST(SureLimits, ChangeNoTrustAndEndWithANewPayload) {
+TEST(Trust, IsTheSameWithAndWithoutTheErrorBars) {
   SimulatedChain arm(3, 0, -1, 4);
-  Model model = fitted(as_problem(arm.measured(arm.log({}))), with_memory(500));
-  auto frozen = ilr::detail::freeze(ilr::detail::Access::state(model), {}, 1);
-  ilr::detail::ArmModel without = *frozen.arm;
+  const auto predictor = fitted(as_problem(arm.measured(arm.log({})))).predictor();
   const Vec speeds = Vec::LinSpaced(4000, std::log(0.5), std::log(30)).array().exp();
   RowMatrix posed = speeds.asDiagonal() * Random(1).normal(4000, 9);
   posed.leftCols(3) = Random(2).normal(4000, 3);
-  const auto with = LargeArm::answers(LargeArm::predictor_of(frozen), posed, ilr::Want::mean);
-  Index spared = 0;
-  for (Index n = 0; n < posed.rows(); ++n) {
-    spared += without.sure.doubtful_at(&posed(n, 0)) != ilr::detail::every_joint &&
-                      with.familiarity[n] < 1e-4
-                  ? 1
-                  : 0;
-  }
-  EXPECT_GT(spared, 50);
-  EXPECT_LT(with.trust.minCoeff(), 0.5);
-  const auto trust = [&](ilr::Want want) {
-    frozen.arm = std::make_shared<const ilr::detail::ArmModel>(without);
-    return LargeArm::answers(LargeArm::predictor_of(frozen), posed, want).trust;
-  };
-  const ilr::detail::SureLimits found = std::exchange(without.sure, {});
-  EXPECT_EQ(with.trust, trust(ilr::Want::mean));
-
-  // Within the limits, only a joint that is an exception can lower trust.
-  for (double& entry : without.joints[1].doubt) {
-    entry *= 1e4;
-  }
-  const Vec doubting = trust(ilr::Want::mean);
-  without.sure = {found.limits, 0b010};
-  EXPECT_EQ(trust(ilr::Want::mean), doubting);
-  without.sure.exceptions = 0b101;
-  EXPECT_GT((trust(ilr::Want::mean).array() > doubting.array()).count(), 50);
-  EXPECT_EQ(trust(ilr::Want::mean), trust(ilr::Want::stddev));
-
-  arm.add_payload(2);
-  feed(model, as_problem(arm.measured(arm.log({1, 0, 1, 300}))), 100);
-  EXPECT_TRUE(ilr::detail::Access::state(model).arm->sure.limits.empty());
+  const auto out = LargeArm::answers(predictor, posed, ilr::Want::mean);
+  EXPECT_EQ(out.trust, LargeArm::answers(predictor, posed).trust);
+  const Eigen::ArrayXd strange = (out.familiarity.array() < 1e-4).select(out.trust.array(), -1);
+  EXPECT_GT((strange == 1).count(), 50);
+  EXPECT_GT((strange > 0 && strange < 1).count(), 20);
+  EXPECT_GT((strange == 0).count(), 0);
 }
 
 }  // namespace test

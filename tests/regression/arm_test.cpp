@@ -324,7 +324,7 @@ TEST(Arm, TheJacobianOfAnOlderOneIsThatOfItsMean) {
                          {Shape::sign, 3, 2, 0, 2, -3},
                          {Shape::line, 2, 1}};
   arm.joints[1].weights = {1, 2, 1, 0.5};
-  arm.joints[1].doubt.clear();
+  arm.joints[1].doubt = {};
   detail::legacy::OldArm old = *arm.legacy;
   old.joints[0].false_steps = old.joints[1].false_steps = true;
   arm.legacy = std::make_shared<const detail::legacy::OldArm>(old);

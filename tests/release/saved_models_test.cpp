@@ -49,7 +49,7 @@ TEST_P(SavedModel, LearnsOn) {
 
 INSTANTIATE_TEST_SUITE_P(Released, SavedModel,
                          testing::Values("format_1", "format_2", "format_3", "format_4", "format_5",
-                                         "format_6", "format_8", "release_0_1/standard",
+                                         "format_6", "format_8", "format_9", "release_0_1/standard",
                                          "release_0_1/paper", "release_0_1/single",
                                          "release_0_1/updated"));
 
@@ -70,13 +70,16 @@ TEST(SavedModels, HoldWhatTheyAreMeantToCover) {
   EXPECT_TRUE(state.experience.held.rows() > 0 && !state.experience.watch.suspects.sizes.empty());
   ilr::detail::FrozenModel large;
   ASSERT_EQ(ilr::detail::load_frozen(fixture("format_4.ilr"), 6, 2, large), "");
-  EXPECT_TRUE(large.narrow && large.edge.start > -100 && !large.arm->sure.limits.empty());
+  EXPECT_TRUE(large.narrow && large.edge.start > -100);
   const Model ranged = Model::load(fixture("format_5.ilr"));
   EXPECT_TRUE(ilr::detail::Access::state(ranged).ranges.known());
   const Model geared = Model::load(fixture("format_6.ilr"));
   const auto& remembering = ilr::detail::Access::state(geared);
   EXPECT_FALSE(remembering.arm->joints[0].remembering.mixture.components.empty());
   EXPECT_GT(remembering.experience.reservoir.value().friction.states.size(), 0);
+  const Model reduced = Model::load(fixture("format_9.ilr"));
+  EXPECT_FALSE(
+      ilr::detail::Access::state(reduced).arm->joints[0].guessing.mixture.components.empty());
   const Model refusing = Model::load(fixture("format_8.ilr"));
   EXPECT_THAT(refusing.refused_joints(), testing::Contains(0));
   EXPECT_THAT(Model::load(fixture("format_1.ilr")).column_names().outputs,

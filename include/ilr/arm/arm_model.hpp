@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "ilr/arm/columns.hpp"
+#include "ilr/arm/joint_doubt.hpp"
 #include "ilr/arm/joint_friction.hpp"
 #include "ilr/arm/possible_arm.hpp"
 #include "ilr/core/arrays.hpp"
@@ -21,32 +22,13 @@ struct ArmQuery {
   const double* states = nullptr;
 };
 
-/// Where the doubt is known to be too small to lower trust.
-struct SureLimits {
-  /// The lowest and then the highest value of each input. It is empty if there are none.
-  std::vector<double> limits;
-  unsigned exceptions = 0;  ///< A bit for each joint of which it is not known even within them.
-
-  /// A bit for each joint whose doubt may matter at `x`.
-  [[nodiscard]] unsigned doubtful_at(const double* x) const noexcept {
-    const std::size_t inputs = limits.size() / 2;
-    double outside = inputs > 0 ? 0 : 1;
-    for (std::size_t k = 0; k < inputs; ++k) {
-      outside += std::max(std::max(limits[k] - x[k], x[k] - limits[inputs + k]), 0.0);
-    }
-    return outside == 0 ? exceptions : every_joint;
-  }
-};
-
 /// An identified arm: rigid bodies, and each joint's friction, own terms and mixture. Results are
 /// in the log's units. No call allocates.
 struct ArmModel {
   struct Joint {
     std::vector<JointTerm> terms;
     std::vector<double> weights;  ///< One for each term.
-    /// A lower triangle L, packed by rows, where Lᵀ L is the posterior covariance of the unknowns
-    /// behind the joint's friction columns, if the arm has them, and then its `ArmColumns`.
-    std::vector<double> doubt{};
+    JointDoubt doubt{};
     double spread = 1;            ///< Of its logged torque.
     JointFriction guessing{};     ///< For states that are guessed,
     JointFriction remembering{};  ///< and for those of a motion, if the arm remembers.
@@ -61,7 +43,6 @@ struct ArmModel {
   std::vector<Joint> joints;
   FrictionMemory memory{};  ///< If it is empty, the joints have no `JointFriction`.
   bool remembers = false;   ///< If not, its states are always guessed.
-  SureLimits sure{};
   std::shared_ptr<const legacy::OldArm> legacy{};  ///< Null, unless an older file had the arm.
   std::shared_ptr<const PossibleArm> possible{};   ///< The nearest one. Older files have none.
 
@@ -147,9 +128,10 @@ struct ArmModel {
     return sum;
   }
 
-  /// The variance of each torque that comes from not knowing the parameters and the geometry.
+  /// The variance of each torque that comes from not knowing the parameters and the geometry, in
+  /// units of its spread.
   template <class Lazy = void>
-  void write_variances(const ArmQuery& query, double* variances) const noexcept {
+  void write_doubts(const ArmQuery& query, double* doubts) const noexcept {
     const auto at = conditions(query);
     const ArmColumns columns(mechanism, query.x, links.data());
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
@@ -158,12 +140,8 @@ struct ArmModel {
       const Joint& joint = joints[j];
       std::copy_n(joint.friction(has_history(query)).columns(at[j]).begin(), friction_count(),
                   row.begin());
-      columns.write(j, joint.terms, row.data() + friction_count());
-      variances[j] = 0;
-      for (Index k = 0; triangle(k) < size_of(joint.doubt); ++k) {
-        const double part = dot(&joint.doubt[triangle(k)], row.data(), k + 1);
-        variances[j] += part * part;
-      }
+      columns.write(j, joint.terms, 1, row.data() + friction_count());
+      doubts[j] = joint.doubt.at(row.data());
     }
   }
 
@@ -201,20 +179,6 @@ struct ArmModel {
     if (legacy) {
       legacy->add_jacobian(joints, query.x, shares.data(), fine_weight, jacobian);
     }
-  }
-
-  /// The largest ratio of a torque's standard deviation to its spread in the log. `among` has a bit
-  /// for each joint that counts.
-  [[nodiscard]] double relative_doubt(const double* variances,
-                                      unsigned among = every_joint) const noexcept {
-    double largest = 0;
-    for (int j = 0; j < size_of(joints); ++j) {
-      if ((among >> j & 1U) != 0) {
-        largest = std::max(
-            largest, is_finite(variances[j]) ? std::sqrt(variances[j]) / joints[j].spread : 1e30);
-      }
-    }
-    return largest;
   }
 
   /// What it leaves of the torques of rows (x, y). `states` has a row for each, or is empty.

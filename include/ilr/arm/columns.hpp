@@ -51,10 +51,16 @@ class ArmColumns {
 
   template <class Lazy = void>
   void write(int joint, const std::vector<JointTerm>& terms, double* row) const noexcept {
+    write(joint, terms, mechanism_.gains[joint], row);
+  }
+
+  /// As if the joint had this `gain`.
+  template <class Lazy = void>
+  void write(int joint, const std::vector<JointTerm>& terms, double gain,
+             double* row) const noexcept {
     for (const JointTerm& term : terms) {
       *row++ = term.at(x_);
     }
-    const double gain = mechanism_.gains[joint];
     motion_.write_regressor(joint, row);
     for (Index k = joint * link_parameters; k < mechanism_.joints() * link_parameters; ++k) {
       *row++ *= gain;

@@ -7,7 +7,8 @@
 
 #include "ilr/arm/joint_terms.hpp"
 #include "ilr/arm/rigid_body.hpp"
-#include "ilr/kernels/friction.hpp"
+#include "ilr/kernels/dispatch.hpp"
+#include "ilr/kernels/travel.hpp"
 
 /// What friction remembers of a motion (docs/arm.md, "Friction"). Saved models depend on these
 /// constants.
@@ -92,33 +93,22 @@ struct FrictionMemory {
   /// Takes the next sample of a motion. `after` may be `before`. Returns whether the motion starts
   /// anew there.
   bool follow(const Travel& before, const double* x, Travel& after) const noexcept {
-    const int n = joints();
-    if (!before.started || jumps(before, x)) {
-      for (int j = 0; j < n; ++j) {
-        after.joints[j] = {x[j], before.started ? x[j] - before.joints[j].position : 0, 0, 0, 0,
-                           x[j]};
-      }
-      guess(x, after.states.data());
-      after.started = true;
-      return true;
+    JointValues travelled{};
+    const bool anew = travel_to(before, x, after, travelled);
+    if (!anew) {
+      turn(travelled, before.states, after.states);
     }
-    for (int j = 0; j < n; ++j) {
-      const Travel::Joint now = moved(before.joints[j], x[j], widest_band * travels[j]);
-      const double travel = now.held - before.joints[j].held;
-      const double sign = travel < 0 ? -1 : 1;
-      double kept = std::exp(-std::min(std::abs(travel) / (widest_travel * travels[j]), 40.0));
-      for (int k = friction_states - 1; k >= 0; --k) {
-        after.states[k * n + j] = sign + (before.states[k * n + j] - sign) * kept;
-        if (k == slow_state) {
-          const int history = friction_states * n + j;
-          after.states[history] = 1 + (before.states[history] - 1) * kept;
-        }
-        kept = kept > 1e-6 ? kept * kept * kept : 0;  // For a third of the travel.
-      }
-      after.joints[j] = now;
+    return anew;
+  }
+
+  /// The same on a `kernel`, where `after` is not `before`.
+  template <class Lazy = void>
+  void follow(const Travel& before, const double* x, Travel& after, Kernel kernel) const noexcept {
+    JointValues travelled{};
+    if (!travel_to(before, x, after, travelled)) {
+      dispatch(kernel,
+               TravelJob{joints(), travelled.data(), before.states.data(), after.states.data()});
     }
-    after.started = true;
-    return false;
   }
 
   /// The states of rows (q, qd, qdd, …) that go on from `travel`.
@@ -133,6 +123,43 @@ struct FrictionMemory {
   }
 
  private:
+  /// All of `follow` but turning the states by how far each joint has `travelled`, in its widest
+  /// state's travel.
+  bool travel_to(const Travel& before, const double* x, Travel& after,
+                 JointValues& travelled) const noexcept {
+    const bool anew = !before.started || jumps(before, x);
+    for (int j = 0; j < joints(); ++j) {
+      const Travel::Joint last = before.joints[j];
+      if (anew) {
+        after.joints[j] = {x[j], before.started ? x[j] - last.position : 0, 0, 0, 0, x[j]};
+      } else {
+        after.joints[j] = moved(last, x[j], widest_band * travels[j]);
+        travelled[j] = (after.joints[j].held - last.held) / (widest_travel * travels[j]);
+      }
+    }
+    if (anew) {
+      guess(x, after.states.data());
+    }
+    after.started = true;
+    return anew;
+  }
+
+  void turn(const JointValues& travelled, const StateRow& before, StateRow& after) const noexcept {
+    const int n = joints();
+    for (int j = 0; j < n; ++j) {
+      const double sign = travelled[j] < 0 ? -1 : 1;
+      double kept = std::exp(-std::min(std::abs(travelled[j]), 40.0));
+      for (int k = friction_states - 1; k >= 0; --k) {
+        after[k * n + j] = sign + (before[k * n + j] - sign) * kept;
+        if (k == slow_state) {
+          const int history = friction_states * n + j;
+          after[history] = 1 + (before[history] - 1) * kept;
+        }
+        kept = kept > 1e-6 ? kept * kept * kept : 0;  // For a third of the travel.
+      }
+    }
+  }
+
   [[nodiscard]] bool jumps(const Travel& before, const double* x) const noexcept {
     const double least = jump_share * *std::max_element(travels.begin(), travels.end());
     for (int j = 0; j < joints(); ++j) {

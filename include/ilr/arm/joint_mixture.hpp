@@ -16,7 +16,7 @@ struct JointMixture {
   static constexpr int inputs = JointFeatures::count;
   using Features = std::array<double, inputs>;
   /// As `JointMixtureLayout::Part` says.
-  using Component = std::array<double, JointMixtureLayout::parts>;
+  using Component = std::array<float, JointMixtureLayout::parts>;
 
   /// The components see (features − origin) · gains.
   Features origin{};
@@ -24,12 +24,19 @@ struct JointMixture {
   double unit = 1;  ///< The torque in which the experts count.
   std::vector<Component> components;
 
+  static Component narrowed(const std::array<double, JointMixtureLayout::parts>& wide) noexcept {
+    Component component{};
+    std::transform(wide.begin(), wide.end(), component.begin(), to_float);
+    return component;
+  }
+
   /// The torque. `gradient`, unless it is null, receives its derivatives by the features.
   [[nodiscard]] double at(const Features& features, Features* gradient = nullptr) const noexcept {
     using Layout = JointMixtureLayout;
     Features point{};
     for (int i = 0; i < inputs; ++i) {
-      point[i] = std::clamp((features[i] - origin[i]) * gains[i], -Layout::reach, Layout::reach);
+      point[i] = std::clamp((features[i] - origin[i]) * gains[i], -JointFeatures::reach,
+                            JointFeatures::reach);
     }
     double total = 1;
     double sum = 0;
@@ -40,7 +47,7 @@ struct JointMixture {
       double torque = component[Layout::level];
       Features pull{};  // Half the gradient of the distance.
       for (int i = 0; i < inputs; ++i) {
-        const double* row = &component[Layout::whitening + triangle(i)];
+        const float* row = &component[Layout::whitening + triangle(i)];
         double white = component[Layout::shifts + i];
         for (int k = 0; k <= i; ++k) {
           white += row[k] * point[k];

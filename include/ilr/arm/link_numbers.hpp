@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <vector>
 
 #include "ilr/arm/rigid_body.hpp"
@@ -12,33 +10,24 @@ namespace ilr::detail {
 
 static_assert(longest_chain == most_joints);
 
-/// Tiny numbers become zero in `float`, since products of them would be subnormal, and so slow.
-template <class T>
-T stored(double value) noexcept {
-  return static_cast<T>(sizeof(T) == sizeof value
-                            ? value
-                            : (std::abs(value) < 1e-12 ? 0 : std::clamp(value, -3e38, 3e38)));
-}
-
-template <class T = double>
-Triple<T> triple_of(const Vector3& vector) noexcept {
-  return {stored<T>(vector.x()), stored<T>(vector.y()), stored<T>(vector.z())};
+template <class Lazy = void>
+Triple<double> triple_of(const Vector3& vector) noexcept {
+  return {vector.x(), vector.y(), vector.z()};
 }
 
 /// With null `parameters`, the links have no mass.
-template <class T>
-std::vector<LinkNumbers<T>> link_numbers(const Geometry& geometry, const double* parameters) {
+template <class Lazy = void>
+std::vector<LinkNumbers> link_numbers(const Geometry& geometry, const double* parameters) {
   const auto columns = [](const Matrix3& m) {
-    return Triple<Triple<T>>{triple_of<T>(m.col(0)), triple_of<T>(m.col(1)),
-                             triple_of<T>(m.col(2))};
+    return Triple<Triple<double>>{triple_of(m.col(0)), triple_of(m.col(1)), triple_of(m.col(2))};
   };
-  std::vector<LinkNumbers<T>> links;
+  std::vector<LinkNumbers> links;
   for (const JointFrame& frame : geometry.joints) {
     const BodyInertia body = parameters != nullptr
                                  ? BodyInertia::from(parameters + links.size() * link_parameters)
                                  : BodyInertia();
-    links.push_back({columns(frame.rotation), triple_of<T>(frame.origin), stored<T>(body.mass),
-                     triple_of<T>(body.moment), columns(body.rotational), frame.prismatic});
+    links.push_back({columns(frame.rotation), triple_of(frame.origin), body.mass,
+                     triple_of(body.moment), columns(body.rotational), frame.prismatic});
   }
   return links;
 }

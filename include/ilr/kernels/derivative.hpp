@@ -33,11 +33,7 @@ struct DerivativeJob {
       const int component = blend->components[i];
       if (component / block != current) {
         current = static_cast<int>(component / block);
-        if (gates.narrow) {
-          find_gradients<Register<float, Bytes>, true>(current);
-        } else {
-          find_gradients<Register<float, Bytes>, false>(current);
-        }
+        find_gradients<Register<float, Bytes>>(current);
       }
       const float* slopes = experts.slopes + component * width * experts.terms;
       for (std::ptrdiff_t at = 0; at < experts.terms * width; at += Outputs::size) {
@@ -87,27 +83,24 @@ struct DerivativeJob {
 
   /// The gradient of each natural log weight of a block: −2 exponent · Wᵀt / (1 + ‖t‖²), where
   /// t = W u + b.
-  template <class Floats, bool Narrow>
+  template <class Floats>
   ILR_KERNEL void find_gradients(int index) const noexcept {
     const int inputs = Inputs > 0 ? Inputs : gates.inputs;
     for (int lane = 0; lane < block; lane += Floats::size) {
       Floats squares = Floats::all(1);
       for (int stage = 0, row = 0; stage < GateLayout::stages; ++stage) {
-        const float* entry =
-            gates.rows[stage] + index * GateLayout::stride(stage, inputs, Narrow) + lane;
+        const float* entry = gates.rows[stage] + index * GateLayout::stride(stage, inputs) + lane;
         for (; row < GateLayout::first_row(stage + 1, inputs); ++row) {
           Floats sum = Floats::load(entry);
           for (int j = 0; j <= row; ++j) {
-            sum.add_product(GateLayout::entry<Floats>(entry, row, j, Narrow), point[j]);
+            sum.add_product(Floats::load(entry + (1 + j) * block), point[j]);
           }
           squares.add_product(sum, sum);
           for (int j = 0; j < row; ++j) {
-            add_to(gradients + j * block + lane, GateLayout::entry<Floats>(entry, row, j, Narrow),
-                   sum);
+            add_to(gradients + j * block + lane, Floats::load(entry + (1 + j) * block), sum);
           }
-          (GateLayout::entry<Floats>(entry, row, row, Narrow) * sum)
-              .store(gradients + row * block + lane);
-          entry += GateLayout::row_words(row, Narrow) * block;
+          (Floats::load(entry + (1 + row) * block) * sum).store(gradients + row * block + lane);
+          entry += (2 + row) * block;
         }
       }
       const Floats scale =

@@ -9,7 +9,7 @@ namespace ilr::detail {
 /// The columns that identification fits, but for the joints' own terms, with one row of the log a
 /// lane. Its plain twin is `ArmColumns`. Precondition: no angle is over 1e5.
 struct ColumnsJob {
-  const LinkNumbers<double>* links;
+  const LinkNumbers* links;
   const double* gains;
   int count;
   Triple<double> gravity;

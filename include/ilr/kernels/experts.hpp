@@ -35,11 +35,6 @@ struct ExpertLayout {
   const float* slopes;     ///< [expert][term][output].
   const float* leverages;  ///< [expert][group][column][row]: G, where c = 1 + ‖G φ‖².
   const float* variances;  ///< [expert][output]: the predictive variance at c = 1.
-  /// The slopes of a narrow model again, as [expert][word][output], or null. The first word is the
-  /// constant, and each later one holds the upper halves of two slopes.
-  const float* paired_slopes;
-
-  [[nodiscard]] constexpr std::ptrdiff_t paired_size() const { return width * (1 + terms / 2); }
 };
 
 /// The experts that a query uses, and what they say. Arrays over experts run over the active ones.
@@ -60,39 +55,17 @@ struct Blend {
 template <int Bytes>
 using OutputLanes = Register<float, Bytes == 16 ? 16 : 32>;
 
-/// Turns a query's log weights into weights, and blends the experts that have any.
-struct BlendJob {
-  ExpertLayout experts;
+/// Turns a query's log weights into weights, and lists the experts that have any.
+struct SelectJob {
   const GateQuery* query;
-  const float* features;    ///< φ, and a zero if its size is even.
-  const float* prior_mean;  ///< The prior's prediction, which is not linear in φ.
-  const float* trend_mean;  ///< Added to the experts below `trend_end`.
-  int trend_end;
   float window;
   float cutoff;  ///< Taken from each weight relative to the heaviest, so that it ends at zero.
-  bool with_variance;
   Blend* blend;
 
   template <int Bytes>
   ILR_KERNEL void run() const noexcept {
-    using Outputs = OutputLanes<Bytes>;
-    select<Register<float, Bytes>>();
-    for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
-      add_means<Outputs>(first);
-    }
-    if (with_variance) {
-      add_inflations<OutputLanes<Bytes>>();
-      for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
-        add_variance<Outputs>(first);
-      }
-    }
-  }
-
- private:
-  static constexpr std::ptrdiff_t block = GateLayout::block;
-
-  template <class Floats>
-  ILR_KERNEL void select() const noexcept {
+    using Floats = Register<float, Bytes>;
+    constexpr std::ptrdiff_t block = GateLayout::block;
     int* components = blend->components;
     float* weights = blend->weights;
     const float top = query->top;
@@ -124,11 +97,6 @@ struct BlendJob {
     float most = 0;
     int winner = 0;
     for (int i = 0; i < count; ++i) {
-      const std::ptrdiff_t size =
-          experts.paired_slopes != nullptr ? experts.paired_size() : experts.width * experts.terms;
-      prefetch((experts.paired_slopes != nullptr ? experts.paired_slopes : experts.slopes) +
-                   components[i] * size,
-               size);
       weights[i] = weights[i] > 0 ? weights[i] : 0;
       total += weights[i];
       winner = weights[i] > most ? i : winner;
@@ -142,41 +110,37 @@ struct BlendJob {
     blend->total = total;
     blend->heaviest = winner;
   }
+};
 
-  /// Σ_j column_j · φ_j, in two chains, since one would wait on itself.
-  template <class Floats>
-  ILR_KERNEL Floats apply(const float* column, std::ptrdiff_t stride, int terms) const noexcept {
-    Floats even = Floats::all(0);
-    Floats odd = even;
-    int j = 0;
-    for (; j + 1 < terms; j += 2, column += 2 * stride) {
-      even.add_product(Floats::load(column), features[j]);
-      odd.add_product(Floats::load(column + stride), features[j + 1]);
+/// Blends those experts.
+struct BlendJob {
+  ExpertLayout experts;
+  const float* features;    ///< φ.
+  const float* prior_mean;  ///< The prior's prediction, which is not linear in φ.
+  const float* trend_mean;  ///< Added to the experts below `trend_end`.
+  int trend_end;
+  bool with_variance;
+  Blend* blend;
+
+  template <int Bytes>
+  ILR_KERNEL void run() const noexcept {
+    using Outputs = OutputLanes<Bytes>;
+    const std::ptrdiff_t size = experts.width * experts.terms;
+    for (int i = 0; i < blend->count; ++i) {
+      prefetch(experts.slopes + blend->components[i] * size, size);
     }
-    if (j < terms) {
-      even.add_product(Floats::load(column), features[j]);
+    for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
+      add_means<Outputs>(first);
     }
-    return even + odd;
+    if (with_variance) {
+      add_inflations<OutputLanes<Bytes>>();
+      for (std::ptrdiff_t first = 0; first < experts.width; first += Outputs::size) {
+        add_variance<Outputs>(first);
+      }
+    }
   }
 
-  template <class Outputs>
-  ILR_KERNEL Outputs mean_of(std::ptrdiff_t expert, std::ptrdiff_t first) const noexcept {
-    const std::ptrdiff_t width = experts.width;
-    if (experts.paired_slopes == nullptr) {
-      return apply<Outputs>(experts.slopes + expert * width * experts.terms + first, width,
-                            experts.terms);
-    }
-    const float* words = experts.paired_slopes + expert * experts.paired_size() + first;
-    Outputs even = Outputs::load(words);
-    Outputs odd = Outputs::all(0);
-    for (int j = 1; j < experts.terms; j += 2) {
-      words += width;
-      odd.add_product(lower_halves(Outputs::load(words)), features[j]);
-      even.add_product(upper_halves(Outputs::load(words)), features[j + 1]);
-    }
-    return even + odd;
-  }
-
+ private:
   template <class Outputs>
   ILR_KERNEL void add_means(std::ptrdiff_t first) const noexcept {
     const std::ptrdiff_t width = experts.width;
@@ -185,7 +149,9 @@ struct BlendJob {
     const Outputs trend = Outputs::load(trend_mean + first);
     Outputs sum = Outputs::all(0);
     for (int i = with_prior ? 1 : 0; i < count; ++i) {
-      auto mean = mean_of<Outputs>(blend->components[i], first);
+      auto mean =
+          combined<Outputs>(experts.slopes + blend->components[i] * width * experts.terms + first,
+                            width, features, experts.terms);
       mean.add_product(trend, blend->components[i] < trend_end ? 1.0F : 0.0F);
       mean.store(blend->means + i * width + first);
       sum.add_product(mean, blend->weights[i]);
@@ -212,7 +178,7 @@ struct BlendJob {
       for (int row = 0; row < experts.terms; row += group) {
         const int columns = ExpertLayout::group_width(row, experts.terms);
         for (int lane = 0; lane < group; lane += Floats::size) {
-          const auto sum = apply<Floats>(factor + lane, group, columns);
+          const auto sum = combined<Floats>(factor + lane, group, features, columns);
           squares.add_product(sum, sum);
         }
         factor += static_cast<std::ptrdiff_t>(columns) * group;

@@ -1,167 +1,144 @@
 #pragma once
 
 #include "ilr/kernels/newton_euler.hpp"
+#include "ilr/kernels/spatial.hpp"
 
+/// The derivatives of the torques with respect to the joints' frames. Their plain twin is
+/// `TorqueDerivatives::by_frame`, and vectors are in the base's frame.
 namespace ilr::detail {
 
-/// The derivatives of all torques with respect to the joints' frames, for one state of the arm a
-/// lane. Its plain twin is `TorqueDerivatives::by_frame`, and vectors are in the base's frame.
+/// What a small move of a joint's frame does.
+template <class T>
+struct FrameMove {
+  Triple<T> spin;  ///< The links beyond the joint gain these two.
+  Screw<T> acceleration;
+  Screw<T> force;  ///< The joints before it feel this.
+};
+
+/// A joint's frame, and all that it carries.
+template <class T>
+struct LoadedFrame {
+  Triple<T> origin;
+  Screw<T> velocity, acceleration;  ///< Of the link before the joint.
+  MovingBody<T> beyond;             ///< These two are sums over all links beyond it.
+  Screw<T> force;
+
+  // Results are written in place, since compilers copy large structures slowly.
+
+  ILR_KERNEL void write_turn(const Triple<T>& direction, FrameMove<T>& result) const noexcept {
+    const Screw<T> move{direction, origin.cross(direction)};
+    const Screw<T> rate = velocity.carry_motion(move);
+    const Screw<T> gained = acceleration.carry_motion(move) + velocity.carry_motion(rate);
+    const Triple<T>& spin = rate.angular;
+    const Screw<T> swept{
+        spin.dots(beyond.inertia_rate.full()) + spin.cross(beyond.momentum.angular),
+        (spin + spin).cross(beyond.momentum.linear)};
+    result.spin = spin;
+    result.acceleration = gained;
+    result.force = move.carry_force(force) + beyond.times(gained) + swept;
+  }
+
+  /// Nothing gains a spin or an angular acceleration by it.
+  ILR_KERNEL void write_shift(const Triple<T>& direction, FrameMove<T>& result) const noexcept {
+    const Triple<T> gained = acceleration.angular.cross(direction) +
+                             velocity.angular.cross(velocity.angular.cross(direction));
+    result.spin = result.acceleration.angular = Triple<T>::zero();
+    result.acceleration.linear = gained;
+    result.force.angular = direction.cross(force.linear) + beyond.moment.cross(gained);
+    result.force.linear = gained.times(beyond.mass);
+  }
+};
+
+/// What a joint's torque gains from a motion that all links beyond it share.
+template <class T>
+struct JointResponse {
+  Triple<T> by_spin;
+  Screw<T> by_acceleration;
+
+  ILR_KERNEL static JointResponse of(const Screw<T>& axis, const MovingBody<T>& beyond) noexcept {
+    return {axis.angular.dots(beyond.inertia_rate.full()) -
+                axis.angular.cross(beyond.momentum.angular) -
+                (axis.linear + axis.linear).cross(beyond.momentum.linear),
+            beyond.times(axis)};
+  }
+
+  /// For a move of its own frame, or of one before it.
+  template <class U>
+  [[nodiscard]] ILR_KERNEL T to(const FrameMove<U>& move, bool shift) const noexcept {
+    return shift ? by_acceleration.linear.dot(move.acceleration.linear)
+                 : by_spin.dot(move.spin) + by_acceleration.dot(move.acceleration);
+  }
+};
+
+/// Those derivatives for one state of the arm a lane.
 template <class Doubles>
 class FrameSlopes {
  public:
   /// `states` have been through `newton_euler`.
-  ILR_KERNEL FrameSlopes(const LinkNumbers<double>* links, const LinkState<Doubles>* states,
-                         int count, const Triple<double>& gravity) noexcept
+  ILR_KERNEL FrameSlopes(const LinkNumbers* links, const LinkState<Doubles>* states, int count,
+                         const Triple<double>& gravity) noexcept
       : count_(count) {
-    using Exact = Triple<double>;
-    Matrix rotation{Vector::all(Exact{1, 0, 0}), Vector::all(Exact{0, 1, 0}),
-                    Vector::all(Exact{0, 0, 1})};
-    Vector origin = Vector::zero();
-    Spatial velocity{origin, origin};
-    Spatial acceleration{origin, Vector::all(gravity.times(-1.0))};
+    FramePlace<Doubles> place = unmoved<Doubles>();
+    Screw<Doubles> velocity{Vector::zero(), Vector::zero()};
+    Screw<Doubles> acceleration{Vector::zero(), Vector::all(gravity.times(-1.0))};
     for (int j = 0; j < count; ++j) {
       const LinkState<Doubles>& state = states[j];
       Joint& joint = joints_[j];
-      joint.origin = origin + links[j].origin.combines(rotation);
-      joint.directions[0] = links[j].frame.x.combines(rotation);
-      joint.directions[1] = links[j].frame.y.combines(rotation);
-      joint.velocity = velocity;
-      joint.acceleration = acceleration;
-      origin = origin + state.origin.combines(rotation);
-      rotation = product(rotation, state.axes);
-      joint.axis = unit_motion(joint.origin, rotation.z, links[j].prismatic);
+      LoadedFrame<Doubles>& frame = joint.frame;
+      frame.origin = place.origin + links[j].origin.combines(place.axes);
+      joint.directions[0] = links[j].frame.x.combines(place.axes);
+      joint.directions[1] = links[j].frame.y.combines(place.axes);
+      frame.velocity = velocity;
+      frame.acceleration = acceleration;
+      place = place * FramePlace<Doubles>{state.axes, state.origin};
+      joint.axis = links[j].prismatic
+                       ? Screw<Doubles>{Vector::zero(), place.axes.z}
+                       : Screw<Doubles>{place.axes.z, place.origin.cross(place.axes.z)};
       acceleration = acceleration + joint.axis.times(state.joint_acceleration) +
                      velocity.carry_motion(joint.axis).times(state.velocity);
       velocity = velocity + joint.axis.times(state.velocity);
-      joint.inertia = placed(links[j], rotation, origin);
-      joint.rate = rate_of(joint.inertia, velocity);
-      joint.momentum = joint.inertia.times(velocity);
-      joint.force.linear = state.force.combines(rotation);
-      joint.force.angular = state.torque.combines(rotation) + origin.cross(joint.force.linear);
+      frame.beyond = MovingBody<Doubles>::of(links[j], place, velocity);
+      frame.force.linear = state.force.combines(place.axes);
+      frame.force.angular =
+          state.torque.combines(place.axes) + place.origin.cross(frame.force.linear);
     }
     for (int j = count - 1; j >= 0; --j) {
-      Joint& joint = joints_[j];
+      MovingBody<Doubles>& beyond = joints_[j].frame.beyond;
       if (j + 1 < count) {
-        joint.inertia.add(joints_[j + 1].inertia);
-        joint.rate.add(joints_[j + 1].rate);
-        joint.momentum = joint.momentum + joints_[j + 1].momentum;
+        beyond = beyond + joints_[j + 1].frame.beyond;
       }
-      joint.by_acceleration = joint.inertia.times(joint.axis);
-      joint.by_velocity = joint.rate.times(joint.axis) - joint.axis.carry_force(joint.momentum);
+      joints_[j].response = JointResponse<Doubles>::of(joints_[j].axis, beyond);
     }
   }
 
   /// One slope for each joint. Corrections 0 and 1 turn frame `j` about its x and y axes, and 2 and
   /// 3 shift it along them.
   ILR_KERNEL void write(int j, int correction, Doubles* slopes) const noexcept {
-    const Joint& joint = joints_[j];
-    const Spatial move =
-        unit_motion(joint.origin, joint.directions[correction % 2], correction >= 2);
-    const Spatial velocity = joint.velocity.carry_motion(move);
-    const Spatial acceleration =
-        joint.acceleration.carry_motion(move) + joint.velocity.carry_motion(velocity);
-    const Spatial felt = move.carry_force(joint.force) + joint.inertia.times(acceleration) +
-                         joint.rate.times(velocity) + velocity.carry_force(joint.momentum);
+    const Vector& direction = joints_[j].directions[correction % 2];
+    const bool shift = correction >= 2;
+    FrameMove<Doubles> move;
+    if (shift) {
+      joints_[j].frame.write_shift(direction, move);
+    } else {
+      joints_[j].frame.write_turn(direction, move);
+    }
     for (int i = 0; i < j; ++i) {
-      slopes[i] = joints_[i].axis.dot(felt);
+      slopes[i] = joints_[i].axis.dot(move.force);
     }
     for (int i = j; i < count_; ++i) {
-      slopes[i] =
-          joints_[i].by_velocity.dot(velocity) + joints_[i].by_acceleration.dot(acceleration);
+      slopes[i] = joints_[i].response.to(move, shift);
     }
   }
 
  private:
   using Vector = Triple<Doubles>;
-  using Matrix = Triple<Vector>;  ///< By columns.
-
-  struct Spatial {
-    Vector angular, linear;
-
-    ILR_KERNEL Spatial operator+(const Spatial& other) const noexcept {
-      return {angular + other.angular, linear + other.linear};
-    }
-    ILR_KERNEL Spatial operator-(const Spatial& other) const noexcept {
-      return {angular - other.angular, linear - other.linear};
-    }
-    [[nodiscard]] ILR_KERNEL Spatial times(const Doubles& factor) const noexcept {
-      return {angular.times(factor), linear.times(factor)};
-    }
-    [[nodiscard]] ILR_KERNEL Doubles dot(const Spatial& other) const noexcept {
-      return angular.dot(other.angular) + linear.dot(other.linear);
-    }
-    [[nodiscard]] ILR_KERNEL Spatial carry_motion(const Spatial& motion) const noexcept {
-      return {angular.cross(motion.angular),
-              angular.cross(motion.linear) + linear.cross(motion.angular)};
-    }
-    [[nodiscard]] ILR_KERNEL Spatial carry_force(const Spatial& force) const noexcept {
-      return {angular.cross(force.angular) + linear.cross(force.linear),
-              angular.cross(force.linear)};
-    }
-  };
-
-  struct Inertia {
-    double mass;
-    Vector moment;
-    Matrix rotational;
-
-    ILR_KERNEL void add(const Inertia& other) noexcept {
-      mass += other.mass;
-      moment = moment + other.moment;
-      rotational = rotational + other.rotational;
-    }
-    [[nodiscard]] ILR_KERNEL Spatial times(const Spatial& motion) const noexcept {
-      return {motion.angular.dots(rotational) + moment.cross(motion.linear),
-              motion.linear.times(mass) - moment.cross(motion.angular)};
-    }
-  };
 
   struct Joint {
-    Vector origin;
+    LoadedFrame<Doubles> frame;
     Vector directions[2];
-    Spatial axis;
-    Spatial velocity, acceleration;  ///< Of the link before the joint.
-    Inertia inertia, rate;           ///< These four are sums over all links beyond it.
-    Spatial momentum, force;
-    Spatial by_velocity, by_acceleration;
+    Screw<Doubles> axis;
+    JointResponse<Doubles> response;
   };
-
-  template <class T>
-  ILR_KERNEL static Matrix product(const Matrix& a, const Triple<Triple<T>>& b) noexcept {
-    return {b.x.combines(a), b.y.combines(a), b.z.combines(a)};
-  }
-  ILR_KERNEL static Matrix transposed(const Matrix& a) noexcept {
-    return {{a.x.x, a.y.x, a.z.x}, {a.x.y, a.y.y, a.z.y}, {a.x.z, a.y.z, a.z.z}};
-  }
-  /// (a · b) I − a bᵀ.
-  ILR_KERNEL static Matrix across(const Vector& a, const Vector& b) noexcept {
-    const Doubles along = a.dot(b);
-    const Doubles none = Doubles::all(0);
-    return {Vector{along, none, none} - a.times(b.x), Vector{none, along, none} - a.times(b.y),
-            Vector{none, none, along} - a.times(b.z)};
-  }
-
-  ILR_KERNEL static Spatial unit_motion(const Vector& origin, const Vector& direction,
-                                        bool shift) noexcept {
-    return shift ? Spatial{Vector::zero(), direction} : Spatial{direction, origin.cross(direction)};
-  }
-
-  ILR_KERNEL static Inertia placed(const LinkNumbers<double>& link, const Matrix& rotation,
-                                   const Vector& origin) noexcept {
-    const Vector turned = link.moment.combines(rotation);
-    const Vector moment = turned + origin.times(link.mass);
-    return {link.mass, moment,
-            product(product(rotation, link.inertia), transposed(rotation)) +
-                across(turned, origin) + across(origin, moment)};
-  }
-
-  ILR_KERNEL static Inertia rate_of(const Inertia& body, const Spatial& velocity) noexcept {
-    const Vector& spin = velocity.angular;
-    const Matrix half = across(body.moment, velocity.linear) +
-                        Matrix{spin.cross(body.rotational.x), spin.cross(body.rotational.y),
-                               spin.cross(body.rotational.z)};
-    return {0, velocity.linear.times(body.mass) + spin.cross(body.moment), half + transposed(half)};
-  }
 
   int count_;
   Joint joints_[longest_chain];

@@ -18,7 +18,9 @@ inline constexpr double load_rounding = 0.05;  ///< Of the corner of |load|.
 /// The inputs of a joint's mixture.
 struct JointFeatures {
   enum { speed, quick, slow, load, acceleration, position, count };
-  using Table = double[count][longest_chain];
+  /// No component has any weight this many standard deviations out, so a point is held within it.
+  static constexpr double reach = 1e3;
+  using Table = float[count][longest_chain];  ///< As the components see them.
 };
 
 /// The friction of all joints. Its plain twin is `JointFriction`.
@@ -30,53 +32,68 @@ struct FrictionLayout {
     lag_gain,
     guess_gains,
     weights = guess_gains + friction_states,
-    rows = weights + friction_columns
+    origins = weights + friction_columns,
+    gains = origins + JointFeatures::count,
+    rows = gains + JointFeatures::count
   };
 
-  const double* numbers;  ///< [row][joint], or null for an arm without such friction.
-  /// If so, they follow a query's (q, qd, qdd), as [state][joint]. If not, they are guessed.
-  bool is_given_states;
-  bool has_mixtures;
+  bool has_mixtures = false;
+  JointRows<rows> numbers{};  ///< All zero for an arm without such friction.
 
-  /// `in` is a `JointLanes` or a `QueryLanes`. `see` is shown each column and, with mixtures, each
-  /// feature.
-  template <class Reader, class Doubles, class See>
-  ILR_KERNEL void add_torque(const Reader& in, int joints, std::ptrdiff_t width,
-                             const Doubles& rigid, Doubles& torque, const See& see) const noexcept {
-    Doubles columns[friction_columns];
-    if (is_given_states) {
-      for (int k = 0; k < friction_states; ++k) {
-        columns[k] = in.input((3 + k) * joints);
+  /// `history` has the states as in a `StateRow`, or is null if they are to be guessed. It notes
+  /// each of the `columns` and, with mixtures, the `features`.
+  template <class Doubles, class Columns>
+  [[nodiscard]] ILR_KERNEL Doubles torque(const JointLanes<Doubles>& in, const double* history,
+                                          const Doubles& rigid, JointFeatures::Table& features,
+                                          const Columns& columns) const noexcept {
+    const Doubles velocity = in.input(in.count);
+    const Doubles acceleration = in.input(2 * in.count);
+    Doubles values[friction_columns];
+    if (history != nullptr) {
+      ILR_UNROLL
+      for (std::ptrdiff_t k = 0; k < friction_states; ++k) {
+        // Lanes beyond the last joint read into the next block, which always exists.
+        values[k] = Doubles::load(history + k * in.count + in.first);
       }
     } else {
-      const Doubles lag =
-          smooth_sign(rounded(in.input(2 * joints) * in.number(numbers + lag_gain * width)));
+      const Doubles lag = smooth_sign(acceleration * in.number(numbers, lag_gain));
+      ILR_UNROLL
       for (int k = 0; k < friction_states; ++k) {
-        columns[k] = smooth_sign(
-            rounded(in.input(joints) * in.number(numbers + (guess_gains + k) * width)) - lag);
+        values[k] = smooth_sign(velocity * in.number(numbers, guess_gains + k) - lag);
       }
     }
-    const Doubles load = rounded(rigid * in.number(numbers + load_gain * width));
+    const Doubles load = rigid * in.number(numbers, load_gain);
     const Doubles square = load.times_plus(load, load_rounding * load_rounding);
-    const Doubles size = rounded(square * inverse_root(square));
-    columns[friction_states] = rounded(size * columns[quick_state]);
-    columns[friction_states + 1] = rounded(size * columns[slow_state]);
-    columns[friction_states + 2] = rounded(load * columns[quick_state]);
-    columns[friction_states + 3] = rounded(load * columns[slow_state]);
+    const Doubles size = square * inverse_root(square);
+    values[friction_states] = size * values[quick_state];
+    values[friction_states + 1] = size * values[slow_state];
+    values[friction_states + 2] = load * values[quick_state];
+    values[friction_states + 3] = load * values[slow_state];
+    Doubles sum = Doubles::all(0);
+    ILR_UNROLL
     for (int k = 0; k < friction_columns; ++k) {
-      see.column(k, columns[k]);
-      torque.add_product(columns[k], in.number(numbers + (weights + k) * width));
+      columns.note(k, in.first, values[k]);
+      sum.add_product(values[k], in.number(numbers, weights + k));
     }
     if (has_mixtures) {
-      see.feature(
-          JointFeatures::speed,
-          inverse_sinh(rounded(in.input(joints) * in.number(numbers + speed_gain * width))));
-      see.feature(JointFeatures::quick, columns[quick_state]);
-      see.feature(JointFeatures::slow, columns[slow_state]);
-      see.feature(JointFeatures::load, load);
-      see.feature(JointFeatures::acceleration, in.input(2 * joints));
-      see.feature(JointFeatures::position, in.input(0));
+      const Doubles seen[JointFeatures::count] = {
+          inverse_sinh(velocity * in.number(numbers, speed_gain)),
+          values[quick_state],
+          values[slow_state],
+          load,
+          acceleration,
+          in.input(0)};
+      ILR_UNROLL
+      for (int i = 0; i < JointFeatures::count; ++i) {
+        // The addition keeps products from being subnormal, and so slow.
+        const Doubles point = (seen[i] - in.number(numbers, origins + i))
+                                  .times_plus(in.number(numbers, gains + i), 1e-12);
+        converted<float>(smaller(larger(point, Doubles::all(-JointFeatures::reach)),
+                                 Doubles::all(JointFeatures::reach)))
+            .store(features[i] + in.first);
+      }
     }
+    return sum;
   }
 };
 

@@ -50,6 +50,23 @@ ILR_KERNEL Lanes<float, N> exp2_negative(const Lanes<float, N>& x) noexcept {
   return series * same_bits<float>(Lanes<std::int32_t, N>{(nearest.v + 127) << 23});
 }
 
+/// exp(−x), to 1e-14 of itself. For x from 0 to 40.
+template <int N>
+ILR_KERNEL Lanes<double, N> exp_of_minus(const Lanes<double, N>& x) noexcept {
+  using Doubles = Lanes<double, N>;
+  using Bits = Lanes<std::uint64_t, N>;
+  const Doubles halvings = converted<double>(converted<std::int32_t>(x * 1.4426950408889634 + 0.5));
+  const Doubles rest = halvings * 0.6931471805599453 - x;
+  Doubles series = Doubles::all(1);
+  ILR_UNROLL
+  for (int power = 12; power > 0; --power) {
+    series = series.times_plus(rest * (1.0 / power), 1);
+  }
+  // The last bits of 2⁵² count in ones.
+  const Bits exponent = same_bits<std::uint64_t>(Doubles::all(0x1p52 + 1023) - halvings);
+  return series * same_bits<double>(Bits{exponent.v << 52U});
+}
+
 /// The sine and cosine of angles up to 1e5 in size, to 1e-15 and a rounding of the angle.
 template <int N>
 ILR_KERNEL void sine_and_cosine(const Lanes<double, N>& angle, Lanes<double, N>& sine,
@@ -67,10 +84,10 @@ ILR_KERNEL void sine_and_cosine(const Lanes<double, N>& angle, Lanes<double, N>&
     sine = sine.times_plus(square * (-1.0 / (power * (power + 1))), 1);
     cosine = cosine.times_plus(square * (-1.0 / (power * (power - 1))), 1);
   }
-  sine = rounded(sine * x);
+  sine = sine * x;
   for (int doubling = 0; doubling < 2; ++doubling) {
-    const Doubles doubled = rounded(sine * cosine * 2.0);
-    cosine = rounded((cosine - sine) * (cosine + sine));
+    const Doubles doubled = sine * cosine * 2.0;
+    cosine = (cosine - sine) * (cosine + sine);
     sine = doubled;
   }
 }
@@ -111,9 +128,8 @@ ILR_KERNEL Lanes<double, N> inverse_sinh(const Lanes<double, N>& x) noexcept {
     series = series.times_plus(s * s, 2.0 / odd);
   }
   // The last bits of 2⁵² count in ones, which spares a conversion that AVX2 lacks.
-  Doubles result =
-      rounded((same_bits<double>(Bits{biased.v | 0x4330000000000000}) - (0x1p52 + 1023)) *
-              0.6931471805599453);
+  Doubles result = (same_bits<double>(Bits{biased.v | 0x4330000000000000}) - (0x1p52 + 1023)) *
+                   0.6931471805599453;
   result.add_product(series, s);
   result = same_bits<double>(Bits{same_bits<std::uint64_t>(result).v ^ (bits.v & sign)});
   return {x.v * x.v < 1e-10 ? x.v : result.v};

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "ilr/kernels/functions.hpp"
 #include "ilr/kernels/gate_map.hpp"
 
 namespace ilr::detail {
@@ -12,8 +13,7 @@ namespace ilr::detail {
 /// A gate's log weight, in bits, is `peak − exponent · log₂(1 + ‖W u + b‖²)`, with W lower
 /// triangular. The gates lie side by side in blocks of 16. The rows of (b, W) are cut into stages,
 /// and each stage has its own array, since most blocks are ruled out before the later ones are
-/// read. In a narrow layout, two entries of W share a word: one is the whole word, and the other
-/// has its lower half as its upper half, and zeros below.
+/// read.
 struct GateLayout {
   static constexpr std::ptrdiff_t block = 16;
   static constexpr int stages = 5;
@@ -37,51 +37,16 @@ struct GateLayout {
     return rows * (rows + 3) / 2;
   }
 
-  /// The words of one gate that row `row` takes: b, and then W, in pairs if it is narrow.
-  static constexpr std::ptrdiff_t row_words(std::ptrdiff_t row, bool narrow) {
-    return narrow ? 2 + row / 2 : 2 + row;
-  }
-
-  static constexpr std::ptrdiff_t words_before(std::ptrdiff_t rows, bool narrow) {
-    return narrow ? 2 * rows + (rows - 1) * (rows - 1) / 4 : entries_before(rows);
-  }
-
-  /// The words that one block takes in a stage's array.
-  static constexpr std::ptrdiff_t stride(int stage, int inputs, bool narrow) {
-    return block * (words_before(first_row(stage + 1, inputs), narrow) -
-                    words_before(first_row(stage, inputs), narrow));
-  }
-
-  /// W_ij of some gates, where `words` points to their b_i.
-  template <class Floats>
-  ILR_KERNEL static Floats entry(const float* words, std::ptrdiff_t i, std::ptrdiff_t j,
-                                 bool narrow) noexcept {
-    const Floats word = Floats::load(words + (1 + (narrow ? j / 2 : j)) * block);
-    return narrow && is_lower_half(i, j) ? lower_halves(word) : word;
-  }
-
-  /// Whether W_ij of a narrow gate is the lower half of the float after it.
-  static constexpr bool is_lower_half(std::ptrdiff_t i, std::ptrdiff_t j) {
-    return j % 2 == 0 && j < i;
-  }
-
-  /// A narrow layout also has the last rows of each gate by themselves, as its *tail*. Few gates of
-  /// a block get that far, and reading the whole block would take longer than all the arithmetic.
-  static constexpr int tail_rows = 8;
-  /// The rows before the tail. Under ten of them leave too many gates, so there is then no tail.
-  static constexpr int head_rows(int inputs) {
-    return inputs - tail_rows >= 10 ? inputs - tail_rows : inputs;
-  }
-  static constexpr std::ptrdiff_t tail_size(int inputs) {
-    return head_rows(inputs) < inputs ? tail_rows * row_words(inputs - 1, true) : 0;
+  /// The numbers that one block takes in a stage's array.
+  static constexpr std::ptrdiff_t stride(int stage, int inputs) {
+    return block * (entries_before(first_row(stage + 1, inputs)) -
+                    entries_before(first_row(stage, inputs)));
   }
 
   int inputs;
   int blocks;
   const float* shapes;  ///< For each block, the peaks and then the exponents.
   const float* rows[stages];
-  bool narrow;
-  const float* tails;  ///< [gate][word][row]. Every word of W is a pair, and the rest is zero.
   GateMap map;
 };
 
@@ -101,6 +66,23 @@ struct GateQuery {
 
   /// Precondition: the first block has been read. It is never ruled out.
   [[nodiscard]] ILR_KERNEL bool is_beyond_edge() const noexcept { return log_weights[1] < edge; }
+
+  /// Notes the log weights of block `index`, from each gate's ‖W u + b‖².
+  template <class Floats>
+  ILR_KERNEL void add_block(int index, const float* shapes, const float* squares) noexcept {
+    constexpr std::ptrdiff_t block = GateLayout::block;
+    const float* shape = shapes + 2 * block * index;
+    Floats highest = Floats::all(top);
+    for (int lane = 0; lane < block; lane += Floats::size) {
+      const Floats own =
+          Floats::load(shape + lane) -
+          Floats::load(shape + block + lane) * log2_one_plus(Floats::load(squares + lane));
+      own.store(log_weights + finished * block + lane);
+      highest = larger(highest, own);
+    }
+    blocks[finished++] = index;
+    top = fold<Fold::largest>(highest);
+  }
 };
 
 }  // namespace ilr::detail

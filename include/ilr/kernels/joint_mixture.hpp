@@ -10,8 +10,6 @@ namespace ilr::detail {
 struct JointMixtureLayout {
   static constexpr int inputs = JointFeatures::count;
   static constexpr int block = 16;
-  /// No component has any weight this many standard deviations out, so a point is held within it.
-  static constexpr double reach = 1e3;
 
   /// The numbers of a component. Its gate is weight / (1 + ‖whitening · point + shifts‖²)⁴, where
   /// the whitening is a lower triangle, packed by rows. Its expert is level + slopes · point.
@@ -27,8 +25,6 @@ struct JointMixtureLayout {
 
   int joint;
   int components;
-  double origin[inputs];
-  double gains[inputs];
   double unit;
   std::ptrdiff_t first;  ///< Of its numbers, which are [block][part][component].
 
@@ -45,18 +41,13 @@ struct JointMixturesLayout {
   int count;
   const float* numbers;
 
-  template <int Bytes>
+  template <class Floats>
   ILR_KERNEL void add_to(const JointFeatures::Table& features, double* torques) const noexcept {
-    using Floats = Register<float, Bytes>;
     for (const Layout* mixture = mixtures; mixture < mixtures + count; ++mixture) {
       float point[Layout::inputs];
+      ILR_UNROLL
       for (int i = 0; i < Layout::inputs; ++i) {
-        const double value = (features[i][mixture->joint] - mixture->origin[i]) * mixture->gains[i];
-        // Products of tiny numbers would be subnormal, and so slow.
-        const double held = value > Layout::reach
-                                ? Layout::reach
-                                : (value < -Layout::reach ? -Layout::reach : value);
-        point[i] = held * held > 1e-24 ? static_cast<float>(held) : 0;
+        point[i] = features[i][mixture->joint];
       }
       Floats total = Floats::all(0);
       Floats sum = total;

@@ -6,16 +6,35 @@
 
 namespace ilr::detail {
 
-/// Reads a row of numbers, one for each joint, with one joint a lane.
+/// Rows with a number for each joint. Eight joints lie together, so that most arms read only those.
+template <int Rows, class T = double>
+struct JointRows {
+  alignas(64) T values[longest_chain / 8][Rows][8];
+
+  /// Where an entry lies among all.
+  static constexpr int place_of(int row, int joint) {
+    return (joint / 8 * Rows + row) * 8 + joint % 8;
+  }
+  [[nodiscard]] ILR_KERNEL T& at(int row, unsigned joint) noexcept {
+    return values[joint / 8][row][joint % 8];
+  }
+  /// Of the joints from `first` on.
+  template <class Numbers>
+  [[nodiscard]] ILR_KERNEL Numbers load(int row, unsigned first) const noexcept {
+    return Numbers::load(&values[first / 8][row][first % 8]);
+  }
+};
+
+/// Reads a query and rows of numbers, with one joint a lane.
 template <class Doubles>
 struct JointLanes {
-  using Numbers = Doubles;
-  /// One query. It has `longest_chain` zeros before it, and twice as many after it.
-  const double* x;
-  std::ptrdiff_t first;  ///< The joint of the first lane.
+  const double* x;  ///< It has `longest_chain` zeros before it, and after it.
+  int count;        ///< Of all joints.
+  int first;        ///< The joint of the first lane.
 
-  [[nodiscard]] ILR_KERNEL Doubles number(const double* row) const noexcept {
-    return Doubles::load(row + first);
+  template <int Rows>
+  [[nodiscard]] ILR_KERNEL Doubles number(const JointRows<Rows>& table, int row) const noexcept {
+    return table.template load<Doubles>(row, first);
   }
   /// The input whose index is the joint's plus `offset`.
   [[nodiscard]] ILR_KERNEL Doubles input(int offset) const noexcept {
@@ -27,24 +46,9 @@ struct JointLanes {
   }
 };
 
-/// Likewise for one joint, with one query a lane. Both readers go through the same steps in the
-/// same order, so that a batch gives the same numbers as single calls.
-template <class Doubles>
-struct QueryLanes {
-  using Numbers = Doubles;
-  const Doubles* x;
-  std::ptrdiff_t joint;
-
-  [[nodiscard]] ILR_KERNEL double number(const double* row) const noexcept { return row[joint]; }
-  [[nodiscard]] ILR_KERNEL Doubles input(int offset) const noexcept { return x[joint + offset]; }
-  [[nodiscard]] ILR_KERNEL bool is_among(unsigned mask) const noexcept {
-    return (mask >> joint & 1U) != 0;
-  }
-};
-
 template <int N>
 ILR_KERNEL Lanes<double, N> smooth_sign(const Lanes<double, N>& s) noexcept {
-  return rounded(s * inverse_root(s.times_plus(s, 1)));
+  return s * inverse_root(s.times_plus(s, 1));
 }
 
 /// A function of two numbers, u and v.
@@ -59,26 +63,23 @@ enum class TermShape {
 /// their joints. Its plain twin is `JointTerm`.
 struct TermSlot {
   using Shape = TermShape;
-  /// Its rows of numbers, which are zero for a joint without a term here.
+  /// The rows of `numbers`, which are zero for a joint without a term here.
   enum Row { gain, shift, other_gain, weight, rows };
 
   Shape shape;
   int input;
   int other;
-  unsigned joints;                      ///< A bit for each that has a term here.
-  unsigned char places[longest_chain];  ///< Which of its joint's columns each is.
+  unsigned joints;  ///< A bit for each that has a term here.
+  JointRows<rows> numbers{};
 
-  /// `width` is the distance between the rows of `numbers`.
-  template <class Reader, class Doubles = typename Reader::Numbers>
-  [[nodiscard]] ILR_KERNEL Doubles at(const Reader& in, const double* numbers,
-                                      std::ptrdiff_t width) const noexcept {
-    Doubles u =
-        in.input(input) * in.number(numbers + gain * width) + in.number(numbers + shift * width);
+  template <class Doubles>
+  [[nodiscard]] ILR_KERNEL Doubles at(const JointLanes<Doubles>& in) const noexcept {
+    Doubles u = in.input(input) * in.number(numbers, gain) + in.number(numbers, shift);
+    const Doubles v = in.input(other) * in.number(numbers, other_gain);
     if (shape == Shape::lag) {
-      const Doubles v = in.input(other) * in.number(numbers + other_gain * width);
       return smooth_sign(v) / u.times_plus(u, 1);
     }
-    u.add_product(in.input(other), in.number(numbers + other_gain * width));
+    u = u + v;
     if (shape == Shape::sign) {
       return smooth_sign(u);
     }

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 // Kernels are written once, on compiler vector types, and inlined into one wrapper for each
 // instruction set (see dispatch.hpp). A compiler without vector types gets one lane.
@@ -50,13 +51,10 @@ struct Lanes {
     std::memcpy(target, &copy, sizeof(Native));
   }
 
-  [[nodiscard]] ILR_KERNEL T lane(int index) const noexcept {
+  [[nodiscard]] ILR_KERNEL T lane(std::ptrdiff_t index) const noexcept {
     T value;
     std::memcpy(&value, reinterpret_cast<const char*>(&v) + index * sizeof(T), sizeof value);
     return value;
-  }
-  ILR_KERNEL void set_lane(int index, T value) noexcept {
-    std::memcpy(reinterpret_cast<char*>(&v) + index * sizeof(T), &value, sizeof value);
   }
 
   ILR_KERNEL Lanes operator+(const Lanes& other) const noexcept { return {v + other.v}; }
@@ -83,25 +81,23 @@ using Register = Lanes<T, Bytes / static_cast<int>(sizeof(T))>;
 using Register = Lanes<T, 1>;
 #endif
 
-/// A product that is rounded before it is added. GCC may fuse either product of a·b + c·d with the
-/// sum, and chooses anew in each place, so the same formula would give other last digits for a
-/// batch than for one query.
-template <class T, int N>
-ILR_KERNEL Lanes<T, N> rounded(const Lanes<T, N>& value) noexcept {
-  Lanes<T, N> product = value;
-#if defined(ILR_VECTOR_KERNELS) && !defined(__clang__) && defined(__x86_64__)
-  if constexpr (sizeof(T) == sizeof(double)) {
-    asm("" : "+v"(product.v));
-  }
-#elif defined(ILR_VECTOR_KERNELS) && !defined(__clang__) && defined(__aarch64__)
-  asm("" : "+w"(product.v));
+#ifdef ILR_VECTOR_KERNELS
+template <int First, int N, std::size_t... Lane>
+ILR_KERNEL Lanes<double, N> lanes_from(const Lanes<double, N>& a, const Lanes<double, N>& b,
+                                       std::index_sequence<Lane...> /*lanes*/) noexcept {
+#ifdef __clang__
+  return {__builtin_shufflevector(a.v, b.v, (First + Lane)...)};
+#else
+  return {__builtin_shuffle(a.v, b.v, typename Lanes<std::uint64_t, N>::Native{(First + Lane)...})};
 #endif
-  return product;
 }
+#endif
 
-template <class T>
-ILR_KERNEL T rounded(const T& product) noexcept {
-  return product;
+/// The lanes of `a` from `First` on, and then the first ones of `b`.
+template <int First, int N>
+ILR_KERNEL Lanes<double, N> lanes_from(const Lanes<double, N>& a,
+                                       const Lanes<double, N>& b) noexcept {
+  return lanes_from<First>(a, b, std::make_index_sequence<N>());
 }
 
 template <class T, int N>
@@ -130,6 +126,23 @@ ILR_KERNEL Lanes<To, N> same_bits(const Lanes<From, N>& a) noexcept {
   return result;
 }
 
+/// Σ_j column_j · weights_j, in two chains, since one would wait on itself.
+template <class Floats>
+ILR_KERNEL Floats combined(const float* column, std::ptrdiff_t stride, const float* weights,
+                           int count) noexcept {
+  Floats even = Floats::all(0);
+  Floats odd = even;
+  int j = 0;
+  for (; j + 1 < count; j += 2, column += 2 * stride) {
+    even.add_product(Floats::load(column), weights[j]);
+    odd.add_product(Floats::load(column + stride), weights[j + 1]);
+  }
+  if (j < count) {
+    even.add_product(Floats::load(column), weights[j]);
+  }
+  return even + odd;
+}
+
 /// Asks for `count` numbers to be brought into the cache.
 template <class T>
 ILR_KERNEL void prefetch([[maybe_unused]] const T* first,
@@ -139,17 +152,6 @@ ILR_KERNEL void prefetch([[maybe_unused]] const T* first,
     __builtin_prefetch(first + i);
   }
 #endif
-}
-
-/// The floats whose upper halves are the lower halves of these.
-template <int N>
-ILR_KERNEL Lanes<float, N> lower_halves(const Lanes<float, N>& words) noexcept {
-  return same_bits<float>(Lanes<std::uint32_t, N>{same_bits<std::uint32_t>(words).v << 16U});
-}
-
-template <int N>
-ILR_KERNEL Lanes<float, N> upper_halves(const Lanes<float, N>& words) noexcept {
-  return same_bits<float>(Lanes<std::uint32_t, N>{same_bits<std::uint32_t>(words).v & 0xffff0000U});
 }
 
 /// Bit `first` in the first lane, the next bit in the next, and so on, up to bit 15.

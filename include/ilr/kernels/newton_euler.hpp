@@ -6,28 +6,43 @@
 namespace ilr::detail {
 
 inline constexpr int longest_chain = 16;
-inline constexpr unsigned every_joint = ~0U;  ///< As a mask with a bit for each.
 
 /// One joint, and the link that it carries.
-template <class T>
 struct LinkNumbers {
-  Triple<Triple<T>> frame;  ///< The joint's axes, in the frame of the link before.
-  Triple<T> origin;
-  T mass;
-  Triple<T> moment;
-  Triple<Triple<T>> inertia;  ///< About the origin.
+  Triple<Triple<double>> frame;  ///< The joint's axes, in the frame of the link before.
+  Triple<double> origin;
+  double mass;
+  Triple<double> moment;
+  Triple<Triple<double>> inertia;  ///< About the origin.
   bool prismatic;
+};
+
+/// How a link moves, in its own frame.
+template <class T>
+struct LinkMotion {
+  Triple<T> spin;
+  Triple<T> spin_rate;
+  Triple<T> acceleration;  ///< Of its origin, less gravity.
+
+  /// What that takes for a body with a `mass`, a `moment` and an `inertia`.
+  template <class Body>
+  [[nodiscard]] ILR_KERNEL Triple<T> force_on(const Body& body) const noexcept {
+    return acceleration.times(body.mass) + spin_rate.cross(body.moment) +
+           spin.cross(spin.cross(body.moment));
+  }
+  template <class Body>
+  [[nodiscard]] ILR_KERNEL Triple<T> torque_on(const Body& body) const noexcept {
+    return spin_rate.dots(body.inertia) + spin.cross(spin.dots(body.inertia)) +
+           body.moment.cross(acceleration);
+  }
 };
 
 /// A link in one state of the arm. Vectors are in its own frame, but for its axes and origin.
 template <class T>
-struct LinkState {
+struct LinkState : LinkMotion<T> {
   Triple<Triple<T>> axes;
   Triple<T> origin;
-  Triple<T> spin;
-  Triple<T> spin_rate;
-  Triple<T> acceleration;  ///< Of its origin, less gravity.
-  Triple<T> force;         ///< These two act on it and all links beyond.
+  Triple<T> force;  ///< These two act on it and all links beyond.
   Triple<T> torque;
   T position, velocity, joint_acceleration, sine, cosine;  ///< Of its joint.
 };
@@ -35,17 +50,17 @@ struct LinkState {
 /// The recursive Newton-Euler method, as `ChainMotion` has it, for one state of the arm a lane.
 /// `states` come with their joints' own numbers.
 template <class Doubles>
-ILR_KERNEL void newton_euler(const LinkNumbers<double>* links, int count,
-                             const Triple<double>& gravity, LinkState<Doubles>* states) noexcept {
+ILR_KERNEL void newton_euler(const LinkNumbers* links, int count, const Triple<double>& gravity,
+                             LinkState<Doubles>* states) noexcept {
   using Vector = Triple<Doubles>;
   Vector spin = Vector::zero();
   Vector spin_rate = spin;
   Vector acceleration = Vector::all(gravity.times(-1.0));
   for (int j = 0; j < count; ++j) {
-    const LinkNumbers<double>& link = links[j];
+    const LinkNumbers& link = links[j];
     LinkState<Doubles>& state = states[j];
-    state.axes = {link.frame.x.times(state.cosine) + rounded(link.frame.y.times(state.sine)),
-                  link.frame.y.times(state.cosine) - rounded(link.frame.x.times(state.sine)),
+    state.axes = {link.frame.x.times(state.cosine) + link.frame.y.times(state.sine),
+                  link.frame.y.times(state.cosine) - link.frame.x.times(state.sine),
                   Vector::all(link.frame.z)};
     state.origin = Vector::all(link.origin);
     if (link.prismatic) {
@@ -68,10 +83,8 @@ ILR_KERNEL void newton_euler(const LinkNumbers<double>* links, int count,
     state.spin = spin;
     state.spin_rate = spin_rate;
     state.acceleration = acceleration;
-    state.force = acceleration.times(link.mass) + spin_rate.cross(link.moment) +
-                  spin.cross(spin.cross(link.moment));
-    state.torque = spin_rate.dots(link.inertia) + spin.cross(spin.dots(link.inertia)) +
-                   link.moment.cross(acceleration);
+    state.force = state.force_on(link);
+    state.torque = state.torque_on(link);
   }
   for (int j = count - 1; j > 0; --j) {
     const Vector force = states[j].force.combines(states[j].axes);
@@ -93,15 +106,16 @@ struct UnitMotion {
   Triple<Numbers> turn = Triple<Numbers>::zero();
   Triple<Numbers> shift = Triple<Numbers>::zero();
 
-  template <class T>
-  ILR_KERNEL void enter(const LinkState<T>& link) noexcept {
+  /// `link` has the `axes` and the `origin` of its frame.
+  template <class Link>
+  ILR_KERNEL void enter(const Link& link) noexcept {
     shift = (shift + turn.cross(link.origin)).dots(link.axes);
     turn = turn.dots(link.axes);
   }
 
   /// What the joint's torque gains from each of the ten parameters of the link.
   template <class T>
-  ILR_KERNEL void write_gains(const LinkState<T>& link, Numbers* gains) const noexcept {
+  ILR_KERNEL void write_gains(const LinkMotion<T>& link, Numbers* gains) const noexcept {
     using Vector = Triple<Numbers>;
     const Triple<T>& w = link.spin;
     const Triple<T>& a = link.spin_rate;

@@ -14,9 +14,9 @@ namespace ilr::detail {
 struct SharedLayout {
   static constexpr int most_factors = 32;
 
-  /// The columns of `affine`, which are taken 24 at a time.
-  static constexpr std::ptrdiff_t results(std::ptrdiff_t input_width, std::ptrdiff_t output_width) {
-    return round_up(input_width + 3 * output_width, 24);
+  /// The columns of `affine` that the rotation takes, since they are computed 24 at a time.
+  static constexpr std::ptrdiff_t point_width(std::ptrdiff_t input_width) {
+    return round_up(input_width, 24);
   }
 
   int inputs;
@@ -30,16 +30,46 @@ struct SharedLayout {
   const double* positions;  ///< [knot][input].
   const double* lines;      ///< [input][segment][level or slope][output].
   const double* products;   ///< [input j][input i ≤ j][output], or null.
+
+  /// Writes the 24 results from `part` on, each in two chains, since one would wait on itself.
+  template <class Doubles>
+  ILR_KERNEL void apply_affine(std::ptrdiff_t part, const double* z,
+                               double* results) const noexcept {
+    const std::ptrdiff_t stride = 8 * (inputs + 1);
+    for (std::ptrdiff_t lane = 0; lane < 8; lane += Doubles::size) {
+      const double* column = affine + part * stride + lane;
+      Doubles even[3];
+      Doubles odd[3] = {};
+      ILR_UNROLL
+      for (int k = 0; k < 3; ++k) {
+        even[k] = Doubles::load(column + k * stride);
+      }
+      int j = 0;
+      for (; j + 1 < inputs; j += 2, column += 16) {
+        ILR_UNROLL
+        for (int k = 0; k < 3; ++k) {
+          odd[k].add_product(Doubles::load(column + k * stride + 8), z[j]);
+          even[k].add_product(Doubles::load(column + k * stride + 16), z[j + 1]);
+        }
+      }
+      ILR_UNROLL
+      for (std::ptrdiff_t k = 0; k < 3; ++k) {
+        if (j < inputs) {
+          odd[k].add_product(Doubles::load(column + k * stride + 8), z[j]);
+        }
+        (even[k] + odd[k]).store(results + 8 * k + lane);
+      }
+    }
+  }
 };
 
-/// Standardises a query, and finds all that needs no gate.
+/// Standardises a query, and finds where the gates see it.
 struct QueryJob {
   const SharedLayout& model;
   const double* x;
   double* z;
-  double* results;  ///< The gates' point, and then the linear model, the fallback and the trend.
-  float* point;     ///< The first of those again,
-  float* features;  ///< and z.
+  float* point;     ///< With room for `point_width`.
+  float* features;  ///< z again.
 
   /// Returns the size of the largest entry of z. It is not finite if any entry is not.
   template <int Bytes>
@@ -58,15 +88,13 @@ struct QueryJob {
       own.store(z + j);
       narrowed(own).store(features + j);
     }
-    for (std::ptrdiff_t part = 0;
-         8 * part < SharedLayout::results(model.input_width, model.output_width); part += 3) {
-      apply_affine<Doubles>(part);
-    }
-    for (std::ptrdiff_t j = 0; j < model.input_width; j += Doubles::size) {
-      narrowed(Doubles::load(results + j)).store(point + j);
-    }
-    if (model.knots > 0) {
-      add_trend<Doubles>(results + model.input_width + 2 * model.output_width);
+    for (std::ptrdiff_t first = 0; first < model.input_width; first += 24) {
+      alignas(64) double rotated[24];
+      model.apply_affine<Doubles>(first / 8, z, rotated);
+      ILR_UNROLL
+      for (std::ptrdiff_t j = 0; j < 24; j += Doubles::size) {
+        narrowed(Doubles::load(rotated + j)).store(point + first + j);
+      }
     }
     return same_bits<double>(Lanes<std::int64_t, 1>{fold<Fold::largest>(largest)}).v;
   }
@@ -77,37 +105,27 @@ struct QueryJob {
     using Doubles = Lanes<double, N>;
     return converted<float>(smaller(larger(wide, Doubles::all(-1e30)), Doubles::all(1e30)));
   }
+};
 
-  /// Three parts at a time, and each in two chains, since one would wait on itself.
-  template <class Doubles>
-  ILR_KERNEL void apply_affine(std::ptrdiff_t part) const noexcept {
-    const std::ptrdiff_t stride = 8 * (model.inputs + 1);
-    for (std::ptrdiff_t lane = 0; lane < 8; lane += Doubles::size) {
-      const double* column = model.affine + part * stride + lane;
-      Doubles even[3];
-      Doubles odd[3] = {};
-      ILR_UNROLL
-      for (int k = 0; k < 3; ++k) {
-        even[k] = Doubles::load(column + k * stride);
-      }
-      int j = 0;
-      for (; j + 1 < model.inputs; j += 2, column += 16) {
-        ILR_UNROLL
-        for (int k = 0; k < 3; ++k) {
-          odd[k].add_product(Doubles::load(column + k * stride + 8), z[j]);
-          even[k].add_product(Doubles::load(column + k * stride + 16), z[j + 1]);
-        }
-      }
-      ILR_UNROLL
-      for (int k = 0; k < 3; ++k) {
-        if (j < model.inputs) {
-          odd[k].add_product(Doubles::load(column + k * stride + 8), z[j]);
-        }
-        (even[k] + odd[k]).store(results + 8 * (part + k) + lane);
-      }
+/// Finds the parts of the mean that need no gate.
+struct BaselineJob {
+  const SharedLayout& model;
+  const double* z;
+  double* results;  ///< The linear model, the fallback and the trend.
+
+  template <int Bytes>
+  ILR_KERNEL void run() const noexcept {
+    using Doubles = Register<double, Bytes>;
+    const std::ptrdiff_t skipped = SharedLayout::point_width(model.input_width);
+    for (std::ptrdiff_t first = 0; first < 3 * model.output_width; first += 24) {
+      model.apply_affine<Doubles>((skipped + first) / 8, z, results + first);
+    }
+    if (model.knots > 0) {
+      add_trend<Doubles>(results + 2 * model.output_width);
     }
   }
 
+ private:
   template <class Doubles>
   ILR_KERNEL void add_trend(double* trend) const noexcept {
     const std::ptrdiff_t width = model.output_width;

@@ -37,13 +37,12 @@ struct Triple {
 
   template <class U>
   [[nodiscard]] ILR_KERNEL Product<U> dot(const Triple<U>& other) const noexcept {
-    return rounded(x * other.x) + y * other.y + z * other.z;
+    return x * other.x + y * other.y + z * other.z;
   }
 
   template <class U>
   [[nodiscard]] ILR_KERNEL Triple<Product<U>> cross(const Triple<U>& other) const noexcept {
-    return {y * other.z - rounded(z * other.y), z * other.x - rounded(x * other.z),
-            x * other.y - rounded(y * other.x)};
+    return {y * other.z - z * other.y, z * other.x - x * other.z, x * other.y - y * other.x};
   }
 
   /// The product of this and a matrix whose rows are given.
@@ -56,15 +55,10 @@ struct Triple {
   template <class U>
   [[nodiscard]] ILR_KERNEL Triple<Product<U>> combines(
       const Triple<Triple<U>>& columns) const noexcept {
-    return {rounded(x * columns.x.x) + y * columns.y.x + z * columns.z.x,
-            rounded(x * columns.x.y) + y * columns.y.y + z * columns.z.y,
-            rounded(x * columns.x.z) + y * columns.y.z + z * columns.z.z};
+    return {x * columns.x.x + y * columns.y.x + z * columns.z.x,
+            x * columns.x.y + y * columns.y.y + z * columns.z.y,
+            x * columns.x.z + y * columns.y.z + z * columns.z.z};
   }
 };
-
-template <class T>
-ILR_KERNEL Triple<T> rounded(const Triple<T>& products) noexcept {
-  return {rounded(products.x), rounded(products.y), rounded(products.z)};
-}
 
 }  // namespace ilr::detail

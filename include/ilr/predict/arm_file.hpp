@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "ilr/arm/doubt_basis.hpp"
 #include "ilr/legacy/old_arm_file.hpp"
 #include "ilr/predict/frozen_model.hpp"
 
@@ -48,18 +50,50 @@ inline void write_friction(ByteWriter& out, const JointFriction& friction) {
   }
 }
 
-inline JointFriction read_friction(ByteReader& in) {
+inline JointFriction read_friction(ByteReader& in, std::uint32_t version) {
   using Features = JointMixture::Features;
   JointFriction friction{in.real(0),
                          in.real(0),
                          read_fixed<JointFriction::Columns>(in),
                          {read_fixed<Features>(in), read_fixed<Features>(in), in.real(0), {}}};
   for (int left = in.integer(0, 1024); left > 0 && in.ok(); --left) {
-    const auto& component =
-        friction.mixture.components.emplace_back(read_fixed<JointMixture::Component>(in, 1e30));
+    std::array<double, JointMixtureLayout::parts> component{};
+    for (double& part : component) {
+      part = version >= 9 ? in.real<float>(-2e30, 2e30) : in.real(-1e30, 1e30);
+    }
+    friction.mixture.components.push_back(JointMixture::narrowed(component));
     in.check(component[JointMixtureLayout::weight] >= 0, "a joint's mixture has a negative weight");
   }
   return friction;
+}
+
+inline void write_doubt(ByteWriter& out, const JointDoubt& doubt) {
+  out.integer(size_of(doubt.columns));
+  for (const int column : doubt.columns) {
+    out.integer(column);
+  }
+  out.numbers(doubt.factor);
+}
+
+/// Of a joint that has `count` columns in all.
+inline JointDoubt read_doubt(ByteReader& in, int count) {
+  JointDoubt doubt{std::vector<int>(in.integer(0, count)), {}};
+  std::generate(doubt.columns.begin(), doubt.columns.end(),
+                [&] { return in.integer(0, count - 1); });
+  doubt.factor = in.reals<float>(triangle(size_of(doubt.columns)), -2e30, 2e30);
+  return doubt;
+}
+
+/// Before version 9, the doubt was a lower triangle over all of a joint's columns.
+template <class Lazy = void>
+inline AnyMatrix read_doubt_root(ByteReader& in, int count) {
+  AnyMatrix root = AnyMatrix::Zero(count, count);
+  for (Index row = 0; row < count; ++row) {
+    for (Index k = 0; k <= row; ++k) {
+      root(row, k) = in.real();
+    }
+  }
+  return root;
 }
 
 inline void write_joint(ByteWriter& out, const ArmModel& arm, int index) {
@@ -80,15 +114,18 @@ inline void write_joint(ByteWriter& out, const ArmModel& arm, int index) {
     write_friction(out, joint.guessing);
     write_friction(out, joint.remembering);
   }
-  out.numbers(joint.doubt);
+  write_doubt(out, joint.doubt);
   out.number(joint.spread);
   if (arm.legacy) {
     out.integer(arm.legacy->joints[index].false_steps ? 1 : 0);
   }
 }
 
-/// Adds the next joint to `arm`, and to `old` unless that is null.
-inline void read_joint(ByteReader& in, int joints, ArmModel& arm, legacy::OldArm* old) {
+/// Adds the next joint to `arm`, and to `old` unless that is null. Only older files have a `basis`.
+template <class Lazy = void>
+inline void read_joint(ByteReader& in, std::uint32_t version,
+                       const std::optional<DoubtBasis>& basis, ArmModel& arm, legacy::OldArm* old) {
+  const int joints = arm.mechanism.joints();
   const int index = size_of(arm.joints);
   ArmModel::Joint& joint = arm.joints.emplace_back();
   joint.terms.resize(in.integer(0, most_joint_terms - arm.friction_count()));
@@ -104,12 +141,19 @@ inline void read_joint(ByteReader& in, int joints, ArmModel& arm, legacy::OldArm
   if (old != nullptr) {
     old->joints.push_back({legacy::read_friction(in)});
   } else {
-    joint.guessing = read_friction(in);
-    joint.remembering = read_friction(in);
+    joint.guessing = read_friction(in, version);
+    joint.remembering = read_friction(in, version);
   }
-  joint.doubt = in.reals(
-      triangle(column_count(index, joints, arm.friction_count() + size_of(joint.terms), true)));
-  joint.spread = in.real(1e-280);
+  const auto count = static_cast<int>(
+      column_count(index, joints, arm.friction_count() + size_of(joint.terms), true));
+  if (basis) {
+    const AnyMatrix root = read_doubt_root(in, count);
+    joint.spread = in.real(1e-280);
+    joint.doubt = in.ok() ? basis->doubt_of(index, root, joint.spread) : JointDoubt();
+  } else {
+    joint.doubt = read_doubt(in, count);
+    joint.spread = in.real(1e-280);
+  }
   if (old != nullptr) {
     old->joints.back().false_steps = in.integer(0, 1) == 1;
   }
@@ -210,16 +254,12 @@ inline void write_arm(ByteWriter& out, const SharedParts& model) {
   out.numbers(model.far_mean);
   write_fade(out, model.near_share);
   write_errors(out, model.calibration.arm_errors, model.arm->legacy.get());
-  out.integer(model.arm->sure.limits.empty() ? 0 : 1);
-  out.numbers(model.arm->sure.limits);
-  if (!model.arm->legacy) {
-    out.integer(model.arm->sure.exceptions);
-  }
   write_fade(out, model.edge);
   write_possible(out, model.arm->possible.get());
 }
 
 /// Gives a model that has been read its arm and its fades, if it has any.
+template <class Lazy = void>
 inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) {
   const int joints = model.outputs;
   const int newest = version >= 6 ? arm_with_memory : old_arm;
@@ -234,10 +274,13 @@ inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) 
                {},
                read_memory(in, old ? 0 : joints),
                kind == arm_with_memory,
-               {},
                old};
+  std::optional<DoubtBasis> basis;
+  if (version < 9 && in.ok()) {
+    basis.emplace(arm.mechanism, arm.links);
+  }
   for (int j = 0; j < joints; ++j) {
-    read_joint(in, joints, arm, old.get());
+    read_joint(in, version, basis, arm, old.get());
     model.calibration.fades.push_back(read_fade(in));
   }
   model.far_mean = in.reals(Index{in.integer(0, 1)} * (1 + model.inputs) * joints);
@@ -245,9 +288,14 @@ inline void read_arm(ByteReader& in, SharedParts& model, std::uint32_t version) 
   if (version >= 3) {
     model.calibration.arm_errors = read_errors(in, joints, old.get());
   }
+  if (version >= 4 && version < 9) {
+    // Limits within which trust left the doubt out. Nothing reads them.
+    in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);
+    if (!old) {
+      in.integer(0, (1 << joints) - 1);
+    }
+  }
   if (version >= 4) {
-    arm.sure.limits = in.reals(Index{in.integer(0, 1)} * 2 * model.inputs);
-    arm.sure.exceptions = old ? 0 : in.integer(0, (1 << joints) - 1);
     model.edge = read_fade(in);
     in.check(std::abs(model.edge.start) <= 2e30, "a fade is out of order");
   }

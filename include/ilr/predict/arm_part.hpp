@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
-#include "ilr/predict/tables.hpp"
-#include "ilr/predict/workspace.hpp"
+#include "ilr/predict/standing.hpp"
 
 namespace ilr::detail {
 
@@ -21,6 +21,7 @@ inline double trust_from_familiarity(double familiarity) noexcept {
 inline double trust_from_doubt(double relative_doubt) noexcept {
   return std::clamp(2 - 4 * relative_doubt, 0.0, 1.0);
 }
+inline constexpr DoubtRange doubts_of_trust{0.25F * 0.25F, 0.5F * 0.5F};
 
 // The constants of an arm's error bars (docs/arm.md, "Error bars").
 
@@ -40,26 +41,34 @@ inline constexpr double strange_familiarity = 0.003;  ///< At which half of that
 class ArmPart {
  public:
   template <class Lazy = void>
-  ArmPart(const Tables& model, Kernel kernel, const QueryMemory& query, double support,
-          double broadest, double familiarity, bool with_variance) noexcept
+  ArmPart(const Tables& model, Kernel kernel, const QueryMemory& query, const Standing& standing,
+          bool with_variance) noexcept
       : model_(model),
         query_{query.x.data(), query.states},
-        familiarity_(familiarity),
-        trust_(trust_from_familiarity(familiarity)) {
+        standing_(standing),
+        trust_(trust_from_familiarity(standing.familiarity)) {
     if (!model_.adds_arm()) {
       return;
     }
     if (!model.far_mean.empty()) {
-      near_ = model.near_share.at(support);
+      near_ = model.near_share.at(standing.support);
+      far_ = {};
       add_affine(model.far_mean, query_.x, 1, far_.data(), model.outputs);
     }
-    // Trust heeds the same joints whether or not the others' variances are at hand.
-    const unsigned doubtful = trust_ < near_ ? model.arm->sure.doubtful_at(query_.x) : 0;
-    evaluate(model, kernel, query, with_variance ? every_joint : doubtful);
-    find_shares(model, kernel, support, broadest);
-    relative_doubt_ = with_variance ? model.arm->relative_doubt(variances_.data()) : 0;
-    trust_ = std::max(
-        trust_, near_ * trust_from_doubt(model.arm->relative_doubt(variances_.data(), doubtful)));
+    std::optional<DoubtRange> range;
+    if (with_variance || trust_ < near_) {
+      range = with_variance ? DoubtRange() : doubts_of_trust;
+    }
+    recalls_ = standing.has_share && model.arm->has_history(query_);
+    model.arm_tables()->write(kernel, query_, answer_, recalls_, range);
+    if (range) {
+      double largest = 0;
+      for (Index i = 0; i < model.outputs; ++i) {
+        largest = std::max(largest, is_finite(answer_.doubts[i]) ? answer_.doubts[i] : 1e60);
+      }
+      relative_doubt_ = std::sqrt(largest);
+      trust_ = std::max(trust_, near_ * trust_from_doubt(relative_doubt_));
+    }
     for (Index i = 0; with_variance && i < model.outputs; ++i) {
       heaviest_load_ = std::max(heaviest_load_, gain(i) > 1e-200 ? load(i) / gain(i) : 0);
     }
@@ -67,20 +76,18 @@ class ArmPart {
 
   [[nodiscard]] double trust() const noexcept { return trust_; }
   [[nodiscard]] const ArmQuery& query() const noexcept { return query_; }
-  /// Of the whole arm's mixture, for each joint.
-  [[nodiscard]] const JointValues& shares() const noexcept { return shares_; }
 
   /// The variance of output `i`, from the mixture's and from the factor that calibrates it.
   [[nodiscard]] double variance(Index i, double mixture, double width) const noexcept {
     if (!model_.adds_arm()) {
       return width * width * mixture;
     }
-    const double doubt = variances_[i];
+    const ArmModel& arm = *model_.arm;
+    const double doubt = answer_.doubts[i] * arm.joints[i].spread * arm.joints[i].spread;
     const double excess = std::min(relative_doubt_, most_doubt_factor);
     // A chosen fallback adds how far it lies from the physics.
-    const double shift = near_ < 1 ? far_[i] - torques_[i] : 0;
+    const double shift = near_ < 1 ? far_[i] - answer_.torques[i] : 0;
     const double unproven = excess * excess * doubt + (1 - near_) * shift * shift;
-    const ArmModel& arm = *model_.arm;
     const ArmErrors& errors = model_.calibration.arm_errors;
     const Index n = model_.outputs;
     const double squared_load = load(i) * gain(i) * heaviest_load_;
@@ -88,14 +95,14 @@ class ArmPart {
       const double calibrated = width * width * (mixture + doubt);
       return unproven +
              (arm.legacy && errors.known()
-                  ? arm.legacy->error_bars.variance(
-                        i, {calibrated, doubt, query_.x[n + i], familiarity_, squared_load})
+                  ? arm.legacy->error_bars.variance(i, {calibrated, doubt, query_.x[n + i],
+                                                        standing_.familiarity, squared_load})
                   : calibrated);
     }
-    NoiseTerms terms = NoiseTerms::of(arm, query_, i, torques_[i]);
-    terms.share = shares_[i];
+    NoiseTerms terms = NoiseTerms::of(arm, query_, i, answer_.torques[i]);
+    terms.share = standing_.shares[i];
     terms.mixture = mixture;
-    const double strangeness = strange_familiarity / (strange_familiarity + familiarity_);
+    const double strangeness = strange_familiarity / (strange_familiarity + standing_.familiarity);
     return errors.noise_of(i, terms) + doubt_factor * doubt + unproven +
            strangeness * load_share * load_share * squared_load;
   }
@@ -105,73 +112,44 @@ class ArmPart {
     if (!model_.adds_arm()) {
       return mixture;
     }
+    if (near_ == 1) {
+      return near_mean(i, mixture);
+    }
     return near_ > 0 ? near_ * near_mean(i, mixture) + (1 - near_) * far_[i] : far_[i];
   }
 
   /// What the torque gains for each share that the mixture has. The mixture has learned what the
   /// arm leaves without history, since a path that it knows implies the history too.
   [[nodiscard]] double offer(Index i, double mixture) const noexcept {
-    return mixture - recalled_[i];
+    return recalls_ ? mixture - (answer_.torques[i] - answer_.guessed[i]) : mixture;
   }
 
   /// As `added_to`, without any fallback that the user chose. Precondition: the model adds its arm.
   [[nodiscard]] double near_mean(Index i, double mixture) const noexcept {
-    return torques_[i] + shares_[i] * offer(i, mixture);
+    return answer_.torques[i] + standing_.shares[i] * offer(i, mixture);
   }
   [[nodiscard]] double far_mean(Index i) const noexcept { return far_[i]; }
 
  private:
-  /// Finds the torques, and the variances of the joints that have a bit in `wanted`.
-  template <class Lazy = void>
-  void evaluate(const Tables& model, Kernel kernel, const QueryMemory& query,
-                unsigned wanted) noexcept {
-    if (query.torques) {
-      torques_ = *query.torques;
-    }
-    if (!query.torques || wanted != 0) {
-      model.arm_tables()->write(kernel, query_, query.torques ? nullptr : &torques_,
-                                wanted != 0 ? variances_.data() : nullptr, wanted);
-    }
-  }
-
-  template <class Lazy = void>
-  void find_shares(const Tables& model, Kernel kernel, double support, double broadest) noexcept {
-    const double within_edge = model.edge.at(broadest);
-    double sum = 0;
-    for (Index i = 0; i < model.outputs; ++i) {
-      sum += shares_[i] = within_edge * model.calibration.fades[i].at(support);
-    }
-    if (sum > 0 && model.arm->has_history(query_)) {
-      JointValues guessed{};
-      model.arm_tables()->write(kernel, {query_.x}, &guessed, nullptr);
-      for (Index i = 0; i < model.outputs; ++i) {
-        recalled_[i] = torques_[i] - guessed[i];
-      }
-    }
-  }
-
   [[nodiscard]] double gain(Index i) const noexcept {
     return std::abs(model_.arm->mechanism.gains[i]);
   }
   /// How much torque a joint carries, here or in the log.
   [[nodiscard]] double load(Index i) const noexcept {
     const double spread = model_.arm->joints[i].spread;
-    return std::sqrt(torques_[i] * torques_[i] + spread * spread);
+    return std::sqrt(answer_.torques[i] * answer_.torques[i] + spread * spread);
   }
 
   const SharedParts& model_;
   ArmQuery query_;
-  JointValues torques_{};
-  JointValues variances_{};  ///< Only of the joints for which they are needed.
-  double familiarity_;
+  const Standing& standing_;
+  ArmAnswer answer_;
+  bool recalls_ = false;  ///< Whether the mixture's share displaces the query's history.
   double heaviest_load_ = 0;
   double trust_;
   double relative_doubt_ = 0;
   double near_ = 1;
-  JointValues far_{};
-  JointValues shares_{};
-  JointValues
-      recalled_{};  ///< What history adds to each torque. Only where the mixture has a share.
+  JointValues far_;  ///< Only with a fallback that the user chose.
 };
 
 }  // namespace ilr::detail

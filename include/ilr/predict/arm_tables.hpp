@@ -2,21 +2,27 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
-#include "ilr/arm/link_numbers.hpp"
-#include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/arm.hpp"
 #include "ilr/kernels/dispatch.hpp"
+#include "ilr/predict/doubt_tables.hpp"
 #include "ilr/predict/friction_tables.hpp"
 
 namespace ilr::detail {
 
-static_assert(DoubtLayout::most_terms == most_joint_terms);
+static_assert(longest_chain == most_joints && DoubtLayout::most_columns >= most_columns);
+
+/// What an arm says at one query. Only what was asked for is written.
+struct ArmAnswer {
+  JointValues torques;
+  JointValues guessed;  ///< The torques without the query's history.
+  JointValues doubts;   ///< As `DoubtLayout::write` says.
+};
 
 /// An arm, laid out for the kernels.
 class ArmTables {
@@ -25,127 +31,105 @@ class ArmTables {
   explicit ArmTables(std::shared_ptr<const ArmModel> model)
       : model_(std::move(model)),
         count_(model_->mechanism.joints()),
-        width_(round_up(count_, 8)),
-        links_(link_numbers<double>(model_->mechanism.geometry, model_->links.data())),
-        narrow_links_(link_numbers<float>(model_->mechanism.geometry, model_->links.data())),
-        numbers_(ArmLayout::rows * width_),
-        guessing_(*model_, false, width_),
-        remembering_(*model_, model_->remembers, width_) {
-    const Mechanism& mechanism = model_->mechanism;
+        guessing_(*model_, false),
+        remembering_(*model_, model_->remembers) {
+    std::vector<std::vector<Index>> slots;
     for (int j = 0; j < count_; ++j) {
-      const double unit = mechanism.units[j];
-      place(numbers_, 0, j,
-            std::array{mechanism.zeros[j], unit, unit * mechanism.acceleration_unit,
-                       links_[j].prismatic ? 0 : unit, mechanism.gains[j]});
-      add_terms(j);
-      add_doubt(j);
+      add_link(j);
+      slots.push_back(add_terms(j));
     }
-    layout_ = {count_,
-               width_,
-               triple_of(mechanism.geometry.gravity),
-               numbers_.data(),
-               links_.data(),
-               size_of(slots_),
-               slots_.data(),
-               slot_numbers_.data(),
-               guessing_.friction(),
-               guessing_.mixtures(),
-               {doubt_joints_.data(), narrow_links_.data(), doubts_.data()}};
-    with_history_ = layout_;
-    with_history_.friction = remembering_.friction();
-    with_history_.mixtures = remembering_.mixtures();
+    for (int j = 0; j < count_; ++j) {
+      doubts_.emplace_back(model_->joints[j].doubt, places_of_columns(j, slots[j]));
+    }
+    for (const DoubtTables& doubt : doubts_) {
+      doubt_joints_.push_back(doubt.layout());
+    }
+    const Vector3& gravity = model_->mechanism.geometry.gravity;
+    layout_.chain.count = count_;
+    layout_.chain.gravity = {gravity.x(), gravity.y(), gravity.z()};
+    layout_.slot_count = size_of(slots_);
+    layout_.term_slots = slots_.data();
+    layout_.guessing = guessing_.layout();
+    layout_.remembering = remembering_.layout();
+    layout_.doubt.joints = doubt_joints_.data();
   }
   ArmTables(const ArmTables&) = delete;
   ArmTables& operator=(const ArmTables&) = delete;
 
   [[nodiscard]] const ArmModel& model() const noexcept { return *model_; }
 
-  /// As `ArmModel::write_torques` and `write_variances`, for those of `torques` and
-  /// `variances` that are not null. A joint without a bit in `doubtful` may get a variance of 0.
-  template <class Lazy = void>
-  void write(Kernel kernel, const ArmQuery& query, JointValues* torques, double* variances,
-             unsigned doubtful = every_joint) const noexcept {
-    std::array<float, most_joints> doubts{};
-    bool sound = is_within_reach(query.x);
-    if (sound) {
-      dispatch(kernel, ArmJob{model_->has_history(query) ? with_history_ : layout_, query.x,
-                              query.states, torques != nullptr ? torques->data() : nullptr,
-                              variances != nullptr ? doubts.data() : nullptr, doubtful});
-    }
-    if (torques != nullptr) {
-      finish(sound, query, torques->data());
-    }
-    for (int j = 0; variances != nullptr && j < count_; ++j) {
-      variances[j] = doubts[j] * model_->joints[j].spread * model_->joints[j].spread;
-      sound = sound && is_finite(variances[j]);
-    }
-    if (!sound && variances != nullptr) {
-      model_->write_variances(query, variances);
-    }
+  [[nodiscard]] bool fits_kernels() const noexcept {
+    return layout_.slot_count <= ArmLayout::most_slots;
   }
 
-  /// The same numbers for `count` queries, up to `Most`, without history or the variances.
-  template <std::size_t Most>
-  void write(Kernel kernel, int count, std::array<const double*, Most> x,
-             std::array<double*, Most> torques) const noexcept {
-    int within = 0;
-    for (int q = 0; q < count; ++q) {
-      if (is_within_reach(x[q])) {
-        x[within] = x[q];
-        torques[within++] = torques[q];
-      } else {
-        finish(false, {x[q]}, torques[q]);
-      }
+  /// Writes the torques as `ArmModel` does, and with a `range` the doubts. What the kernels cannot
+  /// compute is left to that plain model.
+  template <class Lazy = void>
+  void write(Kernel kernel, const ArmQuery& query, ArmAnswer& answer, bool with_guess = false,
+             std::optional<DoubtRange> range = {}) const noexcept {
+    std::array<float, most_joints> doubts{};
+    const bool ran =
+        fits_kernels() &&
+        dispatch(kernel,
+                 ArmJob{layout_, query.x, model_->has_history(query) ? query.states : nullptr,
+                        answer.torques.data(), with_guess ? answer.guessed.data() : nullptr,
+                        range ? doubts.data() : nullptr, range.value_or(DoubtRange())});
+    finish(ran, query, answer.torques.data());
+    if (with_guess) {
+      finish(ran, {query.x}, answer.guessed.data());
     }
-    dispatch(kernel, ArmBatchJob{layout_, within, x.data(), torques.data()});
-    for (int q = 0; q < within; ++q) {
-      finish(true, {x[q]}, torques[q]);
+    if (range) {
+      std::copy(doubts.begin(), doubts.end(), answer.doubts.begin());
+      if (!ran || !are_finite(answer.doubts.data())) {
+        model_->write_doubts(query, answer.doubts.data());
+      }
     }
   }
 
  private:
-  /// Beyond any arm's speeds, `float` could overflow.
-  [[nodiscard]] bool is_within_reach(const double* x) const noexcept {
-    const auto number = [&](Index row, Index j) { return numbers_[row * width_ + j]; };
-    double sum = 0;
-    for (int j = 0; j < count_; ++j) {
-      sum += std::abs(number(ArmLayout::unit, j)) *
-                 (std::abs(x[j] - number(ArmLayout::zero, j)) + std::abs(x[count_ + j])) +
-             std::abs(number(ArmLayout::acceleration_unit, j) * x[2 * count_ + j]);
-    }
-    return sum < 1e5;
+  [[nodiscard]] bool are_finite(const double* values) const noexcept {
+    return std::all_of(values, values + count_, [](double value) { return is_finite(value); });
   }
 
-  /// Leaves it to the plain model, unless a kernel has `written` finite torques.
   template <class Lazy = void>
   void finish(bool written, const ArmQuery& query, double* torques) const noexcept {
-    double sum = 0;
-    for (int j = 0; written && j < count_; ++j) {
-      sum += torques[j];
-    }
-    if (!written || !is_finite(sum)) {
+    if (!written || !are_finite(torques)) {
       model_->write_torques(query, torques);
     } else if (model_->legacy) {
       model_->legacy->add_torques(query.x, torques);
     }
   }
 
-  /// Writes joint `j`'s entries of a table that grows as needed, from row `first` on.
-  template <class Values>
-  void place(AlignedVector<double>& table, Index first, int j, const Values& values) const {
-    const auto count = static_cast<Index>(values.size());
-    table.resize(std::max<Index>(size_of(table), (first + count) * width_));
-    for (Index k = 0; k < count; ++k) {
-      table[(first + k) * width_ + j] = values.data()[k];
+  /// Writes joint `j`'s entries of a table, from row `first` on.
+  template <class Table, class Values>
+  static void place(Table& table, int first, int j, const Values& values) {
+    for (int k = 0; k < static_cast<int>(values.size()); ++k) {
+      table.at(first + k, j) = values.data()[k];
     }
   }
 
-  void add_terms(int j) {
+  void add_link(int j) {
+    const Mechanism& mechanism = model_->mechanism;
+    const JointFrame& frame = mechanism.geometry.joints[j];
+    const double unit = mechanism.units[j];
+    const double* p = &model_->links[j * link_parameters];
+    place(layout_.chain.numbers, ChainLayout::zero, j,
+          std::array{mechanism.zeros[j], unit, unit * mechanism.acceleration_unit,
+                     mechanism.gains[j], frame.prismatic ? 1.0 : 0.0});
+    place(layout_.chain.numbers, ChainLayout::frame, j, frame.rotation);
+    place(layout_.chain.numbers, ChainLayout::origin, j, frame.origin);
+    place(layout_.chain.numbers, ChainLayout::mass, j,
+          std::array{p[0], p[1], p[2], p[3], p[4], p[7], p[9], p[8], p[6], p[5]});
+  }
+
+  /// Returns the slot of each.
+  std::vector<Index> add_terms(int j) {
     const ArmModel::Joint& joint = model_->joints[j];
+    std::vector<Index> slots;
     for (int k = 0; k < size_of(joint.terms); ++k) {
       const JointTerm& term = joint.terms[k];
-      const TermSlot wanted{
-          term.shape, term.input - j, (term.other_gain == 0 ? term.input : term.other) - j, 0, {}};
+      const TermSlot wanted{term.shape, term.input - j,
+                            (term.other_gain == 0 ? term.input : term.other) - j, 0};
       const auto fits = [&](const TermSlot& slot) {
         return slot.shape == wanted.shape && slot.input == wanted.input &&
                slot.other == wanted.other && (slot.joints >> j & 1U) == 0;
@@ -153,47 +137,38 @@ class ArmTables {
       const Index s = std::find_if(slots_.begin(), slots_.end(), fits) - slots_.begin();
       slots_.resize(std::max<Index>(size_of(slots_), s + 1), wanted);
       slots_[s].joints |= 1U << j;
-      slots_[s].places[j] = static_cast<unsigned char>(model_->friction_count() + k);
-      place(slot_numbers_, s * TermSlot::rows, j,
+      slots.push_back(s);
+      place(slots_[s].numbers, 0, j,
             std::array{term.gain, term.shift, term.other_gain, joint.weights[k]});
     }
+    return slots;
   }
 
-  void add_doubt(int j) {
-    constexpr int group = DoubtLayout::group;
-    const ArmModel::Joint& joint = model_->joints[j];
-    const int terms = model_->friction_count() + size_of(joint.terms);
-    const Index size = column_count(j, size_of(model_->joints), terms, true);
-    const double gain = model_->mechanism.gains[j];
-    doubt_joints_.push_back({terms, size_of(doubts_)});
-    for (Index width = (size - 1) % group + 1; width <= size; width += group) {
-      const Index start = size_of(doubts_);
-      doubts_.resize(start + width * group);
-      for (Index row = std::max<Index>(width - group, 0);
-           row < width && triangle(row) < size_of(joint.doubt); ++row) {
-        for (Index k = 0; k <= row; ++k) {
-          const double factor = (k >= terms && k + 1 < size ? gain : 1) / joint.spread;
-          doubts_[start + k * group + row - (width - group)] =
-              stored<float>(factor * joint.doubt[triangle(row) + k]);
-        }
+  /// In the table of a query, for a joint whose terms have these `slots`.
+  [[nodiscard]] std::vector<Index> places_of_columns(int j, const std::vector<Index>& slots) const {
+    const ArmLayout::Rows rows(count_, size_of(slots_));
+    std::vector<Index> places;
+    const auto add = [&](Index begin, Index end) {
+      for (Index row = begin; row < end; ++row) {
+        places.push_back(ArmLayout::Table::place_of(static_cast<int>(row), j));
       }
+    };
+    add(0, model_->friction_count());
+    for (const Index slot : slots) {
+      add(rows.slots + slot, rows.slots + slot + 1);
     }
+    add(rows.links + j * link_parameters, rows.gain + 1);
+    return places;
   }
 
   std::shared_ptr<const ArmModel> model_;
   int count_;
-  Index width_;
-  std::vector<LinkNumbers<double>> links_;
-  std::vector<LinkNumbers<float>> narrow_links_;
-  AlignedVector<double> numbers_;
   std::vector<TermSlot> slots_;
-  AlignedVector<double> slot_numbers_;
   FrictionTables guessing_;
   FrictionTables remembering_;
+  std::vector<DoubtTables> doubts_;
   std::vector<DoubtLayout::Joint> doubt_joints_;
-  AlignedVector<float> doubts_;
-  ArmLayout layout_{};  ///< Both point into the tables above.
-  ArmLayout with_history_{};
+  ArmLayout layout_{};  ///< Points into the tables above.
 };
 
 }  // namespace ilr::detail

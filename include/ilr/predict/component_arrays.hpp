@@ -8,7 +8,6 @@
 #include "ilr/core/aligned_vector.hpp"
 #include "ilr/kernels/experts.hpp"
 #include "ilr/predict/frozen_model.hpp"
-#include "ilr/storage/bytes.hpp"
 
 namespace ilr::detail {
 
@@ -20,20 +19,17 @@ class ComponentArrays {
       : inputs_(model.inputs),
         outputs_(model.outputs),
         terms_(model.terms()),
-        narrow_(model.narrow),
         width_(ExpertLayout::padded(outputs_)),
         leverage_size_(ExpertLayout::leverage_size(terms_)),
         noise_size_(model.record().size - model.record().noise),
-        tails_(narrow_ ? capacity * GateLayout::tail_size(inputs_) : 0),
         slopes_(capacity * width_ * terms_),
-        paired_slopes_(narrow_ ? capacity * width_ * (1 + terms_ / 2) : 0),
         leverages_(capacity * leverage_size_),
         variances_(capacity * width_),
         noises_(capacity * noise_size_) {
     const Index blocks = GateLayout::blocks_for(static_cast<int>(capacity));
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
       // With few inputs a stage has no rows, but the kernels still point into it.
-      rows_[stage].resize(std::max(blocks * GateLayout::stride(stage, inputs_, narrow_), block));
+      rows_[stage].resize(std::max(blocks * GateLayout::stride(stage, inputs_), block));
     }
   }
 
@@ -48,29 +44,21 @@ class ComponentArrays {
     const RecordLayout layout = model.record();
     const float* source = model.records.data() + k * layout.size;
     const float* next = source + RecordLayout::gate;
-    for_each_gate_row(*this, k, [&](float* words, Index row) {
-      if (narrow_ && row >= GateLayout::head_rows(inputs_)) {
-        place_tail_row(k, row, next);
-      }
-      words[0] = *next++;
-      for (Index j = 0; j <= row; ++j) {
-        words[(1 + (narrow_ ? j / 2 : j)) * block] = *next++;
+    for_each_gate_row(*this, k, [&](float* entries, Index row) {
+      for (Index j = 0; j <= 1 + row; ++j) {
+        entries[j * block] = *next++;
       }
     });
     for_each_entry(*this, k, [&](float& entry) { entry = *next++; });
     place_noise(k, source + layout.noise);
-    if (narrow_) {
-      pair_slopes(k, source + layout.slopes);
-    }
   }
 
   /// The reverse of `place`, into one record.
   void fetch(Index k, const RecordLayout& layout, float* record) const {
     float* next = record + RecordLayout::gate;
-    for_each_gate_row(*this, k, [&](const float* words, Index row) {
-      *next++ = words[0];
-      for (Index j = 0; j <= row; ++j) {
-        *next++ = gate_entry(words, row, j);
+    for_each_gate_row(*this, k, [&](const float* entries, Index row) {
+      for (Index j = 0; j <= 1 + row; ++j) {
+        *next++ = entries[j * block];
       }
     });
     for_each_entry(*this, k, [&](float entry) { *next++ = entry; });
@@ -80,15 +68,15 @@ class ComponentArrays {
   /// The gradient of log₂(1 + ‖W u + b‖²) for gate `k`.
   void write_gate_slopes(Index k, const float* point, double* slopes) const noexcept {
     double squares = 1;
-    for_each_gate_row(*this, k, [&](const float* words, Index row) {
-      double sum = words[0];
+    for_each_gate_row(*this, k, [&](const float* entries, Index row) {
+      double sum = entries[0];
       for (Index j = 0; j <= row; ++j) {
-        sum += gate_entry(words, row, j) * point[j];
+        sum += entries[(1 + j) * block] * point[j];
       }
       squares += sum * sum;
       slopes[row] = 0;
       for (Index j = 0; j <= row; ++j) {
-        slopes[j] += sum * gate_entry(words, row, j);
+        slopes[j] += sum * entries[(1 + j) * block];
       }
     });
     std::for_each_n(slopes, inputs_, [&](double& slope) { slope *= 2 / std::log(2.0) / squares; });
@@ -96,15 +84,8 @@ class ComponentArrays {
 
   [[nodiscard]] const float* gate_rows(int stage) const noexcept { return rows_[stage].data(); }
 
-  [[nodiscard]] const float* gate_tails() const noexcept { return tails_.data(); }
-
   [[nodiscard]] ExpertLayout experts() const noexcept {
-    return {terms_,
-            width_,
-            slopes_.data(),
-            leverages_.data(),
-            variances_.data(),
-            narrow_ ? paired_slopes_.data() : nullptr};
+    return {terms_, width_, slopes_.data(), leverages_.data(), variances_.data()};
   }
 
   [[nodiscard]] const float* noise(Index k) const noexcept {
@@ -114,18 +95,14 @@ class ComponentArrays {
  private:
   static constexpr Index block = GateLayout::block;
 
-  [[nodiscard]] float gate_entry(const float* words, Index row, Index j) const noexcept {
-    return GateLayout::entry<Lanes<float, 1>>(words, row, j, narrow_).v;
-  }
-
-  /// Visits the first word of each row of gate `k`.
+  /// Visits the first number of each row of gate `k`.
   template <class Arrays, class Visit>
   static void for_each_gate_row(Arrays& arrays, Index k, const Visit& visit) {
     for (int stage = 0, row = 0; stage < GateLayout::stages; ++stage) {
-      Index at = k / block * GateLayout::stride(stage, arrays.inputs_, arrays.narrow_) + k % block;
+      Index at = k / block * GateLayout::stride(stage, arrays.inputs_) + k % block;
       for (; row < GateLayout::first_row(stage + 1, arrays.inputs_); ++row) {
         visit(&arrays.rows_[stage][at], row);
-        at += GateLayout::row_words(row, arrays.narrow_) * block;
+        at += (2 + row) * block;
       }
     }
   }
@@ -150,29 +127,6 @@ class ComponentArrays {
     }
   }
 
-  void place_tail_row(Index k, Index row, const float* source) {
-    float* words =
-        &tails_[k * GateLayout::tail_size(inputs_) + row - GateLayout::head_rows(inputs_)];
-    words[0] = *source++;
-    for (Index j = 0; j <= row; j += 2) {
-      // An entry without a partner gets one that is negligible, but not subnormal.
-      words[(1 + j / 2) * GateLayout::tail_rows] =
-          j < row ? source[j + 1] : float_of(bits_of(0x1p-60F) | bits_of(source[j]) >> 16U);
-    }
-  }
-
-  void pair_slopes(Index k, const float* slopes) {
-    float* words = &paired_slopes_[k * width_ * (1 + terms_ / 2)];
-    std::copy_n(slopes, outputs_, words);
-    for (Index term = 1; term < terms_; term += 2) {
-      words += width_;
-      for (Index i = 0; i < outputs_; ++i) {
-        const float next = term + 1 < terms_ ? slopes[(term + 1) * outputs_ + i] : 0;
-        words[i] = float_of(bits_of(next) | bits_of(slopes[term * outputs_ + i]) >> 16U);
-      }
-    }
-  }
-
   void place_noise(Index k, const float* source) {
     std::copy_n(source, noise_size_, &noises_[k * noise_size_]);
     const float freedom = source[RecordLayout::degrees_of_freedom];
@@ -188,14 +142,11 @@ class ComponentArrays {
   int inputs_;
   int outputs_;
   int terms_;
-  bool narrow_;
   Index width_;
   Index leverage_size_;
   Index noise_size_;
   std::array<AlignedVector<float>, GateLayout::stages> rows_;
-  AlignedVector<float> tails_;
   AlignedVector<float> slopes_;
-  AlignedVector<float> paired_slopes_;
   AlignedVector<float> leverages_;
   AlignedVector<float> variances_;
   std::vector<float> noises_;

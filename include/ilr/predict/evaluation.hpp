@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "ilr/core/arrays.hpp"
@@ -41,24 +40,6 @@ inline Status prepare_query(const Tables& model, Kernel kernel, QueryMemory& que
   return Status::ok;
 }
 
-/// Finds the arm's torques for `count` queries, up to `Most`, if that is faster than one by one.
-/// They all have history, or all have none.
-template <int Most>
-void evaluate_arms(const Tables& model, Kernel kernel, QueryMemory* queries, int count,
-                   bool with_variance) noexcept {
-  std::for_each_n(queries, count, [](QueryMemory& query) { query.torques.reset(); });
-  if (!model.adds_arm() || with_variance || queries[0].states != nullptr) {
-    return;
-  }
-  std::array<const double*, Most> x{};
-  std::array<double*, Most> torques{};
-  for (int q = 0; q < count; ++q) {
-    x[q] = queries[q].x.data();
-    torques[q] = queries[q].torques.emplace().data();
-  }
-  model.arm_tables()->write(kernel, count, x, torques);
-}
-
 /// Leaves the prior as the only component of a query.
 inline void keep_only_prior(GateQuery& gate) noexcept {
   gate.finished = 1;
@@ -67,17 +48,13 @@ inline void keep_only_prior(GateQuery& gate) noexcept {
   std::fill_n(gate.log_weights + 1, GateLayout::block - 1, GateLayout::no_gate);
 }
 
-/// Whether no gate but the prior's lies within `window` bits of the heaviest, as far from the data.
-inline bool has_only_prior(const GateQuery& gate, float window) noexcept {
-  // The first block is never ruled out.
-  return gate.finished > 0 &&
-         std::all_of(gate.log_weights + 1, gate.log_weights + gate.finished * GateLayout::block,
-                     [&](float log_weight) { return log_weight < gate.top - window; });
-}
-
-/// Finds the parts of the mean that need no gate. With `only_prior`, the experts' are left out.
-inline void prepare_blend(const Tables& model, const QueryMemory& query, bool only_prior,
-                          BlendMemory& memory) noexcept {
+/// Finds the parts of the mean that need no gate. If only the prior has weight, as far from the
+/// data, the experts' are left out.
+template <class Lazy = void>
+inline void prepare_blend(const Tables& model, Kernel kernel, QueryMemory& query,
+                          const Blend& blend, BlendMemory& memory) noexcept {
+  dispatch(kernel, query.baseline_job(model.shared()));
+  const bool only_prior = blend.count == 1 && blend.components[0] == 0;
   const double* linear = query.linear();
   const double* fallback = query.fallback();
   const double* trend = query.trend();

@@ -65,7 +65,7 @@ struct SharedParts {
   std::vector<double> rotation;  ///< [input][row].
   Trend trend;
   int trend_end = 0;
-  double cutoff = 0;  ///< As `BlendJob::cutoff`.
+  double cutoff = 0;  ///< As `SelectJob::cutoff`.
   Calibration calibration;
   ColumnNames names;
   std::shared_ptr<const ArmModel> arm = nullptr;
@@ -73,7 +73,8 @@ struct SharedParts {
   /// [1 + input][output] in the user's units, and gives way to the rest as `near_share` rises.
   std::vector<double> far_mean{};
   Fade near_share{0, 1};
-  /// Whether the records have been through `narrow_records`. Only with an arm, and at degree 1.
+  /// Whether the records have been through `narrow_records`, and so take less room in a file. Only
+  /// with an arm, and at degree 1.
   bool narrow = false;
   /// A further share of the mixture beside an arm, by the broadest gate's log weight. Where it is
   /// 0, no other gate is read.

@@ -62,7 +62,7 @@ inline void write_narrow_records(ByteWriter& out, const FrozenModel& model) {
   const auto pairs = [&](float constant, const float* row, Index count) {
     whole(constant);
     for (Index j = 0; j < count; ++j) {
-      if (!GateLayout::is_lower_half(count - 1, j)) {
+      if (j % 2 == 1 || j + 1 == count) {
         whole(row[j]);
       }
     }

@@ -213,8 +213,8 @@ class Predictor {
   }
 
   void weigh_gates(detail::GateQuery* gates, int count) const noexcept;
-  detail::Blend blend(const detail::QueryMemory& query, detail::GateQuery& gate,
-                      detail::BlendMemory& memory, Want want) const noexcept;
+  detail::Readout read_out(detail::QueryMemory& query, detail::GateQuery& gate,
+                           detail::BlendMemory& memory, Want want) const noexcept;
   Status evaluate(Output& out, bool with_density, const double* states = nullptr) const noexcept;
   Status evaluate_step(Output& out) const noexcept;
   Status evaluate_batch(const Rows& rows, BatchPrediction& out) const noexcept;
@@ -246,37 +246,44 @@ BatchPrediction Predictor<In, Out>::make_batch_output(Index rows, Want want, int
 
 template <int In, int Out>
 void Predictor<In, Out>::weigh_gates(detail::GateQuery* gates, int count) const noexcept {
-  // Only a model with an arm can be narrow.
-  if constexpr (In == Dynamic || Out == Dynamic || In == 3 * Out) {
-    if (model_->narrow) {
-      detail::dispatch(kernel_,
-                       detail::GateJob<unrolled, true>{model_->gates(), window_, gates, count});
-      return;
-    }
+  if (!model_->has_few_gates()) {
+    detail::dispatch(kernel_, detail::GateJob<unrolled>{model_->gates(), window_, gates, count});
+    return;
   }
-  detail::dispatch(kernel_, detail::GateJob<unrolled>{model_->gates(), window_, gates, count});
+  std::for_each_n(gates, count, [&](detail::GateQuery& gate) {
+    detail::dispatch(kernel_, model_->few_gates(gate));
+  });
 }
 
 template <int In, int Out>
-detail::Blend Predictor<In, Out>::blend(const detail::QueryMemory& query, detail::GateQuery& gate,
-                                        detail::BlendMemory& memory, Want want) const noexcept {
+detail::Readout Predictor<In, Out>::read_out(detail::QueryMemory& query, detail::GateQuery& gate,
+                                             detail::BlendMemory& memory,
+                                             Want want) const noexcept {
+  using detail::wants;
   if (gate.is_beyond_edge()) {
     detail::keep_only_prior(gate);
   }
-  detail::prepare_blend(*model_, query, detail::has_only_prior(gate, window_), memory);
-  detail::Blend result = memory.view();
+  detail::Blend blend = memory.view();
   const auto cutoff = static_cast<float>(model_->cutoff);
-  detail::dispatch(kernel_,
-                   detail::BlendJob{model_->experts(), &gate, query.features.data(),
-                                    memory.prior_mean(), memory.trend_mean(), model_->trend_end,
-                                    window_, cutoff, detail::wants(want, Want::stddev), &result});
-  if (detail::wants(want, Want::jacobian)) {
+  detail::dispatch(kernel_, detail::SelectJob{&gate, window_, cutoff, &blend});
+  const detail::Standing standing(*model_, query, gate, blend);
+  const bool with_variance = wants(want, Want::stddev | Want::covariance);
+  // Where an arm gives the mixture no share, its experts add nothing to the mean or the error bars.
+  const bool with_experts = standing.heeds_experts(*model_, with_variance) ||
+                            wants(want, Want::covariance | Want::mode | Want::jacobian);
+  if (with_experts) {
+    detail::prepare_blend(*model_, kernel_, query, blend, memory);
+    detail::dispatch(
+        kernel_, detail::BlendJob{model_->experts(), query.features.data(), memory.prior_mean(),
+                                  memory.trend_mean(), model_->trend_end, with_variance, &blend});
+  }
+  if (wants(want, Want::jacobian)) {
     detail::dispatch(kernel_, detail::DerivativeJob<unrolled>{
-                                  model_->gates(), model_->experts(), gate.point, &result, cutoff,
+                                  model_->gates(), model_->experts(), gate.point, &blend, cutoff,
                                   memory.gradients.data(), memory.by_feature.data(),
                                   memory.by_point.data(), memory.support_by_point.data()});
   }
-  return result;
+  return {*model_, kernel_, query, standing, blend, memory, with_experts, with_variance};
 }
 
 template <int In, int Out>
@@ -291,10 +298,9 @@ Status Predictor<In, Out>::evaluate(Output& out, bool with_density,
   detail::GateQuery gate = start(out.query_);
   const bool with_variance = with_density || wants(out.want_, Want::stddev | Want::covariance);
   weigh_gates(&gate, 1);
-  const detail::Blend blended =
-      blend(out.query_, gate, out.blend_, with_variance ? out.want_ | Want::stddev : out.want_);
-  const detail::Readout readout(*model_, kernel_, out.query_, gate, blended, out.blend_,
-                                with_variance);
+  // A density needs all that a covariance does.
+  const detail::Readout readout = read_out(out.query_, gate, out.blend_,
+                                           with_density ? out.want_ | Want::covariance : out.want_);
   if (!readout.in_range(with_variance, wants(out.want_, Want::mode)) ||
       (wants(out.want_, Want::jacobian) && !readout.write_jacobian(out.jacobian.data()))) {
     return Status::out_of_range;
@@ -325,7 +331,7 @@ Status Predictor<In, Out>::evaluate_step(Output& out) const noexcept {
     return evaluate(out, false);
   }
   detail::Travel& next = out.travels_[1 - out.latest_];
-  model_->arm->memory.follow(out.travels_[out.latest_], out.query_.x.data(), next);
+  model_->arm->memory.follow(out.travels_[out.latest_], out.query_.x.data(), next, kernel_);
   const Status status = evaluate(out, false, next.states.data());
   if (status == Status::ok) {
     out.latest_ = 1 - out.latest_;
@@ -350,16 +356,12 @@ void Predictor<In, Out>::evaluate_tile(const Rows& rows, Index first, BatchPredi
   }
   if (count > 0) {
     weigh_gates(gates.data(), count);
-    detail::evaluate_arms<tile>(*model_, kernel_, lane.queries.data(), count,
-                                out.stddev.cols() > 0);
   }
   const Want want = (out.stddev.cols() > 0 ? Want::stddev : Want::mean) |
                     (out.jacobian.cols() > 0 ? Want::jacobian : Want::mean);
   for (int q = 0; q < count; ++q) {
     const Index row = row_of[q];
-    const detail::Blend blended = blend(lane.queries[q], gates[q], lane.blend, want);
-    const detail::Readout readout(*model_, kernel_, lane.queries[q], gates[q], blended, lane.blend,
-                                  out.stddev.cols() > 0);
+    const detail::Readout readout = read_out(lane.queries[q], gates[q], lane.blend, want);
     if (!readout.in_range(out.stddev.cols() > 0, false) ||
         (out.jacobian.cols() > 0 && !readout.write_jacobian(&out.jacobian(row, 0)))) {
       out.status[row] = Status::out_of_range;

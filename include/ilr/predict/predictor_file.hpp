@@ -122,6 +122,7 @@ inline void check_records(ByteReader& in, const FrozenModel& model) {
 }
 
 /// The result means nothing unless `in.ok()`.
+template <class Lazy = void>
 inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
   const int inputs = envelope.inputs;
   const int outputs = envelope.outputs;
@@ -167,6 +168,7 @@ inline FrozenModel read_frozen(ByteReader& in, const Envelope& envelope) {
 }
 
 /// Reads the predictor's part of a file's bytes. Returns why it cannot, or else nothing.
+template <class Lazy = void>
 inline std::string decode_frozen(std::string_view bytes, int inputs, int outputs,
                                  FrozenModel& model) {
   const Envelope envelope = open_envelope(model_kind, bytes, inputs, outputs);
@@ -179,6 +181,7 @@ inline std::string decode_frozen(std::string_view bytes, int inputs, int outputs
 }
 
 /// Likewise for a file, of which it never holds the learner's part.
+template <class Lazy = void>
 inline std::string load_frozen(const std::string& path, int inputs, int outputs,
                                FrozenModel& model) {
   const File file(std::fopen(path.c_str(), "rb"));

@@ -13,43 +13,44 @@ namespace ilr::detail {
 /// Reads a blended query out, in the user's units. Matrices are written by columns.
 class Readout {
  public:
+  /// Without `with_experts`, the blend has only its weights.
   template <class Lazy = void>
-  Readout(const Tables& model, Kernel kernel, const QueryMemory& query, const GateQuery& gate,
-          const Blend& blend, BlendMemory& memory, bool with_variance) noexcept
+  Readout(const Tables& model, Kernel kernel, const QueryMemory& query, const Standing& standing,
+          const Blend& blend, BlendMemory& memory, bool with_experts, bool with_variance) noexcept
       : model_(model),
         query_(query),
         blend_(blend),
         memory_(memory),
         outputs_(model.outputs),
         prior_weight_(blend.count > 0 && blend.components[0] == 0 ? blend.weights[0] : 0),
-        support_(gate.top + std::log2(static_cast<double>(blend.total))),
-        // The first block is never ruled out, and component 1 is the broadest.
-        broadest_(gate.log_weights[1]),
-        calibrated_(model.calibration.at(support_, broadest_)),
-        arm_(model, kernel, query, support_, broadest_, familiarity(), with_variance) {
+        standing_(standing),
+        arm_(model, kernel, query, standing_, with_variance) {
     for (Index i = 0; i < outputs_; ++i) {
-      memory.results[i] = arm_.added_to(i, mixture_mean(i));
+      memory.results[i] = arm_.added_to(i, with_experts ? mixture_mean(i) : 0);
     }
     const double excess = std::min(query.excess, 1e30);
     for (Index i = 0; with_variance && i < outputs_; ++i) {
       const double unit = model.output_unit[i] * excess;
-      const double width = model.calibration.output_widths[i] * calibrated_.width;
+      const double width = model.calibration.output_widths[i] * standing.width;
       const double floor = model.calibration.output_floors[i];
-      const double own = std::max(blend.variance[i], 1e-30F);
+      const double own = with_experts ? std::max(blend.variance[i], 1e-30F) : 0;
       const double variance = arm_.variance(i, unit * unit * (own + floor * floor), width);
-      memory.widths[i] = model.calibration.widening_of(i) * std::sqrt(variance / own);
+      memory.stddevs[i] = model.calibration.widening_of(i) * std::sqrt(variance);
+      if (with_experts) {
+        memory.widths[i] = memory.stddevs[i] / std::sqrt(own);
+      }
     }
   }
+  Readout(const Readout&) = delete;
+  Readout& operator=(const Readout&) = delete;
 
-  [[nodiscard]] double support() const noexcept { return support_; }
-  [[nodiscard]] double familiarity() const noexcept {
-    return query_.excess > 1 ? 0 : calibrated_.familiarity;
-  }
+  [[nodiscard]] double support() const noexcept { return standing_.support; }
+  [[nodiscard]] double familiarity() const noexcept { return standing_.familiarity; }
   [[nodiscard]] double trust() const noexcept { return arm_.trust(); }
 
   /// Whether the mean, and those of its spread and the mode that are asked for, can be represented.
   [[nodiscard]] bool in_range(bool with_variance, bool with_mode) const noexcept {
-    bool finite = blend_.count > 0 && is_finite(support_);
+    bool finite = blend_.count > 0 && is_finite(support());
     for (Index i = 0; i < outputs_; ++i) {
       finite = finite && is_finite(mean(i)) && (!with_mode || is_finite(mode(i))) &&
                (!with_variance || is_finite(stddev(i) * stddev(i)));
@@ -59,9 +60,7 @@ class Readout {
 
   [[nodiscard]] double mean(Index i) const noexcept { return memory_.results[i]; }
 
-  [[nodiscard]] double stddev(Index i) const noexcept {
-    return memory_.widths[i] * std::sqrt(static_cast<double>(blend_.variance[i]));
-  }
+  [[nodiscard]] double stddev(Index i) const noexcept { return memory_.stddevs[i]; }
 
   [[nodiscard]] double mode(Index i) const noexcept {
     const bool prior = blend_.components[blend_.heaviest] == 0;
@@ -220,22 +219,22 @@ class Readout {
   /// experts.
   template <class Lazy = void>
   void add_arm_to(double* jacobian, double fine_weight) const noexcept {
-    const double within = model_.edge.at(broadest_);
+    const double within = model_.edge.at(standing_.broadest);
     const auto by_input = edge_slopes();
     for (Index j = 0; j < model_.inputs; ++j) {
       const double slope = support_slope(j);
       for (Index i = 0; i < outputs_; ++i) {
         const Fade& fade = model_.calibration.fades[i];
         double& entry = jacobian[j * outputs_ + i];
-        entry = arm_.shares()[i] * entry +
-                (within * fade.slope_at(support_) * slope + by_input[j] * fade.at(support_)) *
+        entry = standing_.shares[i] * entry +
+                (within * fade.slope_at(support()) * slope + by_input[j] * fade.at(support())) *
                     arm_.offer(i, mixture_mean(i));
       }
     }
-    model_.arm->add_jacobian(arm_.query(), arm_.shares(), fine_weight, jacobian);
-    const double share = model_.near_share.at(support_);
+    model_.arm->add_jacobian(arm_.query(), standing_.shares, fine_weight, jacobian);
+    const double share = model_.near_share.at(support());
     for (Index j = 0; !model_.far_mean.empty() && j < model_.inputs; ++j) {
-      const double slope = model_.near_share.slope_at(support_) * support_slope(j);
+      const double slope = model_.near_share.slope_at(support()) * support_slope(j);
       for (Index i = 0; i < outputs_; ++i) {
         double& entry = jacobian[j * outputs_ + i];
         entry = share * entry + (1 - share) * model_.far_mean[(1 + j) * outputs_ + i] +
@@ -248,7 +247,7 @@ class Readout {
   template <class Lazy = void>
   [[nodiscard]] std::array<double, std::size_t{3} * most_joints> edge_slopes() const noexcept {
     std::array<double, std::size_t{3} * most_joints> slopes{};
-    const double rate = model_.edge.slope_at(broadest_);
+    const double rate = model_.edge.slope_at(standing_.broadest);
     if (rate != 0) {
       std::array<double, std::size_t{3} * most_joints> by_point{};
       model_.write_gate_slopes(1, query_.point.data(), by_point.data());
@@ -292,13 +291,11 @@ class Readout {
 
   const Tables& model_;
   const QueryMemory& query_;
-  const Blend& blend_;
+  Blend blend_;
   BlendMemory& memory_;
   Index outputs_;
   double prior_weight_;
-  double support_;
-  double broadest_;
-  Calibration::Value calibrated_;
+  Standing standing_;
   ArmPart arm_;
 };
 

@@ -11,7 +11,7 @@ namespace ilr::detail {
 
 static_assert(SharedLayout::most_factors == Trend::most_factors);
 
-/// A model's scaling, rotation, linear parts and trend, laid out for `QueryJob`.
+/// A model's scaling, rotation, linear parts and trend, laid out for the kernels.
 class SharedTables {
  public:
   explicit SharedTables(const SharedParts& model)
@@ -20,13 +20,14 @@ class SharedTables {
         input_width_(round_up(inputs_, 8)),
         output_width_(round_up(outputs_, 8)),
         scaling_(2 * input_width_),
-        affine_(SharedLayout::results(input_width_, output_width_) * (1 + inputs_)) {
-    std::copy_n(model.input_origin.data(), inputs_, scaling_.data());
-    std::copy_n(model.input_gain.data(), inputs_, scaling_.data() + input_width_);
+        affine_((SharedLayout::point_width(input_width_) + 3 * output_width_) * (1 + inputs_)) {
+    std::copy(model.input_origin.begin(), model.input_origin.end(), scaling_.data());
+    std::copy(model.input_gain.begin(), model.input_gain.end(), scaling_.data() + input_width_);
     place_affine(model.rotation, inputs_, 1, 0);
-    place_affine(model.linear, outputs_, 0, input_width_);
-    place_affine(model.fallback, outputs_, 0, input_width_ + output_width_);
-    place_affine(model.trend.affine, outputs_, 0, input_width_ + 2 * output_width_);
+    const Index first = SharedLayout::point_width(input_width_);
+    place_affine(model.linear, outputs_, 0, first);
+    place_affine(model.fallback, outputs_, 0, first + output_width_);
+    place_affine(model.trend.affine, outputs_, 0, first + 2 * output_width_);
     place_curves(model.trend);
     const Index pairs = size_of(model.trend.products) / outputs_;
     products_.resize(pairs * output_width_);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
+#include "ilr/kernels/few_gates.hpp"
 #include "ilr/predict/arm_tables.hpp"
 #include "ilr/predict/component_arrays.hpp"
 #include "ilr/predict/map_tables.hpp"
@@ -18,7 +19,7 @@ class Tables : public SharedParts {
  public:
   template <class Lazy = void>
   explicit Tables(const FrozenModel& model) : Tables(for_few_queries(model)) {
-    if (GateLayout::blocks_for(components) > GateMap::sector) {
+    if (GateLayout::blocks_for(components) >= least_mapped_blocks) {
       map_ = std::make_shared<const MapTables>(model);
     }
   }
@@ -48,6 +49,9 @@ class Tables : public SharedParts {
       shapes_[peak_at(k) + block] = source[RecordLayout::exponent];
     }
     close_spare_lanes();
+    for (Index k = 0; components <= FewGatesJob::most && k < components; ++k) {
+      add_to_few_gates(model.records.data() + k * record().size + RecordLayout::gate);
+    }
   }
 
   /// The model of the first components alone, each with its gain in bits added to its log weight.
@@ -81,13 +85,16 @@ class Tables : public SharedParts {
                       GateLayout::blocks_for(components),
                       shapes_.data(),
                       {},
-                      narrow,
-                      arrays_->gate_tails(),
                       map_ ? map_->map() : GateMap{}};
     for (int stage = 0; stage < GateLayout::stages; ++stage) {
       layout.rows[stage] = arrays_->gate_rows(stage);
     }
     return layout;
+  }
+
+  [[nodiscard]] bool has_few_gates() const noexcept { return !few_gates_.empty(); }
+  [[nodiscard]] FewGatesJob few_gates(GateQuery& query) const noexcept {
+    return {inputs, components, few_gates_.data(), shapes_.data(), &query};
   }
 
   /// The gradient of gate `k`'s log weight at `point`, in bits.
@@ -110,6 +117,8 @@ class Tables : public SharedParts {
 
  private:
   static constexpr Index block = GateLayout::block;
+  /// With fewer, a `GateMap` costs more than it saves.
+  static constexpr int least_mapped_blocks = 64;
 
   static Index peak_at(Index k) { return k / block * 2 * block + k % block; }
 
@@ -119,10 +128,25 @@ class Tables : public SharedParts {
     }
   }
 
+  /// `rows` are those of one gate's (b, W).
+  void add_to_few_gates(const float* rows) {
+    for (int top = 0; top < inputs; top += block) {
+      const Index start = size_of(few_gates_);
+      const int end = FewGatesJob::columns_from(top, inputs);
+      few_gates_.resize(start + (1 + end) * block);
+      for (Index row = top; row < end; ++row) {
+        for (Index column = 0; column <= 1 + row; ++column) {
+          few_gates_[start + column * block + row - top] = *rows++;
+        }
+      }
+    }
+  }
+
   std::shared_ptr<const ComponentArrays> arrays_;
   std::shared_ptr<const SharedTables> shared_;
   std::shared_ptr<const ArmTables> arm_tables_;
   AlignedVector<float> shapes_;
+  AlignedVector<float> few_gates_;
   std::shared_ptr<const MapTables> map_;
 };
 

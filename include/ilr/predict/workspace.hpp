@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 #include <vector>
 
 #include "ilr/core/aligned_vector.hpp"
@@ -35,18 +34,21 @@ struct QueryMemory {
       : shape(own),
         x(round_up(shape.inputs, 8)),
         z(x.size()),
-        results(SharedLayout::results(size_of(x), round_up(shape.outputs, 8))),
-        point(std::max(size_of(x), GateMap::directions)),
+        results(Index{3} * round_up(shape.outputs, 8)),
+        point(SharedLayout::point_width(size_of(x))),
         features(std::max(shape.terms, 1 + size_of(x))),
         blocks(shape.lanes() / GateLayout::block),
         log_weights(shape.lanes()) {}
 
   [[nodiscard]] QueryJob job(const SharedLayout& model) noexcept {
-    return {model, x.data(), z.data(), results.data(), point.data(), features.data() + 1};
+    return {model, x.data(), z.data(), point.data(), features.data() + 1};
+  }
+  [[nodiscard]] BaselineJob baseline_job(const SharedLayout& model) noexcept {
+    return {model, z.data(), results.data()};
   }
 
   // Its results, in the model's standard units.
-  [[nodiscard]] const double* linear() const noexcept { return results.data() + x.size(); }
+  [[nodiscard]] const double* linear() const noexcept { return results.data(); }
   [[nodiscard]] const double* fallback() const noexcept {
     return linear() + round_up(shape.outputs, 8);
   }
@@ -57,7 +59,7 @@ struct QueryMemory {
   Shape shape;
   AlignedVector<double> x;  ///< As it was given.
   AlignedVector<double> z;
-  AlignedVector<double> results;  ///< Of `QueryJob`.
+  AlignedVector<double> results;  ///< Of `BaselineJob`.
   AlignedVector<float> point;
   std::vector<float> features;
   std::vector<int> blocks;
@@ -65,8 +67,6 @@ struct QueryMemory {
   /// How many times beyond the gate's reach the query lies, or 1 within it.
   double excess = 1;
   const double* states = nullptr;  ///< As in `ArmQuery`. Each call sets them.
-  /// The arm's torques, if a batch has found them for several queries at once.
-  std::optional<JointValues> torques;
 };
 
 /// The memory for blending one query's experts. Means are in the model's standard units.
@@ -85,6 +85,7 @@ struct BlendMemory {
         support_by_point(shape.inputs),
         base(shape.outputs),
         results(shape.outputs),
+        stddevs(shape.outputs),
         widths(shape.outputs),
         scratch(2 * static_cast<Index>(shape.outputs)) {}
 
@@ -116,7 +117,8 @@ struct BlendMemory {
   AlignedVector<float> by_point;
   std::vector<float> support_by_point;
   std::vector<double> base;     ///< What the experts' means are added to.
-  std::vector<double> results;  ///< The whole model's mean, in the user's units.
+  std::vector<double> results;  ///< The whole model's mean, in the user's units,
+  std::vector<double> stddevs;  ///< and its standard deviation.
   std::vector<double> widths;   ///< From standard units to calibrated output units.
   std::vector<double> scratch;
 };

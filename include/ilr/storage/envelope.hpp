@@ -12,7 +12,7 @@
 /// The envelope of a saved file: a header, a body and checksums (docs/file-format.md).
 namespace ilr::detail {
 
-inline constexpr std::uint32_t format_version = 8;
+inline constexpr std::uint32_t format_version = 9;
 inline constexpr std::size_t header_size = 32;
 inline constexpr std::uint64_t largest_body = std::uint64_t{1} << 35U;
 

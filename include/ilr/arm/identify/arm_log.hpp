@@ -11,6 +11,8 @@
 
 namespace ilr::detail {
 
+inline constexpr unsigned every_joint = ~0U;  ///< As a mask with a bit for each.
+
 /// What a joint's row counts for. `speed` is in its spread.
 inline double rest_weight(double speed) {
   return 1 / (1 + arm_recipe::rest_variance * stillness(speed));

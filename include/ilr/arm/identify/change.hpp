@@ -113,7 +113,6 @@ struct ArmChange {
   template <class Lazy = void>
   void apply(ArmModel& arm) {
     ArmDrift::add_to(arm, found - shift);
-    arm.sure = {};  // The doubt grows with the links' weight.
     shift = found;
   }
 

@@ -17,7 +17,6 @@
 #include "ilr/arm/identify/possible_fit.hpp"
 #include "ilr/arm/identify/rival.hpp"
 #include "ilr/arm/identify/search.hpp"
-#include "ilr/arm/identify/sure_limits.hpp"
 
 /// From a log to an arm (docs/arm.md, "The method").
 namespace ilr::detail {
@@ -101,7 +100,6 @@ class Identification {
     fit.findings = mender_.findings(fit.folds.back(), has_free_units, many, arm.noise.cwiseSqrt());
     fit.findings.description = best.description;
     fit_friction(fit.folds, many, options_.seed, options_.threads);
-    fit.folds.back().sure = find_sure_limits(fit.folds.back(), log_.survey);
     fit.folds.back().possible = possible_arm(arm, fit);
     return fit;
   }

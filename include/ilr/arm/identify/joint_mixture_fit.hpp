@@ -35,7 +35,7 @@ inline JointMixture::Component frozen_component(const LocalRegression<Dynamic, D
   using Layout = JointMixtureLayout;
   const StudentT<Dynamic> gate = posterior.gate().predictive();
   const AnyMatrix whitening = lower_inverse(gate.scale_factor());
-  JointMixture::Component component{};
+  std::array<double, Layout::parts> component{};
   component[Layout::weight] = share * whitening.diagonal().prod() / arm_recipe::mixture_outside;
   component[Layout::level] = posterior.expert().mean()(0, 0);
   for (int i = 0; i < Layout::inputs; ++i) {
@@ -46,7 +46,7 @@ inline JointMixture::Component frozen_component(const LocalRegression<Dynamic, D
       component[Layout::shifts + i] -= entry * gate.mean()[k];
     }
   }
-  return component;
+  return JointMixture::narrowed(component);
 }
 
 /// A joint's mixture without each of `folds` stretches of time, and last that of all rows. `table`

@@ -203,12 +203,6 @@ inline constexpr double guess_ridge = 0.01;
 /// By how much guessed states must lower the log of the squared error to be used in a motion too.
 inline constexpr double guess_gain = 0.05;
 
-// Where trust needs no doubt computed.
-
-inline constexpr int sure_trials = 1000;  ///< Random states.
-/// Trust begins to fall at 0.25. The rest is room for the states that were not tried.
-inline constexpr double sure_doubt = 0.2;
-
 // Following a change, such as a new payload.
 
 inline constexpr Index drift_piece = 32;  ///< Rows between estimates.

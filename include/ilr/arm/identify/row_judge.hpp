@@ -70,9 +70,10 @@ class RowJudge {
           continue;
         }
         if (!doubts) {
-          model_.write_variances(query, doubts.emplace().data());
+          model_.write_doubts(query, doubts.emplace().data());
         }
-        const double stddev = std::sqrt(factor * noise_[j] + (*doubts)[j]);
+        const double stddev =
+            std::sqrt(factor * noise_[j] + (*doubts)[j] * std::pow(model_.joints[j].spread, 2));
         const double whole = std::abs(error) / stddev;
         const double size = beyond_friction(query.x, j, std::abs(error)) / stddev;
         error = std::copysign(size, error);

@@ -50,7 +50,7 @@ class ColumnSums {
   /// `links` is as for `ArmColumns`.
   template <class Lazy = void>
   ArmSums of(const Mechanism& mechanism, const double* links) {
-    const auto numbers = link_numbers<double>(mechanism.geometry, links);
+    const auto numbers = link_numbers(mechanism.geometry, links);
     ArmSums sums;
     for (Index first = 0; first < rows_.rows(); first += piece) {
       const Index count = std::min(piece, rows_.rows() - first);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ilr/arm/arm_model.hpp"
+#include "ilr/arm/doubt_basis.hpp"
 #include "ilr/arm/identify/evidence.hpp"
 #include "ilr/arm/identify/sample.hpp"
 
@@ -51,6 +52,7 @@ inline void add_doubt(ArmModel& model, const ArmEstimate& arm, const ArmSums& su
                       const std::vector<Vector<Dynamic>>& rival_steps) {
   AnyMatrix root = AnyMatrix::Zero(arm.design.unknowns() + 1, arm.design.unknowns());
   root.topRows(root.cols()) = arm.posterior(sums, true).factorised().inverse_root();
+  const DoubtBasis basis(model.mechanism, model.links);
   const std::vector<bool> dropped = arm.design.dropped();
   for (int j = 0; j < arm.design.joints(); ++j) {
     if (!rival_steps.empty()) {
@@ -60,13 +62,11 @@ inline void add_doubt(ArmModel& model, const ArmEstimate& arm, const ArmSums& su
     unknowns.erase(
         std::remove_if(unknowns.begin(), unknowns.end(), [&](Index k) { return dropped[k]; }),
         unknowns.end());
-    // Factorising in reverse gives the Lᵀ L that the model wants.
-    std::reverse(unknowns.begin(), unknowns.end());
-    const AnyMatrix factor = covariance_factor(root, unknowns).reverse();
-    for (Index row = 0; row < factor.rows(); ++row) {
-      model.joints[j].doubt.insert(model.joints[j].doubt.end(), &factor(0, row),
-                                   &factor(row, row) + 1);
+    AnyMatrix own(root.rows(), size_of(unknowns));
+    for (Index k = 0; k < own.cols(); ++k) {
+      own.col(k) = root.col(unknowns[k]);
     }
+    model.joints[j].doubt = basis.doubt_of(j, own, model.joints[j].spread);
   }
 }
 

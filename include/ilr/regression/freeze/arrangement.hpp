@@ -168,15 +168,18 @@ inline AnyMatrix gate_centres(const FrozenModel& model) {
 }
 
 /// Puts neighbours side by side whatever their scale, so that a query meets fewer blocks. The first
-/// block stays as it is, and those on the trend stay before the others.
+/// block stays as it is, and those on the trend stay before the others. Returns the new place of
+/// each.
 template <class Lazy = void>
-inline void mingle_scales(FrozenModel& model) {
+inline std::vector<int> mingle_scales(FrozenModel& model) {
   // A block is as hard to rule out as its highest gate, so the peak counts as one more direction.
   // With a tenth of this, a simulated arm takes 1.4 times as long.
   constexpr double distance_per_bit = 0.4;
   const Index size = model.record().size;
   const AnyMatrix centres = gate_centres(model);
   const double spread = centres.row(0).norm() / std::sqrt(model.components);
+  std::vector<int> places(model.components);
+  std::iota(places.begin(), places.end(), 0);
   const int first = std::min<int>(GateLayout::block, model.components);
   const int middle = std::max(first, model.trend_end);
   for (const auto& [begin, end] : {std::pair(first, middle), std::pair(middle, model.components)}) {
@@ -191,11 +194,15 @@ inline void mingle_scales(FrozenModel& model) {
         [](double value) { return !is_finite(value) || std::abs(value) > 1e15; }, 0.0);
     std::vector<int> order = neighbourly_order(points, begin);
     tighten_blocks(points, begin, order);
+    for (int k = begin; k < end; ++k) {
+      places[begin + order[k - begin]] = k;
+    }
     float* records = model.records.data() + begin * size;
     permute(std::move(order), [&](int a, int b) {
       std::swap_ranges(records + a * size, records + (a + 1) * size, records + b * size);
     });
   }
+  return places;
 }
 
 }  // namespace ilr::detail

@@ -60,6 +60,15 @@ struct Freezer {
 
   /// Precondition: every scale has been added.
   template <class Lazy = void>
+  void mingle() {
+    const std::vector<int> moved = mingle_scales(writer.model());
+    for (std::vector<int>& scale : places) {
+      std::transform(scale.begin(), scale.end(), scale.begin(), [&](int at) { return moved[at]; });
+    }
+  }
+
+  /// Precondition: every scale has been added.
+  template <class Lazy = void>
   FrozenModel& finish(const Knowledge& knowledge, std::optional<Fallback> kind) {
     write_outskirts(writer, knowledge, outline, kind);
     return writer.model();
@@ -124,6 +133,9 @@ Freezer freezer_of(const ModelState& state, int threads) {
                         write_component(writer, scale.components()[k], state.pooling, rows, at);
                       });
   }
+  if (state.components() > recipe::most_lean_components && state.scales.size() > 1) {
+    freezer.mingle();
+  }
   return freezer;
 }
 
@@ -139,9 +151,6 @@ FrozenModel freeze(const ModelState& state, std::optional<Fallback> kind, int th
   FrozenModel& model = freezer.finish(state, kind);
   if (freezes_narrow(state) && model.far_mean.empty()) {
     model.edge = edge_of(freezer.writer, freezer.outline);
-  }
-  if (state.components() > recipe::most_lean_components && state.scales.size() > 1) {
-    mingle_scales(model);
   }
   if (freezes_narrow(state)) {
     narrow_records(model);

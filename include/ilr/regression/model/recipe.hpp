@@ -120,8 +120,8 @@ inline constexpr double known_weight = 0.333;
 inline constexpr double size_price = 0.015;
 /// Errors below this share of a joint's torque are not worth a larger mixture.
 inline constexpr double negligible_error = 0.01;
-/// A mixture of more components is laid out for speed, and rounded.
-inline constexpr int most_lean_components = 264;
+/// A mixture of more components is arranged for speed, and beside an arm it is rounded.
+inline constexpr int most_lean_components = 32;
 /// Far from the data, a large mixture fades out over so many bits of the broadest gate, and no
 /// sooner than this far below any component's centre.
 inline constexpr double edge_bits = 2;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <memory>
 #include <optional>
 
@@ -29,20 +28,10 @@ inline void subtract_arm(const ArmModel* arm, RowMatrix& raw, int threads) {
   }
   const ArmTables tables(std::shared_ptr<const ArmModel>(std::shared_ptr<void>(), arm));
   parallel_pieces(raw.rows(), 1024, threads, [&](Index begin, Index end) {
-    constexpr int group = 16;
-    std::array<JointValues, group> torques{};
-    std::array<const double*, group> inputs{};
-    std::array<double*, group> outputs{};
-    for (Index first = begin; first < end; first += group) {
-      const int count = static_cast<int>(std::min<Index>(group, end - first));
-      for (int q = 0; q < count; ++q) {
-        inputs[q] = &raw(first + q, 0);
-        outputs[q] = torques[q].data();
-      }
-      tables.write(fastest_kernel(), count, inputs, outputs);
-      for (int q = 0; q < count; ++q) {
-        add_scaled(&raw(first + q, 3 * joints), outputs[q], -1, joints);
-      }
+    ArmAnswer answer{};
+    for (Index i = begin; i < end; ++i) {
+      tables.write(fastest_kernel(), {&raw(i, 0)}, answer);
+      add_scaled(&raw(i, 3 * joints), answer.torques.data(), -1, joints);
     }
   });
 }
@@ -56,8 +45,6 @@ class BaselineAtRows {
       SharedParts parts;
       parts.inputs = inputs;
       parts.outputs = outputs;
-      parts.input_origin.assign(inputs, 0);
-      parts.input_gain.assign(inputs, 1);
       parts.trend = baseline.trend;
       tables_.emplace(parts);
     }
@@ -73,8 +60,8 @@ class BaselineAtRows {
         add_affine(baseline_.linear, &rows(i, 0), linear, target, outputs_);
       }
       if (trend != 0 && tables_) {
-        std::copy_n(&rows(i, 0), inputs_, query.x.data());
-        dispatch(fastest_kernel(), query.job(tables_->layout()));
+        std::copy_n(&rows(i, 0), inputs_, query.z.data());
+        dispatch(fastest_kernel(), query.baseline_job(tables_->layout()));
         add_scaled(target, query.trend(), trend, outputs_);
       } else if (trend != 0) {
         baseline_.trend.add_to(&rows(i, 0), trend, target);

@@ -33,18 +33,16 @@ inline void add_arm(const std::shared_ptr<const ArmModel>& whole, const FoldArm&
     // Known motion is known to the arm too.
     const ArmTables& tables = held_out.stretches[row] >= 0 ? without : of_all;
     const double* states = states_at(fold.states, i);
-    JointValues subtracted{};
-    JointValues guessed{};
-    JointValues own{};
-    JointValues doubts{};
-    of_all.write(fastest_kernel(), {&x(i, 0)}, &subtracted, nullptr);
-    tables.write(fastest_kernel(), {&x(i, 0)}, &guessed, nullptr);
-    tables.write(fastest_kernel(), {&x(i, 0), states}, &own, doubts.data());
+    ArmAnswer subtracted{};
+    ArmAnswer own{};
+    of_all.write(fastest_kernel(), {&x(i, 0)}, subtracted);
+    tables.write(fastest_kernel(), {&x(i, 0), states}, own, true, DoubtRange());
     for (Index j = 0; j < n; ++j) {
-      held_out.targets[row * n + j] += subtracted[j] - own[j];
-      held_out.recalled.push_back(own[j] - guessed[j]);
-      held_out.doubts.push_back(doubts[j]);
-      held_out.conditions.push_back(NoiseTerms::of(*whole, {&x(i, 0), states}, j, own[j]));
+      const double torque = own.torques[j];
+      held_out.targets[row * n + j] += subtracted.torques[j] - torque;
+      held_out.recalled.push_back(torque - own.guessed[j]);
+      held_out.doubts.push_back(own.doubts[j] * std::pow(whole->joints[j].spread, 2));
+      held_out.conditions.push_back(NoiseTerms::of(*whole, {&x(i, 0), states}, j, torque));
     }
   }
 }
