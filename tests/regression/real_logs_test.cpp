@@ -33,10 +33,12 @@ TEST_F(RealLogs, PaperPresetRepeatsThePublishedSplits) {
 
 /// The MSE on barrett-published: of all rows, and without row 0, a start-up transient that could
 /// hide a loss on all the others.
-std::pair<double, double> barrett_errors(ilr::Structure structure, std::uint64_t seed = 1) {
+std::pair<double, double> barrett_errors(ilr::Structure structure, std::uint64_t seed = 1,
+                                         int max_components = 0) {
   const Task task = load_task("barrett-published");
   ilr::RegressorOptions options = with_structure(structure);
   options.seed = seed;
+  options.max_components = max_components;
   const Model model = fitted(RealLogs::training(task), options);
   const RowMatrix rest = task.test.bottomRows(task.test.rows() - 1);
   return {mse(model, RealLogs::testing(task)), mse(model, {task.x(rest), task.y(rest)})};
@@ -59,12 +61,24 @@ TEST_F(RealLogs, WithoutPhysicsNewMotionIsAccurateAndHonest) {
   }
 }
 
-TEST_F(RealLogs, DefaultIsAccurateOnKnownMotion) {
-  EXPECT_LT(score("sarcos-interleaved").mse, 0.96);
-  const auto [all, rest] = barrett_errors(ilr::Structure::automatic);
+TEST_F(RealLogs, With6000ComponentsAnArmIsAccurateOnKnownMotion) {
+  EXPECT_LT(score("sarcos-interleaved", with_preset(ilr::Preset::standard, 6000)).mse, 0.96);
+  const auto [all, rest] = barrett_errors(ilr::Structure::automatic, 1, 6000);
   EXPECT_LT(all, 0.0107);
   EXPECT_LT(rest, 0.0095);
-  EXPECT_LT(barrett_errors(ilr::Structure::automatic, 3).first, 0.017);
+  EXPECT_LT(barrett_errors(ilr::Structure::automatic, 3, 6000).first, 0.017);
+}
+
+TEST_F(RealLogs, ByDefaultSevenJointsGet2000ComponentsAndASmallFile) {
+  const Scratch scratch;
+  const Task task = load_task("sarcos-interleaved");
+  Model model = fitted(training(task));
+  EXPECT_LT(mse(model, testing(task)), 1.07);
+  model.predictor().save(scratch / "small");
+  EXPECT_LT(contents(scratch / "small").size(), 3000000);
+  feed(model, testing(task), 1000);
+  EXPECT_THAT(model.components(), ::testing::AllOf(::testing::Gt(1800), ::testing::Le(2000)));
+  EXPECT_LT(barrett_errors(ilr::Structure::automatic).second, 0.0135);
 }
 
 TEST_F(RealLogs, DefaultIsAccurateAndHonestOnHeldOutBlocksAndAChangingLog) {

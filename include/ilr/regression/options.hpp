@@ -46,8 +46,9 @@ constexpr const char* to_string(Structure structure) noexcept {
 /// For a `Regressor`. The defaults are meant for any arm (docs/options.md).
 struct RegressorOptions {
   Preset preset = Preset::standard;  ///< Only `standard` can have an arm.
-  /// A ceiling on the total number of components, which bounds time and memory. 0 is 6,000. The
-  /// other presets start from this many; with 0, from one for each 26 rows.
+  /// A ceiling on the total number of components, which bounds time and memory. 0 is 6,000, and
+  /// beside an arm of over three joints it is fewer: 2,000 for seven. The other presets start from
+  /// this many; with 0, from one for each 26 rows.
   int max_components = 0;
   /// Of the local polynomials, from 1 (affine) to 5.
   int degree = 1;

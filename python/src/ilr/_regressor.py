@@ -34,7 +34,8 @@ class Regressor(Queries, MultiOutputMixin, RegressorMixin, BaseEstimator):  # ty
     preset : "standard", "paper" or "single"
         "paper" repeats the paper, and "single" finds the pieces of a function with one mixture.
     max_components : int
-        A ceiling on the number of local models, which bounds time and memory. 0 is 6,000.
+        A ceiling on the number of local models, which bounds time and memory. 0 is 6,000,
+        and beside an arm of over three joints it is fewer: 2,000 for seven.
     degree : int
         Of the local polynomials, from 1 to 5.
     fallback : None, "linear", "mean" or "zero"

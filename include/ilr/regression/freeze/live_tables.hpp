@@ -70,7 +70,8 @@ class LiveTables {
   Freezer start(const ModelState& state, const RegressorOptions& options) {
     Freezer freezer = freezer_of(state, options.threads);
     const int used = 1 + state.components();
-    const int capacity = std::max(used, std::min(used + used / 4 + 16, 1 + ceiling_of(options)));
+    const int capacity =
+        std::max(used, std::min(used + used / 4 + 16, 1 + ceiling_of(state, options)));
     if (capacity != size_of(places_)) {
       buffers_.clear();
     }

@@ -110,7 +110,7 @@ RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, d
   state.finest = size_given ? options.max_components
                             : static_cast<double>(rows.count()) / state.rows_per_component;
 
-  const std::vector<int> sizes = earned_sizes(state, ceiling_of(options));
+  const std::vector<int> sizes = earned_sizes(state, ceiling_of(state, options));
   state.frame.coarse_scales = coarse_count(sizes, static_cast<double>(rows.count()));
 
   std::vector<Partition> partitions;

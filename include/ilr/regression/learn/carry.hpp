@@ -71,7 +71,7 @@ void carry_fine_scales(const ModelState& old, ModelState& fitted, const Regresso
     sizes.push_back(old.scales[s].size());
   }
   if (size_of(sizes) == kept ||
-      std::accumulate(sizes.begin(), sizes.end(), 0) > ceiling_of(options)) {
+      std::accumulate(sizes.begin(), sizes.end(), 0) > ceiling_of(old, options)) {
     return;
   }
   Judge judge;

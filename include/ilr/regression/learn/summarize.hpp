@@ -23,7 +23,7 @@ RowSums sum_rows(const ModelState& state, RowMatrix raw, int threads) {
 
 template <class Lazy = void>
 void add_sums(ModelState& state, const RowSums& sums, const RegressorOptions& options) {
-  const int ceiling = ceiling_of(options);
+  const int ceiling = ceiling_of(state, options);
   const int threads = options.threads;
   require(sums.model == fingerprint(state) && sums.scales.size() == state.scales.size(),
           "the statistics were summed against another model, or an earlier state of this one");

@@ -84,8 +84,9 @@ void add_totals(ModelState& state, const Totals& added, int threads) {
 /// that was copied would swallow the rows that contradict it, and never give way to finer ones.
 template <class Lazy = void>
 std::vector<int> grow_scales(ModelState& state, bool afresh, const RegressorOptions& options) {
-  std::vector<int> limits = earned_sizes(state, ceiling_of(options));
-  int room = ceiling_of(options) - state.components();
+  const int ceiling = ceiling_of(state, options);
+  std::vector<int> limits = earned_sizes(state, ceiling);
+  int room = ceiling - state.components();
   for (int s = size_of(state.scales); s < size_of(limits); ++s) {
     if (s == 0 || (afresh && room > 0)) {
       state.scales.push_back(empty_scale(state, options, s, limits[s]));

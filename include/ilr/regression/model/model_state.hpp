@@ -110,6 +110,17 @@ Scale empty_scale(const Knowledge& knowledge, const RegressorOptions& options, i
   return {prior, truncation_for(index)};
 }
 
+/// The most components that this model may grow to. An older one keeps those that it has.
+inline int ceiling_of(const ModelState& state, const RegressorOptions& options) {
+  if (options.max_components > 0 || !state.arm) {
+    return ceiling_of(options);
+  }
+  const Index affordable =
+      recipe::arm_gate_numbers / GateLayout::entries_before(state.frame.inputs);
+  return std::max(static_cast<int>(std::min<Index>(affordable, default_ceiling)),
+                  state.components());
+}
+
 /// The sizes that the scales may have now.
 inline std::vector<int> earned_sizes(const Knowledge& knowledge, int ceiling) {
   if (!knowledge.settings().pooled) {

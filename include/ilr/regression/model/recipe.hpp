@@ -120,6 +120,10 @@ inline constexpr double known_weight = 0.333;
 inline constexpr double size_price = 0.015;
 /// Errors below this share of a joint's torque are not worth a larger mixture.
 inline constexpr double negligible_error = 0.01;
+/// Beside an arm, the gates hold at most this many numbers unless the user sets a ceiling: 2,000
+/// components of seven joints. That bounds the slowest query. Three times as many gain about 1% on
+/// new motion, and up to half on rows between logged ones.
+inline constexpr Index arm_gate_numbers = 504000;
 /// A mixture of more components is arranged for speed, and beside an arm it is rounded.
 inline constexpr int most_lean_components = 32;
 /// Far from the data, a large mixture fades out over so many bits of the broadest gate, and no
