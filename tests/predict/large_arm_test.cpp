@@ -1,3 +1,5 @@
+#include <ilr/regression/freeze/live_tables.hpp>
+
 #include "fuzz/model_target.hpp"
 #include "support/arm_models.hpp"
 
@@ -115,6 +117,23 @@ TEST_F(LargeArm, WhatIsPublishedAsItLearnsIsWhatItWouldSave) {
                  answers(model.predictor(), rows.leftCols(6)).mean),
         1e-5);
     model.update(rows.leftCols(6), rows.rightCols(2));
+  }
+}
+
+TEST_F(LargeArm, AnUpdatedOneHasAnEdgeUnlessItWasSavedWithout) {
+  const RowMatrix rows = state.experience.reservoir->rows().topRows(20);
+  model.update(rows.leftCols(6), rows.rightCols(2));
+  Frozen updated = ilr::detail::freeze(state, {}, 1);
+  const ilr::detail::Fade edge = updated.edge;
+  EXPECT_NEAR(edge.end, frozen.edge.end, 0.1);
+  EXPECT_NEAR(ilr::detail::LiveTables().of(state, {}).edge.end, edge.end, 1e-4);
+
+  const Scratch scratch;
+  for (const ilr::detail::Fade& saved : {edge, ilr::detail::no_edge}) {
+    updated.edge = saved;
+    ilr::detail::save_model(scratch / "model", updated, state, model.options());
+    const Model loaded = Model::load(scratch / "model");
+    EXPECT_EQ(ilr::detail::freeze(ilr::detail::Access::state(loaded), {}, 1).edge.end, saved.end);
   }
 }
 

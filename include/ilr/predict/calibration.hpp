@@ -22,6 +22,7 @@ struct Fade {
   }
 };
 
+inline constexpr Fade no_edge{-2e30, -1e30};  ///< Is 1 for any weight.
 inline constexpr double least_fade_bits = 1;  ///< A narrower fade would jolt the torque.
 
 /// What a query's support, the log of its total gate weight, says about the prediction.

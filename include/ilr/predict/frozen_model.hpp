@@ -78,7 +78,7 @@ struct SharedParts {
   bool narrow = false;
   /// A further share of the mixture beside an arm, by the broadest gate's log weight. Where it is
   /// 0, no other gate is read.
-  Fade edge{-2e30, -1e30};
+  Fade edge = no_edge;
   InputRanges ranges{};  ///< For people to read. No prediction depends on them.
 
   /// Cross-validation takes the fades away, to see the mixture alone.

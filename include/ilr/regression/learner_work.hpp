@@ -149,7 +149,7 @@ RegressorReport Learner<Lazy>::fit(RawRows rows) {
   ModelState state;
   const RegressorReport report =
       fit_model(state, std::move(rows.values), static_cast<int>(rows.inputs), options_);
-  state.as_fitted = true;
+  state.origin = Knowledge::Origin::fit;
   adopt(std::move(state));
   return report;
 }
@@ -177,7 +177,7 @@ RegressorReport Learner<Lazy>::fit_stream(const RowSource& source, const StreamO
   };
   ModelState state;
   const RegressorReport report = fit_stream_model(state, checked, inputs, options_, stream);
-  state.as_fitted = true;
+  state.origin = Knowledge::Origin::fit;
   adopt(std::move(state));
   return report;
 }
@@ -191,7 +191,7 @@ Index Learner<Lazy>::update(RawRows rows, Source source) {
   ModelState& state = learned_->state;
   const Index spikes = update_model(state, learned_->judge, std::move(rows.values),
                                     static_cast<int>(rows.inputs), source, options_);
-  state.as_fitted = false;
+  state.origin = Knowledge::Origin::update;
   inputs_ = state.frame.inputs;
   outputs_ = state.frame.outputs;
   return spikes;
@@ -209,7 +209,7 @@ template <class Lazy>
 void Learner<Lazy>::update(const RowSums& sums) {
   require_learned();
   add_sums(learned_->state, sums, options_);
-  learned_->state.as_fitted = false;
+  learned_->state.origin = Knowledge::Origin::update;
   learned_->judge = {};
 }
 

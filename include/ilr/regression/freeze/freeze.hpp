@@ -69,8 +69,9 @@ struct Freezer {
 
   /// Precondition: every scale has been added.
   template <class Lazy = void>
-  FrozenModel& finish(const Knowledge& knowledge, std::optional<Fallback> kind) {
-    write_outskirts(writer, knowledge, outline, kind);
+  FrozenModel& finish(const Knowledge& knowledge, std::optional<Fallback> kind,
+                      bool with_edge = false) {
+    write_outskirts(writer, knowledge, outline, kind, with_edge);
     return writer.model();
   }
 
@@ -139,19 +140,20 @@ Freezer freezer_of(const ModelState& state, int threads) {
   return freezer;
 }
 
-template <class Lazy = void>
-bool freezes_narrow(const ModelState& state) {
-  return state.as_fitted && state.arm && state.frame.monomials.degree() == 1 &&
-         state.components() > recipe::most_lean_components;
+inline bool freezes_with_edge(const ModelState& state) {
+  return state.arm && state.frame.monomials.degree() == 1 &&
+         state.components() > recipe::most_lean_components &&
+         state.origin != Knowledge::Origin::file_without_edge;
+}
+
+inline bool freezes_narrow(const ModelState& state) {
+  return freezes_with_edge(state) && state.origin == Knowledge::Origin::fit;
 }
 
 template <class Lazy = void>
 FrozenModel freeze(const ModelState& state, std::optional<Fallback> kind, int threads) {
   Freezer freezer = freezer_of(state, threads);
-  FrozenModel& model = freezer.finish(state, kind);
-  if (freezes_narrow(state) && model.far_mean.empty()) {
-    model.edge = edge_of(freezer.writer, freezer.outline);
-  }
+  FrozenModel& model = freezer.finish(state, kind, freezes_with_edge(state));
   if (freezes_narrow(state)) {
     narrow_records(model);
   }

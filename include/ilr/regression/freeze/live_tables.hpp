@@ -31,7 +31,7 @@ class LiveTables {
     for (int s = 0; s < size_of(state.scales); ++s) {
       rewrite(*freezer, s, state.scales[s], state.pooling);
     }
-    const FrozenModel& model = freezer->finish(state, options.fallback);
+    const FrozenModel& model = freezer->finish(state, options.fallback, freezes_with_edge(state));
     places_[0].round = round_;
     Tables tables(model, arrays_of(model), arm_tables_);
     arm_tables_ = tables.arm_tables();

@@ -19,31 +19,32 @@ struct Outline {
   AnyMatrix finest_points;  ///< The finest components' centres, as the gates see them.
 };
 
-/// The squared distance, under the broadest gate, at which the data end. The finest components'
-/// centres, as `points`, show it, even if a standstill has shrunk that gate.
-template <class Lazy = void>
-inline double fringe_distance(const FrozenWriter& writer, const AnyMatrix& points,
-                              const Pooling& pooling) {
-  std::vector<double> squares(points.cols());
-  for (Index k = 0; k < points.cols(); ++k) {
-    squares[k] = pooling.freedom * writer.broadest_square(points.col(k));
+/// Where the data end under the broadest gate. The finest components' centres, as `points`, show
+/// it, even if a standstill has shrunk that gate.
+struct Reach {
+  template <class Lazy = void>
+  Reach(const FrozenWriter& writer, const AnyMatrix& points, const Pooling& pooling) {
+    std::vector<double> squares(points.cols());
+    for (Index k = 0; k < points.cols(); ++k) {
+      const double square = writer.broadest_square(points.col(k));
+      farthest = std::max(farthest, square);
+      squares[k] = pooling.freedom * square;
+    }
+    fringe = std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
+                      recipe::fringe_margin * quantile(squares, recipe::fringe_share));
   }
-  return std::max(recipe::fringe_distance * static_cast<double>(points.rows() + 4),
-                  recipe::fringe_margin * quantile(squares, recipe::fringe_share));
-}
+
+  double fringe = 0;    ///< A squared distance.
+  double farthest = 0;  ///< The largest `broadest_square`.
+};
 
 /// For `SharedParts::edge`: from where the fallback outweighs the broadest gate, but well beyond
 /// every one of the finest components. Precondition: the fallback is written.
 template <class Lazy = void>
-inline Fade edge_of(FrozenWriter& writer, const Outline& outline) {
+inline Fade edge_of(FrozenWriter& writer, const Reach& reach) {
   const FrozenModel& model = writer.model();
   const float exponent = model.records[model.record().size + RecordLayout::exponent];
-  double lowest = writer.peak(1);
-  for (Index k = 0; k < outline.finest_points.cols(); ++k) {
-    lowest = std::min(
-        lowest, writer.peak(1) -
-                    exponent * std::log2(1 + writer.broadest_square(outline.finest_points.col(k))));
-  }
+  const double lowest = writer.peak(1) - exponent * std::log2(1 + reach.farthest);
   const double end = std::min<double>(writer.peak(0), lowest - recipe::edge_margin);
   return {end - recipe::edge_bits, end};
 }
@@ -72,7 +73,7 @@ inline Calibration rough_calibration(const FrozenModel& model, const Pooling& po
 /// written.
 template <class Lazy = void>
 inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
-                            const Outline& outline, std::optional<Fallback> kind) {
+                            const Outline& outline, std::optional<Fallback> kind, bool with_edge) {
   const Frame& frame = knowledge.frame;
   const PriorParameters& prior = knowledge.prior;
   const Pooling& pooling = knowledge.pooling;
@@ -89,8 +90,9 @@ inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
   expert.bottomLeftCorner(frame.outputs, 1 + frame.features()).setZero();
   PooledGate gate = pooled_gate(to_gate(prior).predictive(), outline.unused_rows, pooling);
   double fringe = -1e30;
+  std::optional<Reach> reach;
   if (knowledge.settings().pooled) {
-    const double distance = fringe_distance(writer, outline.finest_points, pooling);
+    const double distance = reach.emplace(writer, outline.finest_points, pooling).fringe;
     fringe = writer.peak(1) - drop_at(distance, knowledge);
     gate = fallback_gate(writer.peak(1), recipe::fallback_distance * distance, knowledge, spreads);
   }
@@ -104,6 +106,7 @@ inline void write_outskirts(FrozenWriter& writer, const Knowledge& knowledge,
   model.calibration.change_units(spreads.columns.tail(frame.outputs),
                                  writer.spreads().columns.tail(frame.outputs));
   model.calibration.widening = knowledge.widening;
+  model.edge = with_edge && reach && !kind ? edge_of(writer, *reach) : no_edge;
   model.far_mean.clear();
   if (knowledge.arm && kind) {
     // The fallback's gate is flat, so its peak is the support where it alone is left.

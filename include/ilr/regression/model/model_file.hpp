@@ -70,7 +70,11 @@ inline Knowledge read_knowledge(ByteReader& in, const FrozenModel& frozen) {
   Knowledge knowledge;
   knowledge.preset = static_cast<Preset>(in.integer(0, 2));
   knowledge.arm = frozen.arm;
-  knowledge.as_fitted = frozen.narrow;
+  if (frozen.narrow) {
+    knowledge.origin = Knowledge::Origin::fit;
+  } else if (frozen.edge.end <= no_edge.end && frozen.far_mean.empty()) {
+    knowledge.origin = Knowledge::Origin::file_without_edge;
+  }
   knowledge.ranges = frozen.ranges;
   knowledge.widening = frozen.calibration.widening;
   Frame& frame = knowledge.frame;

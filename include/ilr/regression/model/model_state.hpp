@@ -37,9 +37,11 @@ struct Knowledge {
   std::vector<double> widening;
   Experience experience;
   InputRanges ranges;
-  /// Whether it is as a fit left it. Only then may its predictor be narrow: one that goes on
-  /// learning must agree with the tables that are published as it learns.
-  bool as_fitted = false;
+  /// What last changed it. Only after a fit may its predictor be narrow: one that goes on learning
+  /// must agree with the tables that are published as it learns. One that was saved without an edge
+  /// must predict as it did.
+  enum class Origin { update, fit, file_without_edge };
+  Origin origin = Origin::update;
 
   /// The number of rows learned.
   [[nodiscard]] double rows() const { return totals.targets.weight() + experience.weightless_rows; }
