@@ -46,9 +46,11 @@ struct JointMixture {
       double distance = 1;
       double torque = component[Layout::level];
       Features pull{};  // Half the gradient of the distance.
+      ILR_UNROLL
       for (int i = 0; i < inputs; ++i) {
         const float* row = &component[Layout::whitening + triangle(i)];
         double white = component[Layout::shifts + i];
+        ILR_UNROLL
         for (int k = 0; k <= i; ++k) {
           white += row[k] * point[k];
         }

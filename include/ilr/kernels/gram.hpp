@@ -6,12 +6,14 @@
 
 namespace ilr::detail {
 
-/// The mean and scatter of a table that is stored by columns. Its plain twin is `Moments::add`.
+/// The mean and scatter of a table that is stored by columns, once its rows are scaled. Its plain
+/// twin is `Moments::add`.
 struct GramJob {
-  double* table;  ///< [column][row]. It is left centred.
+  double* table;  ///< [column][row]. It is left scaled and centred.
   std::ptrdiff_t columns;
   std::ptrdiff_t rows;    ///< At least 1.
   std::ptrdiff_t stride;  ///< `rows`, rounded up to a multiple of 8.
+  const double* scales;   ///< `stride` factors, one for each row.
   double* mean;
   double* scatter;  ///< `columns` × `columns`.
 
@@ -34,6 +36,9 @@ struct GramJob {
   /// Summing differences from one of the rows keeps a constant column exact.
   template <class Doubles>
   ILR_KERNEL double centre(double* column) const noexcept {
+    for (std::ptrdiff_t row = 0; row < stride; row += Doubles::size) {
+      (Doubles::load(column + row) * Doubles::load(scales + row)).store(column + row);
+    }
     const double origin = column[0];
     for (std::ptrdiff_t row = rows; row < stride; ++row) {
       column[row] = origin;

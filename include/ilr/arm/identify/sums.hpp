@@ -148,17 +148,15 @@ class ColumnSums {
       table[(columns - 1) * stride + i] = rows_(first + i, 3 * joints_ + j);
     }
     // The rows of a `LogSample` have weights. Only sums of raw products are used, so scaling does.
-    if (const Index at = Index{4 + friction_columns} * joints_ + j; at < rows_.cols()) {
-      using Column = Eigen::Map<Eigen::ArrayXd>;
-      std::array<double, piece> scales{};
-      Column(scales.data(), count) = rows_.col(at).segment(first, count);
-      for (Index k = 0; k < columns; ++k) {
-        Column(table + k * stride, count) *= Column(scales.data(), count);
-      }
+    const Index at = Index{4 + friction_columns} * joints_ + j;
+    std::array<double, piece> scales{};
+    for (Index i = 0; i < count; ++i) {
+      scales[i] = at < rows_.cols() ? rows_(first + i, at) : 1;
     }
     Vector<Dynamic> mean(columns);
     AnyMatrix scatter(columns, columns);
-    dispatch(kernel_, GramJob{table, columns, count, stride, mean.data(), scatter.data()});
+    dispatch(kernel_,
+             GramJob{table, columns, count, stride, scales.data(), mean.data(), scatter.data()});
     return {Unchecked(), static_cast<double>(count), std::move(mean), std::move(scatter)};
   }
 
