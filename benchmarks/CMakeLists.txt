@@ -23,6 +23,15 @@ target_compile_options(ilr_benchmarks_native PRIVATE -O3 -march=native -w -DWITH
 set_target_properties(ilr_benchmarks_native PROPERTIES UNITY_BUILD ON)
 target_link_libraries(ilr_benchmarks_native PRIVATE ilr::ilr benchmark::benchmark_main)
 
+# Only Pinocchio's headers are used, so it needs none of the libraries that it was packaged with.
+find_path(PINOCCHIO_INCLUDE_DIR pinocchio/algorithm/rnea.hpp HINTS ${PROJECT_BINARY_DIR}/pinocchio/include)
+add_executable(ilr_benchmarks_pinocchio EXCLUDE_FROM_ALL pinocchio.cpp)
+target_compile_options(ilr_benchmarks_pinocchio PRIVATE -O3 -march=native -w)
+target_link_libraries(ilr_benchmarks_pinocchio PRIVATE ilr::ilr benchmark::benchmark_main)
+if(PINOCCHIO_INCLUDE_DIR)
+  target_include_directories(ilr_benchmarks_pinocchio SYSTEM PRIVATE ${PINOCCHIO_INCLUDE_DIR})
+endif()
+
 add_executable(ilr_memory memory.cpp)
 target_link_libraries(ilr_memory PRIVATE ilr::compiled)
 

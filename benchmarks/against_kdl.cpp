@@ -1,8 +1,5 @@
 // The default model of real arms, against the Newton-Euler torque of Orocos KDL for seven joints.
 
-#include <benchmark/benchmark.h>
-
-#include <chrono>
 #include <filesystem>
 #include <kdl/chaindynparam.hpp>
 #include <kdl/chainidsolver_recursive_newton_euler.hpp>
@@ -10,6 +7,7 @@
 
 #include "support/chains.hpp"
 #include "support/kdl.hpp"
+#include "timing.hpp"
 #include "workloads.hpp"
 
 namespace bench {
@@ -22,6 +20,7 @@ struct RealArm {
   RowMatrix queries{};
   RowMatrix motion{};  ///< The same rows in time order.
   ilr::Predictor<21, 7> predictor{};
+  ilr::Predictor<21, 7> published{};  ///< As an `OnlineLearner` does, after an update.
   double megabytes = 0;
 
   void prepare(benchmark::State& state) {
@@ -32,6 +31,8 @@ struct RealArm {
       ilr::Regressor<21, 7> model(options);
       model.fit(workload.x, workload.y);
       predictor = model.predictor();
+      model.update(workload.x.topRows(100), workload.y.topRows(100));
+      published = ilr::detail::Access::live_predictor(model, {});
       queries = workload.queries;
       const test::Task rows = test::load_task(task);
       motion = rows.x(rows.test);
@@ -45,36 +46,6 @@ struct RealArm {
   }
 };
 
-template <class Call>
-double seconds_of(const Call& call) {
-  const auto start = std::chrono::steady_clock::now();
-  benchmark::DoNotOptimize(call());
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-/// Times `call` on each query in turn. A cold one is the median of calls that each follow a sweep
-/// of 128 MB through the caches.
-template <class Call>
-void time_calls(benchmark::State& state, const RowMatrix& queries, bool cold, const Call& call) {
-  using Query = Eigen::Matrix<double, 21, 1>;
-  std::vector<std::uint64_t> ballast(cold ? std::size_t{1} << 24U : 0);
-  for (Index i = 0; state.KeepRunning(); ++i) {
-    std::vector<double> times;
-    for (Index k = 0; cold && k < 61; ++k) {
-      for (std::size_t at = 0; at < ballast.size(); at += 8) {
-        benchmark::DoNotOptimize(++ballast[at]);
-      }
-      const Query query = queries.row(k);
-      times.push_back(seconds_of([&] { return call(query); }));
-    }
-    if (cold) {
-      state.SetIterationTime(ilr::detail::quantile(times, 0.5));
-    } else {
-      benchmark::DoNotOptimize(call(Query(queries.row(i % queries.rows()))));
-    }
-  }
-}
-
 void time_kdl(benchmark::State& state, const RowMatrix& queries, bool cold) {
   ilr::Random random(1);
   const KDL::Chain chain = test::kdl_chain_of(test::random_chain(7, 0, random));
@@ -86,6 +57,18 @@ void time_kdl(benchmark::State& state, const RowMatrix& queries, bool cold) {
       arrays[order].data = query.segment(7 * order, 7);
     }
     return solver.CartToJnt(arrays[0], arrays[1], arrays[2], none, arrays[3]);
+  });
+}
+
+void time_kdl_mass_matrix(benchmark::State& state, const RowMatrix& queries) {
+  ilr::Random random(1);
+  const KDL::Chain chain = test::kdl_chain_of(test::random_chain(7, 0, random));
+  KDL::ChainDynParam solver(chain, {0, 0, -9.81});
+  KDL::JntArray q(7);
+  KDL::JntSpaceInertiaMatrix mass(7);
+  time_calls(state, queries, false, [&](const auto& query) {
+    q.data = query.head(7);
+    return solver.JntToMass(q, mass);
   });
 }
 
@@ -135,8 +118,10 @@ void add_real_arm(const std::string& task, std::uint64_t seed) {
     };
   };
   for (const bool cold : {false, true}) {
-    add("kdl", cold,
-        [arm](benchmark::State& state, bool swept) { time_kdl(state, arm->queries, swept); });
+    if (seed == 1) {
+      add("kdl", cold,
+          [arm](benchmark::State& state, bool swept) { time_kdl(state, arm->queries, swept); });
+    }
     add("mean", cold, single(ilr::Want::mean));
   }
   add("stddev", false, single(ilr::Want::stddev));
@@ -156,17 +141,11 @@ void add_real_arm(const std::string& task, std::uint64_t seed) {
       ->UseManualTime()
       ->Iterations(1)
       ->Unit(benchmark::kMicrosecond);
-  add("kdl_mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
-    ilr::Random random(1);
-    const KDL::Chain chain = test::kdl_chain_of(test::random_chain(7, 0, random));
-    KDL::ChainDynParam solver(chain, {0, 0, -9.81});
-    KDL::JntArray q(7);
-    KDL::JntSpaceInertiaMatrix mass(7);
-    time_calls(state, arm->queries, false, [&](const auto& query) {
-      q.data = query.head(7);
-      return solver.JntToMass(q, mass);
+  if (seed == 1) {
+    add("kdl_mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
+      time_kdl_mass_matrix(state, arm->queries);
     });
-  });
+  }
   add("mass_matrix", false, [arm](benchmark::State& state, bool /*cold*/) {
     const ilr::Dynamics<7> body = arm->predictor.dynamics();
     Eigen::Matrix<double, 7, 7> mass;
@@ -191,6 +170,11 @@ void add_real_arm(const std::string& task, std::uint64_t seed) {
     time_calls(state, arm->motion, false, [&](const auto& query) {
       return observer.update(query.head(7), query.segment(7, 7), query.tail(7));
     });
+  });
+  add("published", false, [arm](benchmark::State& state, bool /*cold*/) {
+    auto out = arm->published.make_output(ilr::Want::mean);
+    time_calls(state, arm->queries, false,
+               [&](const auto& query) { return arm->published.predict(query, out); });
   });
   add("far", false, [arm](benchmark::State& state, bool /*cold*/) {
     const RowMatrix far = spread_out(arm->queries, 30);

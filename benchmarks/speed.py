@@ -69,22 +69,30 @@ def report_prediction(results: Results, arm: str) -> None:
     show(f"{arm}: online rows a second / the arm's 500", 1 / online / 500, f"{1 / online:.0f}")
 
 
-def report_against_kdl(results: Results) -> None:
-    """Each figure is that of the worst seed."""
+def report_against_libraries(results: Results, pinocchio: Results) -> None:
+    """Each figure is that of the worst seed. `pinocchio` is empty if that is not installed."""
     measures: dict[tuple[str, ...], list[dict[str, float]]] = {}
     for name, run in sorted(results.items()):
         if name.startswith("real/"):
             _, task, _, *measure = name.split("/")
             measures.setdefault((task, *measure), []).append(run)
+    print("| Measure | Over KDL | Over Pinocchio | From |\n|---|---|---|---|")
     for (task, what, *cold), runs in measures.items():
-        if not what.startswith("kdl"):
-            kdl = measures[(task, "kdl_mass_matrix" if what == "mass_matrix" else "kdl", *cold)]
-            compare(f"{task}: {' '.join(cold + [what])} / KDL", max(run["seconds"] for run in runs),
-                    min(run["seconds"] for run in kdl))
-        elif what == "kdl" and not cold:
+        if what.startswith("kdl"):
+            continue
+        own = max(run["seconds"] for run in runs)
+        is_torque = what != "mass_matrix"
+        peers_runs = [measures[(task, "kdl" if is_torque else "kdl_mass_matrix", *cold)][0],
+                      pinocchio.get(f"pinocchio_torque/{'cold' if cold else 'warm'}")
+                      if is_torque else None]
+        ratios = " | ".join(f"{own / run['seconds']:.3g}" if run else "" for run in peers_runs)
+        times = ", ".join(f"{run['seconds'] * 1e6:.3g} µs" for run in peers_runs if run)
+        print(f"| {task}: {' '.join(cold + [what])} | {ratios} | {own * 1e6:.3g} µs, {times} |")
+        if what == "mean" and not cold:
             largest = max(runs, key=lambda run: run["megabytes"])
-            show(f"{task}: the exported file", largest["megabytes"],
-                 f"MB, {largest['components']:.0f} components")
+            print(f"| {task}: the exported file | | | {largest['megabytes']:.3g} MB, "
+                  f"{largest['components']:.0f} components |")
+    print()
 
 
 def report_fitting(results: Results, data: Path) -> None:
@@ -136,11 +144,12 @@ def main() -> None:
     data = os.environ.get("ILR_DATA_DIR")
     print("Measuring takes several minutes." + ("" if data else " Set ILR_DATA_DIR for SARCOS."))
     results = run_benchmarks(folder / "ilr_benchmarks", ".")
+    if data:
+        report_against_libraries(results, run_benchmarks(folder / "ilr_benchmarks_pinocchio", "."))
     print("| Measure | Ratio | From |\n|---|---|---|")
     if "online/wam" in results:
         report_prediction(results, "wam")
     if data:
-        report_against_kdl(results)
         report_prediction(results, "sarcos")
         names = ["predict/sarcos/mean", "fit/one_thread"]
         native = run_benchmarks(folder / "ilr_benchmarks_native", "|".join(names))
