@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -11,6 +12,12 @@ struct Access {
   template <int In = Dynamic, int Out = Dynamic>
   static Predictor<In, Out> predictor(Tables model, const PredictorOptions& options = {}) {
     return {std::move(model), options};
+  }
+
+  template <int In, int Out>
+  static std::string load(Predictor<In, Out>& predictor, const std::string& path,
+                          const PredictorOptions& options) {
+    return predictor.load(path, options);
   }
 
   /// Precondition: the model has these sizes.

@@ -185,6 +185,9 @@ class Predictor {
         window_(detail::window_for(*model_, options.tolerance)),
         kernel_(options.kernel) {}
 
+  /// Returns why it cannot, or else nothing. As a member, it is part of `ilr::compiled`.
+  std::string load(const std::string& path, const PredictorOptions& options);
+
   [[nodiscard]] detail::Shape shape() const noexcept {
     return model_ ? detail::shape_of(*model_)
                   : detail::Shape{std::max(In, 0), std::max(Out, 0), 0, 0};

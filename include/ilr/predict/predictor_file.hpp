@@ -202,19 +202,30 @@ inline std::string load_frozen(const std::string& path, int inputs, int outputs,
 
 }  // namespace detail
 
+template <int In, int Out>
+std::string Predictor<In, Out>::load(const std::string& path, const PredictorOptions& options) {
+  detail::FrozenModel model;
+  const char* const bad_options = detail::fault_in(options);
+  std::string fault =
+      bad_options != nullptr ? bad_options : detail::load_frozen(path, In, Out, model);
+  if (fault.empty()) {
+    *this = Predictor(detail::Tables(model), options);
+  }
+  return fault;
+}
+
 /// Reads a saved predictor, or that of a saved `Regressor`, without any of the learning code. If it
 /// cannot, it gives nothing and says why in `error`. It works under `-fno-exceptions`.
 template <int In = Dynamic, int Out = Dynamic>
 std::optional<Predictor<In, Out>> try_load_predictor(const std::string& path, std::string& error,
                                                      const PredictorOptions& options = {}) {
-  detail::FrozenModel model;
-  const char* const bad_options = detail::fault_in(options);
-  error = bad_options != nullptr ? bad_options : detail::load_frozen(path, In, Out, model);
+  Predictor<In, Out> predictor;
+  error = detail::Access::load(predictor, path, options);
   if (!error.empty()) {
     error = "cannot load " + path + ": " + error;
     return std::nullopt;
   }
-  return detail::Access::predictor<In, Out>(detail::Tables(model), options);
+  return predictor;
 }
 
 #ifdef ILR_HAS_EXCEPTIONS
