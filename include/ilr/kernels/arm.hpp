@@ -16,11 +16,11 @@ struct ArmLayout {
   /// The rows of the table of a query's columns, which the doubt reads. A row has a `float` for
   /// each joint, and the rigid bodies' columns lack the joint's gain.
   struct Rows {
-    int slots = friction_columns;  ///< The friction columns come before these.
+    int terms = friction_columns;  ///< The friction columns come before these.
     int links, frames, gain;
 
     constexpr Rows(int joints, int slot_count)
-        : links(slots + slot_count), frames(links + 10 * joints), gain(frames + 4 * joints) {}
+        : links(terms + slot_count), frames(links + 10 * joints), gain(frames + 4 * joints) {}
   };
 
   using Table = JointRows<friction_columns + most_slots + 14 * longest_chain + 1, float>;
@@ -68,7 +68,7 @@ struct ArmJob {
     const int passes = guessed != nullptr ? 2 : 1;
     for (int first = 0; first < count; first += Doubles::size) {
       const JointLanes<Doubles> in{padded + longest_chain, count, first};
-      const Doubles own = own_terms(in, columns.from(rows.slots));
+      const Doubles own = own_terms(in, columns.from(rows.terms));
       const Doubles effort = chain.efforts(first);
       columns.note(rows.gain, first, effort);
       const Doubles rigid = effort * in.number(arm.chain.numbers, ChainLayout::gain);

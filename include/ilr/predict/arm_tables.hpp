@@ -33,13 +33,13 @@ class ArmTables {
         count_(model_->mechanism.joints()),
         guessing_(*model_, false),
         remembering_(*model_, model_->remembers) {
-    std::vector<std::vector<Index>> slots;
+    std::vector<std::vector<Index>> taken;
     for (int j = 0; j < count_; ++j) {
       add_link(j);
-      slots.push_back(add_terms(j));
+      taken.push_back(add_terms(j));
     }
     for (int j = 0; j < count_; ++j) {
-      doubts_.emplace_back(model_->joints[j].doubt, places_of_columns(j, slots[j]));
+      doubts_.emplace_back(model_->joints[j].doubt, places_of_columns(j, taken[j]));
     }
     for (const DoubtTables& doubt : doubts_) {
       doubt_joints_.push_back(doubt.layout());
@@ -125,7 +125,7 @@ class ArmTables {
   /// Returns the slot of each.
   std::vector<Index> add_terms(int j) {
     const ArmModel::Joint& joint = model_->joints[j];
-    std::vector<Index> slots;
+    std::vector<Index> taken;
     for (int k = 0; k < size_of(joint.terms); ++k) {
       const JointTerm& term = joint.terms[k];
       const TermSlot wanted{term.shape, term.input - j,
@@ -137,15 +137,15 @@ class ArmTables {
       const Index s = std::find_if(slots_.begin(), slots_.end(), fits) - slots_.begin();
       slots_.resize(std::max<Index>(size_of(slots_), s + 1), wanted);
       slots_[s].joints |= 1U << j;
-      slots.push_back(s);
+      taken.push_back(s);
       place(slots_[s].numbers, 0, j,
             std::array{term.gain, term.shift, term.other_gain, joint.weights[k]});
     }
-    return slots;
+    return taken;
   }
 
-  /// In the table of a query, for a joint whose terms have these `slots`.
-  [[nodiscard]] std::vector<Index> places_of_columns(int j, const std::vector<Index>& slots) const {
+  /// In the table of a query, for a joint whose terms have `taken` these slots.
+  [[nodiscard]] std::vector<Index> places_of_columns(int j, const std::vector<Index>& taken) const {
     const ArmLayout::Rows rows(count_, size_of(slots_));
     std::vector<Index> places;
     const auto add = [&](Index begin, Index end) {
@@ -154,8 +154,8 @@ class ArmTables {
       }
     };
     add(0, model_->friction_count());
-    for (const Index slot : slots) {
-      add(rows.slots + slot, rows.slots + slot + 1);
+    for (const Index slot : taken) {
+      add(rows.terms + slot, rows.terms + slot + 1);
     }
     add(rows.links + j * link_parameters, rows.gain + 1);
     return places;
