@@ -42,7 +42,7 @@ struct ArmLayout {
 struct ArmJob {
   const ArmLayout& arm;
   const double* x;
-  const double* history;  ///< The friction states, or null if they are to be guessed.
+  const double* history;  ///< As for `FrictionLayout::torque`.
   double* torques;        ///< With room for `longest_chain`.
   double* guessed;        ///< The same without the history, or null.
   float* doubts;          ///< Zeros, which become what `DoubtLayout` says, or null.

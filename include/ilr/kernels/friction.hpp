@@ -40,8 +40,9 @@ struct FrictionLayout {
   bool has_mixtures = false;
   JointRows<rows> numbers{};  ///< All zero for an arm without such friction.
 
-  /// `history` has the states as in a `StateRow`, or is null if they are to be guessed. It notes
-  /// each of the `columns` and, with mixtures, the `features`.
+  /// `history` has the states as in a `StateRow`, with room to read a whole register from each
+  /// block, or is null if they are to be guessed. It notes each of the `columns` and, with
+  /// mixtures, the `features`.
   template <class Doubles, class Columns>
   [[nodiscard]] ILR_KERNEL Doubles torque(const JointLanes<Doubles>& in, const double* history,
                                           const Doubles& rigid, JointFeatures::Table& features,
@@ -52,7 +53,6 @@ struct FrictionLayout {
     if (history != nullptr) {
       ILR_UNROLL
       for (std::ptrdiff_t k = 0; k < friction_states; ++k) {
-        // Lanes beyond the last joint read into the next block, which always exists.
         values[k] = Doubles::load(history + k * in.count + in.first);
       }
     } else {

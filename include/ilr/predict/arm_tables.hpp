@@ -67,13 +67,19 @@ class ArmTables {
   template <class Lazy = void>
   void write(Kernel kernel, const ArmQuery& query, ArmAnswer& answer, bool with_guess = false,
              std::optional<DoubtRange> range = {}) const noexcept {
+    const double* history = model_->has_history(query) ? query.states : nullptr;
+    // A register of eight, read from the last state of so few joints, would reach beyond their row.
+    std::optional<StateRow> padded;
+    if (history != nullptr && count_ < 4) {
+      std::copy_n(history, state_blocks * count_, padded.emplace().data());
+      history = padded->data();
+    }
     std::array<float, most_joints> doubts{};
     const bool ran =
         fits_kernels() &&
-        dispatch(kernel,
-                 ArmJob{layout_, query.x, model_->has_history(query) ? query.states : nullptr,
-                        answer.torques.data(), with_guess ? answer.guessed.data() : nullptr,
-                        range ? doubts.data() : nullptr, range.value_or(DoubtRange())});
+        dispatch(kernel, ArmJob{layout_, query.x, history, answer.torques.data(),
+                                with_guess ? answer.guessed.data() : nullptr,
+                                range ? doubts.data() : nullptr, range.value_or(DoubtRange())});
     finish(ran, query, answer.torques.data());
     if (with_guess) {
       finish(ran, {query.x}, answer.guessed.data());
