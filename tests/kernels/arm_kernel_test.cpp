@@ -107,11 +107,11 @@ void expect_plain_results(const ilr::detail::ArmTables& tables, ilr::Kernel kern
 
 TEST_P(EachKernel, AnArmsTorqueAndDoubtAreThoseOfThePlainModel) {
   Random random(1);
-  for (const int joints : {1, 2, 3, 4, 5, 7, 9, 16}) {
+  for (const int joints : {1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 16}) {
     const ilr::detail::ArmTables tables(std::make_shared<const ilr::detail::ArmModel>(
-        random_arm(joints, random, joints % 2 == 1 && joints != 7)));
+        random_arm(joints, random, joints < 4 || joints == 11)));
     // With terms that read anywhere, a long arm has too many kinds for the kernel.
-    EXPECT_EQ(tables.fits_kernels(), joints != 5 && joints != 9) << joints;
+    EXPECT_EQ(tables.fits_kernels(), joints != 11) << joints;
     // The largest is beyond what `float` holds.
     for (const double size : {0.0, 1e-20, 0.1, 1.0, 30.0, 1e12}) {
       SCOPED_TRACE(testing::Message() << joints << ' ' << size);
