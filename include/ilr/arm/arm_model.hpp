@@ -128,10 +128,9 @@ struct ArmModel {
     return sum;
   }
 
-  /// The variance of each torque that comes from not knowing the parameters and the geometry, in
-  /// units of its spread.
-  template <class Lazy = void>
-  void write_doubts(const ArmQuery& query, double* doubts) const noexcept {
+  /// Calls `use(j, values)` with all the columns of each joint, as `JointDoubt` reads them.
+  template <class Use>
+  void visit_columns(const ArmQuery& query, const Use& use) const noexcept {
     const auto at = conditions(query);
     const ArmColumns columns(mechanism, query.x, links.data());
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only the start is used.
@@ -141,8 +140,15 @@ struct ArmModel {
       std::copy_n(joint.friction(has_history(query)).columns(at[j]).begin(), friction_count(),
                   row.begin());
       columns.write(j, joint.terms, 1, row.data() + friction_count());
-      doubts[j] = joint.doubt.at(row.data());
+      use(j, row.data());
     }
+  }
+
+  /// The variance of each torque that comes from not knowing the parameters and the geometry, in
+  /// units of its spread.
+  template <class Lazy = void>
+  void write_doubts(const ArmQuery& query, double* doubts) const noexcept {
+    visit_columns(query, [&](int j, const double* row) { doubts[j] = joints[j].doubt.at(row); });
   }
 
   /// jacobian += ∂ torques / ∂ x, where it is stored by columns. States that the query brings are

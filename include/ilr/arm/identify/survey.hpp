@@ -44,6 +44,11 @@ struct LogSurvey {
             {first + Index{2} * joints, first + Index{3} * joints}};
   }
 
+  /// One over the root mean square of a joint's torque.
+  [[nodiscard]] double load_gain(int j) const {
+    return 1 / std::hypot(spread[torque(j)], mean[torque(j)]);
+  }
+
   // The columns of a joint, after its position.
   [[nodiscard]] int velocity(int j) const { return joints + j; }
   [[nodiscard]] int acceleration(int j) const { return 2 * joints + j; }

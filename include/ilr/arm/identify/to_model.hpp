@@ -28,7 +28,7 @@ inline ArmModel model_of(const ArmEstimate& arm, const ArmLog& whole) {
   for (int j = 0; j < design.joints(); ++j) {
     ArmModel::Joint& joint = model.joints[j];
     joint.spread = log.spread[log.torque(j)];
-    joint.guessing.load_gain = 1 / std::hypot(joint.spread, log.mean[log.torque(j)]);
+    joint.guessing.load_gain = log.load_gain(j);
     joint.guessing.speed_gain = 1 / (arm_recipe::mixture_speed * log.spread[log.velocity(j)]);
     std::copy_n(&weights[design.terms_start(j)], friction_columns, joint.guessing.weights.begin());
     joint.remembering = joint.guessing;
