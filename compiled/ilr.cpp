@@ -11,6 +11,7 @@
 namespace ilr {
 
 template class detail::Learner<>;
+template struct detail::Planner<>;
 
 // The sizes that predict/predictor.hpp promises.
 template class Predictor<>;

@@ -27,7 +27,7 @@ function(ilr_add_tests name)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${name} PRIVATE ilr_test_support)
-  set(sharing GearedArm BumpyArm FailedSensor)
+  set(sharing GearedArm BumpyArm FailedSensor TimidModel)
   list(JOIN sharing .*: filter)
   gtest_discover_tests(${name} TEST_FILTER -LearnedWam.*:${filter}.* DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   if(regression/arm_test.cpp IN_LIST ARGN)
@@ -46,6 +46,7 @@ set(part_tests distributions/gaussian_family_test.cpp distributions/weights_test
                arm/dynamics_test.cpp arm/friction_memory_test.cpp)
 set(model_tests predict/predictor_test.cpp predict/large_arm_test.cpp
                 control/feed_forward_test.cpp control/contact_observer_test.cpp
+                plan/motion_test.cpp plan/doubt_test.cpp
                 regression/arm_test.cpp regression/arm_update_test.cpp regression/friction_test.cpp
                 regression/faults_test.cpp regression/description_test.cpp regression/dynamics_test.cpp
                 regression/compact_test.cpp regression/mixture_size_test.cpp regression/fit_test.cpp

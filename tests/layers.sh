@@ -6,7 +6,7 @@ source=$(realpath "$1")
 cd "$source/include/ilr"
 
 # The headers that are named hold only options or terms, which the folders beside them read.
-layers='core kernels storage distributions mixture arm/joint_terms.hpp legacy arm arm/identify predict predict.hpp control regression/options.hpp
+layers='core kernels storage distributions mixture arm/joint_terms.hpp legacy arm arm/identify predict predict.hpp control plan regression/options.hpp
   regression/stream_fit.hpp regression/model regression/baseline regression/freeze
   regression/validate regression/learn regression io signal .'
 

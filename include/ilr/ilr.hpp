@@ -13,6 +13,7 @@
 #include "ilr/mixture/gaussian.hpp"
 #include "ilr/mixture/local_regression.hpp"
 #include "ilr/mixture/truncated_dp_mixture.hpp"
+#include "ilr/plan/plan.hpp"
 #include "ilr/predict.hpp"
 #include "ilr/regression/metrics.hpp"
 #include "ilr/regression/online_learner.hpp"

@@ -74,6 +74,14 @@ class SimulatedChain {
         add_sines(rows, j, motion);
       }
     }
+    return along(rows.leftCols(3 * n));
+  }
+
+  /// The same along some states (q, qd, qdd).
+  [[nodiscard]] ilr::RowMatrix along(const ilr::RowMatrix& states) const {
+    const ilr::Index n = chain_.joints();
+    ilr::RowMatrix rows(states.rows(), 4 * n);
+    rows.leftCols(3 * n) = states;
     for (ilr::Index i = 0; i < rows.rows(); ++i) {
       const Eigen::ArrayXd velocity = rows.row(i).segment(n, n);
       rows.row(i).tail(n) = chain_.torque(rows.row(i).head(3 * n).transpose()).array() +
