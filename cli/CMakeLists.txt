@@ -66,6 +66,7 @@ ilr_use_library(ilr_readers ZIP ".npz files" libzip zip.h zip)
 ilr_use_library(ilr_readers MATIO "MATLAB files" matio matio.h matio)
 
 add_executable(ilr_cli main.cpp contacts.cpp diagnosis.cpp export.cpp holdout.cpp info.cpp learn.cpp output.cpp overwrite.cpp prepare.cpp use.cpp
+               plan/command.cpp plan/limits.cpp
                urdf/description.cpp urdf/matching.cpp urdf/rewrite.cpp urdf/robot.cpp urdf/xml.cpp
                report/advice.cpp report/assessment.cpp report/chart.cpp report/figures.cpp report/html.cpp report/page.cpp)
 set_target_properties(ilr_cli PROPERTIES OUTPUT_NAME ilr UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

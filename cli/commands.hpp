@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ilr/control/contact_observer.hpp>
+#include <ilr/plan/options.hpp>
 #include <ilr/regression/options.hpp>
 #include <memory>
 #include <optional>
@@ -12,6 +13,14 @@
 #include "cli/urdf/description.hpp"
 
 namespace cli {
+
+struct PlanArguments {
+  std::string limits;
+  double seconds = 0;
+  double rate = ilr::PlanOptions().rate;
+  std::vector<double> accelerations;  ///< These two are what a URDF lacks.
+  std::vector<double> start;
+};
 
 /// All that any command takes.
 struct Arguments {
@@ -33,6 +42,7 @@ struct Arguments {
   std::vector<std::string> training_logs;
   std::optional<double> memory;
   ilr::ContactOptions contact;
+  PlanArguments plan;
   RawOptions raw;  ///< Without what `log` has.
 };
 
@@ -48,6 +58,7 @@ RawOptions raw_options(const Arguments& arguments, Description* description);
 /// Throws if the model, which is from `path`, has none.
 ilr::Dynamics<> required_dynamics(const ilr::Predictor<>& model, const std::string& path);
 
+void plan(const Arguments& arguments);
 void learn(const Arguments& arguments);
 void fit(const Arguments& arguments);
 void update(const Arguments& arguments);

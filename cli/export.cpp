@@ -1,6 +1,5 @@
 // The command that writes a model for a controller or a simulator.
 
-#include <algorithm>
 #include <filesystem>
 #include <ilr/predict.hpp>
 #include <ilr/regression/inspect.hpp>
@@ -15,25 +14,6 @@
 
 namespace cli {
 namespace {
-
-/// Chooses the arm in `description` that a model has.
-void choose_arm(Description& description, const ilr::Predictor<>& model) {
-  Log columns{ilr::RowMatrix(0, model.inputs()), ilr::RowMatrix(0, model.outputs()),
-              model.column_names()};
-  description.arrange(columns);
-  if (columns.names.outputs != model.column_names().outputs) {
-    throw ilr::Error("the model's joints (" + listed(model.column_names().outputs) +
-                     ") are not those of " + description.robot().path +
-                     " in its order; learn it again with --urdf");
-  }
-}
-
-bool are_currents(const std::vector<std::string>& names) {
-  return std::any_of(names.begin(), names.end(), [](const std::string& name) {
-    const std::string family = meaning_of(name).family;
-    return family.find("cur") == 0 || family.find("amps") == 0;
-  });
-}
 
 void print_joints(const Description& description,
                   const std::vector<ilr::detail::DescribedJoint>& joints) {
@@ -59,7 +39,7 @@ void export_urdf(const Arguments& arguments) {
   const ilr::Predictor<>& model = file.predictor;
   required_dynamics(model, arguments.model);
   Description description(arguments.urdf, arguments.tip);
-  choose_arm(description, model);
+  description.choose_for(model);
   const ilr::detail::DescribedArm arm =
       ilr::detail::in_terms_of(description.chain(), model, file.sample);
   if (arm.findings.wrong_geometry) {

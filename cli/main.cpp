@@ -219,6 +219,28 @@ void add_raw_options(CLI::App& command, const std::string& name, Arguments& argu
   add_table_options(command, arguments.log);
 }
 
+void add_plan_options(CLI::App& command, Arguments& arguments) {
+  PlanArguments& own = arguments.plan;
+  command.add_option("--limits", own.limits,
+                     "A CSV of joint,low,high,speed,acceleration,start, and perhaps torque");
+  add_urdf_options(command, arguments, "The arm's description, with its limits");
+  const auto add_list = [&](const char* name, std::vector<double>& values, const char* help) {
+    command.add_option(name, values, help)->delimiter(',')->needs("--urdf")->excludes("--limits");
+  };
+  add_list("--acceleration", own.accelerations, "Each joint's limit, or one for all");
+  add_list("--start", own.start, "Each joint's position at the start and the end");
+  command.add_option("--model", arguments.model, "Plan for what this model does not know yet");
+  command.add_option("--seconds", own.seconds, "The motion's length, from 2 to 600")
+      ->required()
+      ->check(CLI::Range(2.0, 600.0));
+  command.add_option("--rate", own.rate, "Rows a second, from 20 to 10000; 500 if not given")
+      ->check(CLI::Range(20.0, 10000.0));
+  command.add_option("--seed", arguments.regressor.seed, "Another one gives another motion")
+      ->check(at_least(0));
+  add_threads(command, arguments);
+  command.add_option("-o,--output", arguments.output, "The CSV to write")->required();
+}
+
 void add_commands(CLI::App& app, Arguments& arguments) {
   const auto add = [&](const char* name, const char* help,
                        void (*action)(const Arguments&)) -> CLI::App& {
@@ -242,6 +264,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
         ->type_name("FILE.html")
         ->check([](const std::string& path) { return path.empty() ? "needs a file's name" : ""; });
   };
+
+  add_plan_options(add("plan", "Plan a motion to record. It knows nothing of collisions", &plan),
+                   arguments);
 
   CLI::App& learning =
       add("learn", "From raw logs to a model: repair, filter, check and fit", &learn);

@@ -52,8 +52,9 @@ void refuse_to_overwrite(const std::string& option, const std::string& output,
 }  // namespace
 
 void protect_inputs(const Arguments& arguments, bool replaces_model) {
-  refuse_to_overwrite("--output", arguments.output, arguments,
-                      {arguments.urdf, replaces_model ? "" : arguments.model});
+  refuse_to_overwrite(
+      "--output", arguments.output, arguments,
+      {arguments.urdf, arguments.plan.limits, replaces_model ? "" : arguments.model});
   refuse_to_overwrite("--report", arguments.report, arguments,
                       {arguments.urdf, arguments.model, arguments.output});
 }

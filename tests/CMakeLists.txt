@@ -101,7 +101,7 @@ ilr_link_parsed(test_mixed_flags)
 target_link_libraries(test_mixed_flags PRIVATE ilr_native_flags ilr_native_learner ilr_strict_flags)
 
 if(TARGET ilr_cli)
-  ilr_add_tests(test_programs programs/cli_test.cpp programs/urdf_test.cpp)
+  ilr_add_tests(test_programs programs/cli_test.cpp programs/plan_test.cpp programs/urdf_test.cpp)
   ilr_link_parsed(test_programs)
   target_compile_definitions(test_programs PRIVATE ILR_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
                              ILR_RAW_LOGS="${CMAKE_CURRENT_BINARY_DIR}/raw_logs")

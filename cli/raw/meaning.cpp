@@ -228,6 +228,20 @@ bool is_part_of_an_arm(const std::string& word) {
                   "lift flex x y z");
 }
 
+bool is_within(const std::vector<std::string>& inner, const std::vector<std::string>& outer) {
+  const auto at = std::search(outer.begin(), outer.end(), inner.begin(), inner.end());
+  const int size = ilr::detail::size_of(inner);
+  return at != outer.end() && !std::all_of(inner.begin(), inner.end(), is_number) &&
+         (at + size == outer.end() || !is_number(at[size]));
+}
+
+bool are_currents(const std::vector<std::string>& names) {
+  return std::any_of(names.begin(), names.end(), [](const std::string& name) {
+    const std::string family = meaning_of(name).family;
+    return family.find("cur") == 0 || family.find("amps") == 0;
+  });
+}
+
 bool is_gripper(const std::string& joint) {
   const std::string lower = ilr::detail::lower_case(joint);
   const std::array<const char*, 5> parts{"finger", "gripper", "knuckle", "robotiq", "thumb"};

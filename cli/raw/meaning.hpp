@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ilr/io/fields.hpp>
 #include <ilr/signal/track.hpp>
 #include <optional>
 #include <string>
@@ -27,6 +28,15 @@ struct Meaning {
 
 /// "actualQ_1" is "actual", "q", "1".
 std::vector<std::string> words_of(std::string_view name);
+
+inline bool is_number(const std::string& word) { return ilr::detail::is_digit(word[0]); }
+
+/// Whether the words of `inner` come in a row in `outer`. "wrist" is not in "wrist_2", and a number
+/// alone names nothing.
+bool is_within(const std::vector<std::string>& inner, const std::vector<std::string>& outer);
+
+/// Whether any of these torques is named as a motor's current.
+bool are_currents(const std::vector<std::string>& names);
 
 Meaning meaning_of(const std::string& name);
 

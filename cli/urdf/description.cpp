@@ -79,8 +79,26 @@ void Description::arrange(Log& log) {
   }
 }
 
-void Description::choose(JointMatch arm, const std::vector<std::string>& labels) {
-  arm_ = std::move(arm);
+void Description::choose_for(const ilr::Predictor<>& model) {
+  Log columns{ilr::RowMatrix(0, model.inputs()), ilr::RowMatrix(0, model.outputs()),
+              model.column_names()};
+  arrange(columns);
+  if (columns.names.outputs != model.column_names().outputs) {
+    throw ilr::Error("the model's joints (" + listed(model.column_names().outputs) +
+                     ") are not those of " + robot_.path +
+                     " in its order; learn it again with --urdf");
+  }
+}
+
+void Description::choose_for(const std::vector<std::string>& names) {
+  arm_ = naming(robot_.path, [&] {
+    const auto named = names.empty() ? std::nullopt : match_by_name(robot_, tip_, names);
+    return named ? *named : match_by_order(robot_, tip_, size_of(names));
+  });
+  tell_arm("", "");
+}
+
+void Description::tell_arm(const std::string& how, const std::string& more) const {
   std::vector<std::string> held;
   for (int k = 0; k < size_of(robot_.parts); ++k) {
     if (const RobotPart& part = robot_.parts[k];
@@ -89,16 +107,20 @@ void Description::choose(JointMatch arm, const std::vector<std::string>& labels)
                      (part.follows.empty() ? "" : " (which mimics " + part.follows + ')'));
     }
   }
+  tell(robot_.path, "the arm is " + listed(joint_names(robot_, arm_.parts), 16) + how +
+                        (held.empty() ? "" : "; held still: " + listed(held)) + more);
+}
+
+void Description::choose(JointMatch arm, const std::vector<std::string>& labels) {
+  arm_ = std::move(arm);
   std::vector<std::string> left_out;
   for (int j = 0; j < size_of(labels); ++j) {
     if (!has(arm_.logged, j)) {
       left_out.push_back(labels[j]);
     }
   }
-  tell(robot_.path, "the arm is " + listed(joint_names(robot_, arm_.parts), 16) +
-                        (labels.empty() ? ", matched to the log by order" : ", matched by name") +
-                        (held.empty() ? "" : "; held still: " + listed(held)) +
-                        (left_out.empty() ? "" : "; left out of the log: " + listed(left_out)));
+  tell_arm(labels.empty() ? ", matched to the log by order" : ", matched by name",
+           left_out.empty() ? "" : "; left out of the log: " + listed(left_out));
 }
 
 std::vector<Mounting> Description::mountings() const {

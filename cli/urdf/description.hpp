@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ilr/arm/findings.hpp>
+#include <ilr/predict.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,6 +34,13 @@ class Description {
   /// Later rows must have the same columns.
   void arrange(Log& log);
 
+  /// Chooses the arm that a model has. Throws unless the model has its joints in their order.
+  void choose_for(const ilr::Predictor<>& model);
+
+  /// Chooses the arm whose joints have these `names`, or else one of so many, or without any names
+  /// the likeliest.
+  void choose_for(const std::vector<std::string>& names);
+
   // These need a chosen arm.
 
   [[nodiscard]] ilr::Chain chain() const;
@@ -46,6 +54,7 @@ class Description {
 
  private:
   void choose(JointMatch arm, const std::vector<std::string>& labels);
+  void tell_arm(const std::string& how, const std::string& more) const;
 
   Robot robot_;
   std::string tip_;

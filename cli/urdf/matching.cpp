@@ -16,8 +16,6 @@ using Texts = std::vector<std::string>;
 /// Parts of a robot, from the root outwards.
 using Path = std::vector<int>;
 
-bool is_number(const std::string& word) { return ilr::detail::is_digit(word[0]); }
-
 template <class Items, class Test>
 Items those(const Items& items, const Test& test) {
   Items chosen;
@@ -85,14 +83,6 @@ std::vector<Path> unnamed_arms(const Robot& robot, const std::string& tip) {
   });
   return {shared_start(longest(paths, [&](int k) { return !is_gripper(robot.parts[k].joint); })),
           shared_start(longest(paths, [](int /*part*/) { return true; })), shared_start(to_leaves)};
-}
-
-/// Whether the words of `inner` come in a row in `outer`. "wrist" is not in "wrist_2", and a number
-/// alone names nothing.
-bool is_within(const Texts& inner, const Texts& outer) {
-  const auto at = std::search(outer.begin(), outer.end(), inner.begin(), inner.end());
-  return at != outer.end() && !std::all_of(inner.begin(), inner.end(), is_number) &&
-         (at + size_of(inner) == outer.end() || !is_number(at[size_of(inner)]));
 }
 
 /// The moving part with the longest joint's name in `label`. Or else the only one of those `near`
@@ -191,8 +181,8 @@ std::optional<JointMatch> match_by_name(const Robot& robot, const std::string& t
 JointMatch match_by_order(const Robot& robot, const std::string& tip, int joints) {
   const std::vector<Path> arms = unnamed_arms(robot, tip);
   for (const Path& arm : arms) {
-    if (size_of(arm) == joints) {
-      JointMatch match{arm, std::vector<int>(joints)};
+    if (joints == 0 ? !arms[0].empty() : size_of(arm) == joints) {
+      JointMatch match{arm, std::vector<int>(arm.size())};
       std::iota(match.logged.begin(), match.logged.end(), 0);
       return match;
     }

@@ -20,7 +20,7 @@ struct JointMatch {
 std::optional<JointMatch> match_by_name(const Robot& robot, const std::string& tip,
                                         const std::vector<std::string>& labels);
 
-/// Throws unless the robot has an arm of so many joints.
+/// Throws unless the robot has an arm of so many joints. With 0, any number will do.
 JointMatch match_by_order(const Robot& robot, const std::string& tip, int joints);
 
 std::vector<std::string> joint_names(const Robot& robot, const std::vector<int>& parts);

@@ -114,6 +114,30 @@ double rest_of(const urdf::Joint& joint) {
                                                  : 0;
 }
 
+/// Exporters write zeros for limits that they do not know. A safety controller's range is narrower.
+ilr::JointLimits limits_of(const urdf::Joint& joint) {
+  ilr::JointLimits limits;
+  limits.name = joint.name;
+  if (!joint.limits) {
+    return limits;
+  }
+  if (joint.type != urdf::Joint::CONTINUOUS && joint.limits->lower != joint.limits->upper) {
+    limits.low = joint.limits->lower;
+    limits.high = joint.limits->upper;
+    if (const auto& soft = joint.safety; soft && soft->soft_lower_limit < soft->soft_upper_limit) {
+      limits.low = std::max(limits.low, soft->soft_lower_limit);
+      limits.high = std::min(limits.high, soft->soft_upper_limit);
+    }
+  }
+  if (joint.limits->velocity > 0) {
+    limits.speed = joint.limits->velocity;
+  }
+  if (joint.limits->effort > 0) {
+    limits.torque = joint.limits->effort;
+  }
+  return limits;
+}
+
 RobotPart part_of(const urdf::ModelInterface& model, const urdf::Link& link, int parent) {
   RobotPart part{link.name};
   if (const auto& own = link.inertial) {
@@ -137,6 +161,7 @@ RobotPart part_of(const urdf::ModelInterface& model, const urdf::Link& link, int
   part.pose = pose_of(joint.parent_to_joint_origin_transform);
   part.axis = {joint.axis.x, joint.axis.y, joint.axis.z};
   part.rest = rest_of(joint);
+  part.limits = limits_of(joint);
   if (const auto leader = joint.mimic ? model.getJoint(joint.mimic->joint_name) : nullptr) {
     part.follows = leader->name;
     part.rest = joint.mimic->multiplier * rest_of(*leader) + joint.mimic->offset;

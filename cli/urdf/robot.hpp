@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ilr/arm/chain.hpp>
+#include <ilr/plan/options.hpp>
 #include <string>
 #include <vector>
 
@@ -21,8 +22,9 @@ struct RobotPart {
   Motion motion = Motion::fixed;
   ilr::detail::Pose pose{Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()};  ///< At 0.
   Eigen::Vector3d axis = Eigen::Vector3d::UnitX();
-  double rest = 0;           ///< Where the joint is held unless a log has it.
-  std::string follows = {};  ///< The joint that it mimics, if any.
+  double rest = 0;               ///< Where the joint is held unless a log has it.
+  std::string follows = {};      ///< The joint that it mimics, if any.
+  ilr::JointLimits limits = {};  ///< Those that the file gives.
 
   /// Whether it can be a joint of an arm.
   [[nodiscard]] bool is_driven() const {

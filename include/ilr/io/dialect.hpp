@@ -182,6 +182,7 @@ struct Preamble {
   std::size_t lines = 0;
   std::vector<std::string> names;
   std::vector<std::string> units = {};  ///< From a row below the names.
+  long long passed_line = 0;  ///< The number of the first line below the names with any text, or 0.
 };
 
 /// The names on a line of text, or none if it does not have one for each column.
@@ -223,9 +224,15 @@ inline Preamble find_preamble(const std::vector<Line>& lines, const Dialect& dia
     if (!names.empty() && (from_comment || !comment) &&
         (preamble.names.empty() || !looks_like_units(names))) {
       preamble.names = std::move(names);
+      preamble.passed_line = 0;
       from_comment = comment;
-    } else if (!names.empty() && looks_like_units(names)) {
+      continue;
+    }
+    if (!names.empty() && looks_like_units(names)) {
       preamble.units = std::move(names);
+    }
+    if (!comment && filled > 0 && !preamble.names.empty() && preamble.passed_line == 0) {
+      preamble.passed_line = lines[preamble.lines].number;
     }
   }
   return preamble;

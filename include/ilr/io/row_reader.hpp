@@ -41,12 +41,15 @@ class RowReader {
     next_of_head_ = preamble.lines;
     names_ = std::move(preamble.names);
     units_ = std::move(preamble.units);
+    passed_line_ = preamble.passed_line;
   }
 
   [[nodiscard]] int columns() const { return dialect_.columns; }
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// One for each column, or none.
   [[nodiscard]] const std::vector<std::string>& units() const { return units_; }
+  /// The number of the first line below the header that was taken for a title or for units, or 0.
+  [[nodiscard]] long long passed_line() const { return passed_line_; }
   [[nodiscard]] const Line& line() const { return line_; }
   /// One for each column, if the row has no `fault`.
   [[nodiscard]] const std::vector<std::string>& fields() const { return fields_; }
@@ -162,6 +165,7 @@ class RowReader {
   Dialect dialect_;
   std::vector<std::string> names_;
   std::vector<std::string> units_;
+  long long passed_line_ = 0;
   Line line_;
   std::vector<std::string> fields_;
   std::string fault_;
