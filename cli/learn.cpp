@@ -184,7 +184,7 @@ std::string check_on_new_motion(const Arguments& arguments, const Log& log,
     if (!poor[helps].empty()) {
       caution("on new motion the error is larger than the torque's spread for " +
               listed(poor[helps]) +
-              (helps == 1 ? "; record longer, with more poses and speeds"
+              (helps == 1 ? "; record longer, with more poses and speeds (see ilr plan --help)"
                           : "; it is about as large on the rows that were learned, so look for "
                             "noise or a wrong column"));
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <filesystem>
 #include <iostream>
 
@@ -128,6 +129,35 @@ Html dynamics_sentence(const Examination& examined) {
               "springs, coupled joints or mixtures."};
 }
 
+/// People paste the command, so nothing in a file's name may act.
+std::string shell_word(const std::string& text) {
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view("._-/").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (std::all_of(text.begin(), text.end(), is_plain)) {
+    return text;
+  }
+  std::string word = "'";
+  for (const char c : text) {
+    word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  }
+  return word + '\'';
+}
+
+/// `evaluate` saves no model.
+Html plan_command(const Arguments& arguments) {
+  const std::string& model = arguments.model.empty() ? arguments.output : arguments.model;
+  return {"p",
+          {{"id", "plan"}},
+          "To plan such motion, write your joints' limits into limits.csv, with the columns "
+          "joint,low,high,speed,acceleration,start. Then run " +
+              element("code", "ilr plan --limits limits.csv " +
+                                  (model.empty() ? "" : "--model " + shell_word(model) + ' ') +
+                                  "--seconds 60 --output motion.csv") +
+              ". It knows nothing of collisions, so check the motion, and run it slowly first."};
+}
+
 }  // namespace
 
 void check_report_path(const Arguments& arguments) {
@@ -169,6 +199,9 @@ std::string report_page(const Arguments& arguments, const Examination& examinati
                             ? std::vector<std::string>{"Nothing stands out. Check below that the "
                                                        "log's ranges cover what you will ask for."}
                             : advice.to_record);
+  if (assessment.is_arm && !advice.to_record.empty()) {
+    body += plan_command(arguments);
+  }
   body += repairs_and_assumptions();
   body += element("h2", "Each " + assessment.output_word()) +
           element("p", model_sentence(examination)) + summary_of(assessment, plotted) +

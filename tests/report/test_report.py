@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -32,7 +34,7 @@ def model(program, arm_rows):
 def test_a_good_model_is_called_so_with_the_figures_of_score(report, model):
     page = report("score", model, write("test.csv", *new_motion()), "--json")
     assert page.grade() == "good"
-    assert "Nothing stands out" in page.text("#record")
+    assert "Nothing stands out" in page.text("#record") and "ilr plan" not in page.text("body")
     for output in json.loads(page.printed)["outputs"]:
         error, _, share, _, coverage = page.table(".summary")[output["name"]]
         assert error == pytest.approx(output["mse"] ** 0.5, rel=0.01)
@@ -76,7 +78,9 @@ def test_it_says_what_to_record(report, model):
                      page.text("#record"))
     assert "tau1" not in page.text("#record")
 
-    page = report("score", model, write("test.csv", *new_motion(speed=1.5)))
+    odd_name = shutil.copy(model, "Tom's $arm.ilr")
+    page = report("score", odd_name, write("test.csv", *new_motion(speed=1.5)))
+    assert shlex.split(page.text("#plan code"))[4:6] == ["--model", odd_name]
     assert page.grade() == "mixed"
     assert "beyond the learned range in qd1 (" in page.text("#record")
     assert "too narrow for tau" in page.text("#errors")
@@ -101,6 +105,8 @@ def test_learn_lists_its_repairs_and_a_joint_that_stood_still(report):
     assert os.path.exists("arm.ilr") and page.grade() == "mixed"
     assert re.search(r"garbage rows left out: 1, the first at line 502", page.text("#assumed"))
     assert "hardly any motion of q2" in page.text("#record")
+    assert page.text("#plan code") == ("ilr plan --limits limits.csv --model arm.ilr --seconds 60 "
+                                       "--output motion.csv")
     assert page.text("body").count("hardly") == page.text("body").count("never changes") == 1
     assert "tau2 never changes" in page.text("#errors")
     printed = map(float, page.printed.splitlines()[1].split()[1:3])
