@@ -1,11 +1,11 @@
 #pragma once
 
-#include <array>
 #include <ilr/regression/inspect.hpp>
 #include <ilr/regression/regressor.hpp>
 #include <mutex>
 #include <optional>
 
+#include "chain.hpp"
 #include "predictor.hpp"
 #include "threads.hpp"
 
@@ -123,19 +123,8 @@ inline std::unique_ptr<Learner> loaded_learner(const std::string& path) {
   return std::make_unique<Learner>(OpenedModel::from_file(path));
 }
 
-/// Each of `rows` has a link's fields in their order, with its matrices by columns.
-inline void set_chain(RegressorOptions& options, const std::vector<std::array<double, 29>>& rows,
-                      const std::array<double, 3>& gravity) {
-  using Eigen::Matrix3d;
-  using Eigen::Vector3d;
-  std::vector<ilr::Link> links;
-  links.reserve(rows.size());
-  for (const auto& row : rows) {
-    links.push_back({row[0] != 0 ? ilr::JointType::prismatic : ilr::JointType::revolute,
-                     Matrix3d(&row[1]), Vector3d(&row[10]), Vector3d(&row[13]), row[16],
-                     Vector3d(&row[17]), Matrix3d(&row[20])});
-  }
-  options.chain = ilr::Chain(links, Vector3d(gravity.data()));
+inline void set_chain(RegressorOptions& options, const LinkRows& rows, const Gravity& gravity) {
+  options.chain = chain_of(rows, gravity);
 }
 
 inline void bind_options(py::module_& module) {

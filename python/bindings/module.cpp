@@ -9,6 +9,7 @@
 #include "dynamics.hpp"
 #include "learner.hpp"
 #include "mixture.hpp"
+#include "plan.hpp"
 #include "predictor.hpp"
 #include "prepare.hpp"
 
@@ -27,5 +28,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_contact(module);
   bindings::bind_learner(module);
   bindings::bind_mixture(module);
+  bindings::bind_plan(module);
   bindings::bind_prepare(module);
 }

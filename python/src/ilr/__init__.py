@@ -11,13 +11,14 @@ from ilr._contact import ContactObserver
 from ilr._dynamics import Dynamics
 from ilr._findings import BadStretch, DescriptionFindings, LogFindings
 from ilr._mixture import GaussianMixture
+from ilr._plan import JointLimits, PlannedMotion, plan_motion
 from ilr._predictor import Predictor, load_predictor
 from ilr._prepare import PreparedLog, Repair, prepare_log
 from ilr._regressor import Regressor
 
 __all__ = ["BadStretch", "Chain", "ContactObserver", "DescriptionFindings", "Dynamics",
-           "GaussianMixture", "Link", "LogFindings", "Predictor", "PreparedLog", "Regressor",
-           "Repair", "load_predictor", "prepare_log"]
+           "GaussianMixture", "JointLimits", "Link", "LogFindings", "PlannedMotion", "Predictor",
+           "PreparedLog", "Regressor", "Repair", "load_predictor", "plan_motion", "prepare_log"]
 __version__ = "0.2.0"
 
 # Pickles name a class by its module, and only this one is public.

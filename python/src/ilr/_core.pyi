@@ -97,6 +97,15 @@ class Mixture:
 
 def check_values(rows: Array, /) -> None: ...
 
+class PlanOptions:
+    rate: float
+    seed: int
+    threads: int
+
+def plan_motion(joints: list[tuple[list[float], Optional[float], str]], seconds: float,
+                options: PlanOptions, model: Optional[Predictor],
+                chain: Optional[tuple[list[Array], Array]], /) -> dict[str, Array]: ...
+
 class PrepareOptions:
     cutoff: float
     gap: float
