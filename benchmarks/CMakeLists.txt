@@ -1,7 +1,7 @@
 find_package(benchmark CONFIG REQUIRED)
 include_directories(${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples ${PROJECT_SOURCE_DIR}/tests)
 
-add_executable(ilr_benchmarks learning.cpp machine.cpp prediction.cpp)
+add_executable(ilr_benchmarks learning.cpp machine.cpp planning.cpp prediction.cpp)
 target_link_libraries(ilr_benchmarks PRIVATE ilr::compiled benchmark::benchmark_main)
 if(TARGET ilr_wam_experiments)
   target_link_libraries(ilr_benchmarks PRIVATE ilr_wam_experiments)
@@ -34,6 +34,9 @@ endif()
 
 add_executable(ilr_memory memory.cpp)
 target_link_libraries(ilr_memory PRIVATE ilr::compiled)
+
+add_executable(ilr_excitation excitation.cpp)
+target_link_libraries(ilr_excitation PRIVATE ilr::compiled)
 
 add_executable(ilr_batch batch.cpp)
 target_link_libraries(ilr_batch PRIVATE ilr::compiled benchmark::benchmark)

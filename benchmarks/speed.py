@@ -99,6 +99,9 @@ def report_fitting(results: Results, data: Path) -> None:
     fit = results["fit/one_thread"]
     compare("fit: one thread / two", fit["seconds"], results["fit/two_threads"]["seconds"])
     compare("fit: with an arm / without", results["fit/sarcos-blocks"]["seconds"], fit["seconds"])
+    for source in ("model", "limits"):
+        compare(f"planning 20 s for the Panda from its {source} / fitting its log",
+                results[f"plan/{source}"]["seconds"], results["fit/panda-recordings"]["seconds"])
     compare("fit: ten times the rows / once", results["fit/ten_times"]["seconds"], fit["seconds"])
     rows = peers.load_task(data, "sarcos-published")[0]
     rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
