@@ -19,6 +19,17 @@ namespace {
 
 using ilr::detail::size_of;
 
+/// No joint's position in radians or metres is likely to be larger.
+constexpr double two_turns = 4 * M_PI;
+
+double limit_size(const ilr::JointLimits& joint) { return std::max(-joint.low, joint.high); }
+
+/// The largest size of a joint's position in a model's log. It is NaN if the model does not say.
+double logged_size(const ilr::Predictor<>& model, int j) {
+  const ilr::detail::InputRanges ranges = ilr::detail::learned_ranges(model);
+  return ranges.known() ? std::max(-ranges.low[j], ranges.high[j]) : NAN;
+}
+
 bool limits_torque(const Limits& limits) {
   return std::any_of(limits.begin(), limits.end(),
                      [](const ilr::JointLimits& joint) { return joint.torque.has_value(); });
@@ -54,6 +65,16 @@ Limits from_options(const PlanArguments& own, std::size_t joints) {
 void compare_with_model(const Description& description, const ilr::detail::ModelFile& file,
                         bool takes_efforts) {
   const ilr::Predictor<>& model = file.predictor;
+  for (int j = 0; j < model.outputs(); ++j) {
+    const ilr::JointLimits& joint = description.robot().parts[description.arm().parts[j]].limits;
+    if (const double logged = logged_size(model, j);
+        logged > two_turns && logged > 2 * limit_size(joint)) {
+      throw ilr::Error("the model's log takes " + joint.name + " to " +
+                       ilr::detail::rounded(logged, 3) +
+                       ", so it is not in the radians or metres of " + description.robot().path +
+                       "; give all limits in the log's units with --limits, and leave out --urdf");
+    }
+  }
   bool in_other_units = are_currents(model.column_names().outputs);
   if (!model.dynamics().empty()) {
     auto arm = ilr::detail::in_terms_of(description.chain(), model, file.sample);
@@ -77,7 +98,7 @@ Limits with_description(Limits given, Description& description, const PlanArgume
   if (has_model) {
     description.choose_for(file.predictor);
   } else {
-    description.choose_for(names_in(given));
+    description.choose_likeliest();
   }
   const Robot& robot = description.robot();
   const std::vector<int>& parts = description.arm().parts;
@@ -100,14 +121,13 @@ Limits with_description(Limits given, Description& description, const PlanArgume
   return limits;
 }
 
-/// Degrees against radians, or millimetres against metres.
+/// Limits that look like degrees beside a log in radians, or the reverse.
 void warn_of_units(const Limits& limits, const ilr::Predictor<>& model) {
-  constexpr double two_turns = 4 * M_PI;
-  const ilr::detail::InputRanges ranges = ilr::detail::learned_ranges(model);
-  for (int j = 0; ranges.known() && j < size_of(limits); ++j) {
-    const double logged = std::max(-ranges.low[j], ranges.high[j]);
-    const double allowed = std::max(-limits[j].low, limits[j].high);
-    if (std::max(logged, allowed) > std::max(two_turns, 20 * std::min(logged, allowed))) {
+  for (int j = 0; j < size_of(limits); ++j) {
+    const double logged = logged_size(model, j);
+    const double allowed = limit_size(limits[j]);
+    if (logged > std::max(two_turns, 4 * allowed) ||
+        (allowed > two_turns && allowed > 50 * logged)) {
       warn("the limits of " + limits[j].name + " reach " + ilr::detail::rounded(allowed, 3) +
            ", and the model's log " + ilr::detail::rounded(logged, 3) +
            "; they must be in the same units");

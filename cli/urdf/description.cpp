@@ -90,11 +90,8 @@ void Description::choose_for(const ilr::Predictor<>& model) {
   }
 }
 
-void Description::choose_for(const std::vector<std::string>& names) {
-  arm_ = naming(robot_.path, [&] {
-    const auto named = names.empty() ? std::nullopt : match_by_name(robot_, tip_, names);
-    return named ? *named : match_by_order(robot_, tip_, size_of(names));
-  });
+void Description::choose_likeliest() {
+  arm_ = naming(robot_.path, [&] { return match_by_order(robot_, tip_, 0); });
   tell_arm("", "");
 }
 

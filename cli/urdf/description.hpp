@@ -37,9 +37,8 @@ class Description {
   /// Chooses the arm that a model has. Throws unless the model has its joints in their order.
   void choose_for(const ilr::Predictor<>& model);
 
-  /// Chooses the arm whose joints have these `names`, or else one of so many, or without any names
-  /// the likeliest.
-  void choose_for(const std::vector<std::string>& names);
+  /// Chooses the arm that ends at the tip, or else the longest without a gripper.
+  void choose_likeliest();
 
   // These need a chosen arm.
 

@@ -48,7 +48,7 @@ TEST_F(Plan, BadLimitsAreNamedAndNothingIsWritten) {
            {header + good + "wrist,-1,1\n" + "hand,-1,1,1,5,0\n", "line 3, column 4"},
            {header + ("base,TBD,TBD,TBD,5,0\n" + good), "it has the row base, TBD, TBD"},
            {header + ("base,,,,,\n" + good), "line 2: this row is no joint's name"},
-           {header + good + good, "each joint needs a name of its own"},
+           {header + good + "elbow,0,1,1,5,0\n", "each joint needs a name of its own"},
            {header + good + "wrist,1,-1,1,5,0\n", "joint 'wrist': low must be below high"},
            {header + good + "wrist,1,2,1,5,0\n", "joint 'wrist': start must be between"}}) {
     EXPECT_EQ(plan(limits), 1) << limits;
@@ -100,6 +100,9 @@ TEST_F(PlanForUrdf, TakesItsLimitsAndAsksForTheRest) {
   scratch.write("rest.csv", "joint,acceleration,start,low\nswing,5,0,-3\nboom,5,0,\ndip,5,0,\n");
   EXPECT_EQ(plan("--urdf limited.urdf --limits rest.csv"), 1);
   EXPECT_THAT(err, HasSubstr("joint 'swing': low is -3, which is beyond the URDF's -1"));
+  scratch.write("rest.csv", "joint,acceleration,start\nswing,5,0\nboom,5,0\n");
+  EXPECT_EQ(plan("--urdf limited.urdf --limits rest.csv"), 1);
+  EXPECT_THAT(err, HasSubstr("has the joints swing, boom, but limited.urdf has swing, boom, dip"));
 }
 
 TEST_F(PlanForUrdf, AModelsJointsAreMatchedByNameAndItsTorquesLimitedInTheirOwnUnits) {
@@ -111,7 +114,7 @@ TEST_F(PlanForUrdf, AModelsJointsAreMatchedByNameAndItsTorquesLimitedInTheirOwnU
   scratch.write("limits.csv", Plan::header + ("tip,-1,1,1,5,0.3\n" + others));
   EXPECT_EQ(plan("--model arm.ilr --limits limits.csv"), 1);
   EXPECT_THAT(err, HasSubstr("has the joints tip, swing, boom, but arm.ilr has swing/position"));
-  scratch.write("limits.csv", Plan::header + others + "tip,-90,90,50,200,0\n");
+  scratch.write("limits.csv", Plan::header + others + "tip,-170,170,50,200,0\n");
   ASSERT_EQ(plan("--model arm.ilr --limits limits.csv"), 0) << err;
   EXPECT_THAT(err, HasSubstr("its rows are taken in order"));
   EXPECT_THAT(err, HasSubstr("they must be in the same units"));
@@ -126,6 +129,11 @@ TEST_F(PlanForUrdf, AModelsJointsAreMatchedByNameAndItsTorquesLimitedInTheirOwnU
   ASSERT_EQ(run("ilr learn amps.csv -o amps.ilr"), 0) << err;
   EXPECT_EQ(plan("--model amps.ilr" + described), 1);
   EXPECT_THAT(err, HasSubstr("seem to be motor currents"));
+  rows.leftCols(n) *= 180 / M_PI;
+  write_log("degrees.csv", "", {0, 1, 2});
+  ASSERT_EQ(run("ilr learn degrees.csv -o degrees.ilr"), 0) << err;
+  EXPECT_EQ(plan("--model degrees.ilr" + described), 1);
+  EXPECT_THAT(err, HasSubstr("it is not in the radians or metres of limited.urdf"));
 }
 
 }  // namespace test
