@@ -107,21 +107,26 @@ TEST_F(TimidModel, OneThatLearnedFromStepsOfVelocityIsAskedInThose) {
   EXPECT_NEAR(1000 * motion.torque_share[0] / peaks(motion.states)[0], 1.1, 0.15);
 }
 
-TEST(PlannedMotion, UnderATightTorqueLimitItKeepsToThisSideOfGravitysRidgeAndStillMoves) {
-  // A pendulum that hangs at 0. It could stand upright within the limit, but cannot get there.
-  std::vector<ilr::Link> links(2);
-  links[1].axis = Eigen::Vector3d::UnitY();
-  links[1].mass = 1;
-  links[1].centre_of_mass = {0, 0, -0.2};
-  const double most = 1.25 * 9.81 * 0.2 * std::sin(1.0);
-  for (const std::uint64_t seed : {1, 2, 3}) {
-    const RowMatrix states =
-        ilr::plan_motion(ilr::Chain(links), {{-1, 1, 2, 5, 0}, {-3, 3, 2, 5, 0, most}}, 8,
-                         {50, seed})
-            .states;
-    EXPECT_LT(states.col(1).cwiseAbs().maxCoeff(), 1.5);
-    EXPECT_GT(states.col(2).cwiseAbs().maxCoeff(), 1.2);
+TEST(PlannedMotion, TightTorqueLimitsDoNotShrinkAllOfIt) {
+  // These arms have ridges of gravity within their ranges. A search that stays across one must be
+  // shrunk in the end, and leaves about twenty times the doubt.
+  double logs = 0;
+  for (const std::uint64_t seed : {1, 4}) {
+    const TimidlyLoggedArm logged(3, seed);
+    const ilr::Chain& chain = logged.arm().chain();
+    std::vector<ilr::JointLimits> limits = logged.limits();
+    for (ilr::JointLimits& joint : limits) {
+      joint.torque = 1000;
+    }
+    const ilr::PlannedMotion free = ilr::plan_motion(chain, limits, 10, {20});
+    const Vec holding = 1.25 * chain.torque(free.states.row(0).transpose()).cwiseAbs();
+    for (int j = 0; j < 3; ++j) {
+      limits[j].torque = holding[j] + (1000 * free.torque_share[j] - holding[j]) / 4;
+    }
+    const Vec left = ilr::plan_motion(chain, limits, 10, {20}).doubt_after;
+    logs += left.cwiseQuotient(free.doubt_after).array().log().mean();
   }
+  EXPECT_LT(std::exp(logs / 2), 10);
 }
 
 TEST(Long, APlannedMotionTeachesMoreThanRandomSines) {
