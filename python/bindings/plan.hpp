@@ -26,13 +26,17 @@ inline py::dict planned_motion(const std::vector<JointRow>& joints, double secon
   for (const auto& [numbers, torque, name] : joints) {
     limits.push_back({numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], torque, name});
   }
-  ilr::PlannedMotion motion = interruptible(options, [=](const ilr::PlanOptions& watched) {
-    if (model) {
-      return ilr::plan_motion(*model, limits, seconds, watched);
-    }
-    return chain ? ilr::plan_motion(chain_of(chain->first, chain->second), limits, seconds, watched)
-                 : ilr::plan_motion(limits, seconds, watched);
-  });
+  const auto described =
+      chain ? std::optional(chain_of(chain->first, chain->second)) : std::nullopt;
+  ilr::PlannedMotion motion =
+      interruptible(options, [limits = std::move(limits), seconds, learned = model,
+                              arm = described](const ilr::PlanOptions& watched) {
+        if (learned) {
+          return ilr::plan_motion(*learned, limits, seconds, watched);
+        }
+        return arm ? ilr::plan_motion(*arm, limits, seconds, watched)
+                   : ilr::plan_motion(limits, seconds, watched);
+      });
   py::dict fields;
   fields["time"] = array_from(std::move(motion.time));
   fields["states"] = array_from(std::move(motion.states));
