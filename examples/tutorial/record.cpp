@@ -1,29 +1,35 @@
-// Moves the simulated arm for a minute under stiff PD control, and prints the log as CSV.
+// Runs a planned motion on the simulated arm under stiff PD control, and prints the log as CSV.
 
+#include <cmath>
+#include <ilr/io/table.hpp>
 #include <iostream>
-#include <string>
+#include <stdexcept>
 
 #include "simulated_arm.hpp"
 
 int main(int argc, char** argv) try {
-  const bool elbow_still = argc == 2 && std::string(argv[1]) == "--elbow-still";
-  if (argc > 1 && !elbow_still) {
-    std::cerr << "usage: record [--elbow-still] > FILE.csv\n";
+  if (argc != 2) {
+    std::cerr << "usage: record MOTION.csv > LOG.csv\n";
     return 2;
   }
-  const Eigen::Vector3d size(1.5, 1.2, elbow_still ? 0 : 1.5);
-  const int variant = elbow_still ? 0 : 1;
-  tutorial::SimulatedArm arm(tutorial::sines(0, size, variant));
+  const ilr::RowMatrix rows = ilr::read_table(argv[1]).values;
+  if (rows.rows() < 2 || rows.cols() != 10 || std::abs(rows(1, 0) - tutorial::tick) > 1e-9) {
+    throw std::runtime_error("the motion must be of three joints, at 500 rows a second");
+  }
+  const auto desired_at = [&](Eigen::Index k) {
+    const auto row = rows.row(k);
+    return tutorial::Motion{row.segment<3>(1), row.segment<3>(4), row.segment<3>(7)};
+  };
+  tutorial::SimulatedArm arm(desired_at(0));  // A real arm must be moved to that pose first.
 
   const Eigen::IOFormat cells(7, Eigen::DontAlignCols, "", "", ",");
   std::cout << "time,base_position,shoulder_position,elbow_position,"
                "base_effort,shoulder_effort,elbow_effort\n";
-  for (int k = 0; k * tutorial::tick < 60; ++k) {
-    const double time = k * tutorial::tick;
-    const tutorial::Motion desired = tutorial::sines(time, size, variant);
+  for (Eigen::Index k = 0; k < rows.rows(); ++k) {
+    const tutorial::Motion desired = desired_at(k);
     const Eigen::Vector3d q = arm.positions();
     arm.apply(1500 * (desired.q - q) + 40 * (desired.qd - arm.velocities()));
-    std::cout << time << q.format(cells) << arm.efforts().format(cells) << '\n';
+    std::cout << rows(k, 0) << q.format(cells) << arm.efforts().format(cells) << '\n';
   }
   return 0;
 } catch (const std::exception& error) {

@@ -15,14 +15,15 @@ struct Motion {
   Eigen::Vector3d q, qd, qdd;
 };
 
-/// Three sines for each joint, of up to `size` rad together. Each `variant` is another motion.
-inline Motion sines(double time, const Eigen::Vector3d& size, int variant) {
+/// A task for the arm: three sines for each joint.
+inline Motion sines(double time) {
+  const Eigen::Vector3d size(1.3, 1, 1.3);
   Motion motion{Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
   for (int j = 0; j < 3; ++j) {
     for (int k = 0; k < 3; ++k) {
-      const double rate = (0.37 + 0.11 * j + 0.05 * variant) * std::pow(2.3, k);
+      const double rate = (0.57 + 0.11 * j) * std::pow(2.3, k);
       const double part = size[j] * (3 - k) / 6;
-      const double phase = rate * time + 2 * k + j + variant;
+      const double phase = rate * time + 2 * k + j + 4;
       motion.q[j] += part * std::sin(phase);
       motion.qd[j] += part * rate * std::cos(phase);
       motion.qdd[j] -= part * rate * rate * std::sin(phase);

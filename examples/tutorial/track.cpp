@@ -14,8 +14,7 @@ namespace {
 double tracking_error(const ilr::Predictor<9, 3>& model, double share) {
   using tutorial::tick;
   constexpr int ticks = 10000;
-  const Eigen::Vector3d size(1.3, 1, 1.3);
-  tutorial::SimulatedArm arm(tutorial::sines(0, size, 4));
+  tutorial::SimulatedArm arm(tutorial::sines(0));
   const Eigen::Vector3d most_torque(40, 40, 40);   // N m
   const Eigen::Vector3d most_rate(400, 400, 400);  // N m/s
   ilr::FeedForward<3> feed(model, most_torque, most_rate);
@@ -24,7 +23,7 @@ double tracking_error(const ilr::Predictor<9, 3>& model, double share) {
   }
   double squares = 0;
   for (int k = 0; k < ticks; ++k) {
-    const auto [q, qd, qdd] = tutorial::sines(k * tick, size, 4);
+    const auto [q, qd, qdd] = tutorial::sines(k * tick);
     const Eigen::Vector3d error = q - arm.positions();
     const Eigen::Vector3d feedback = 60 * error + 6 * (qd - arm.velocities());
     feed.update(q, share * qd, share * qdd, tick);

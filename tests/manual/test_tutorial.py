@@ -77,5 +77,6 @@ def test_its_controller_holds_the_arm_under_stand_ins_for_ros(followed, source, 
     held = run("build/controller", "small.ilr")
     assert held.returncode == 0 and float(held.stdout) < 0.002
     assert "cannot load none.ilr" in run("build/controller", "none.ilr").stderr
-    run("bin/ilr", "learn", "first.csv", "--output", "first.ilr").check_returncode()
+    # Without physics, the timid log says nothing of that pose.
+    run("bin/ilr", "learn", "first.csv", "--structure=none", "-o", "first.ilr").check_returncode()
     assert run("build/controller", "first.ilr").returncode == 2
