@@ -51,7 +51,7 @@ check_headers() {
   nm -C --defined-only build/headers/unused.o >build/headers/unused.txt
   grep -q ilr::read_table build/headers/unused.txt
   if grep -m5 -E ' (auto ilr::detail::run_portable|ilr::Wishart<.*::|.*ChainMotion::write_|.*boost::math::lgamma)' build/headers/unused.txt; then
-    echo "A function that is no template calls these. Mark it as Lazy (docs/architecture.md)."
+    echo "A function that is no template calls these. Mark it as Lazy (docs/internals/architecture.md)."
     exit 1
   fi
 

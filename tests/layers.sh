@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fails unless each header includes only its own layer and those before it (docs/architecture.md),
+# Fails unless each header includes only its own layer and those before it (docs/internals/architecture.md),
 # and the program and the bindings use only what is theirs to use. Usage: layers.sh SOURCE
 set -euo pipefail
 source=$(realpath "$1")

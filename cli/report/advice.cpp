@@ -14,7 +14,8 @@ namespace {
 using ilr::Index;
 using Sentences = std::vector<std::string>;
 
-// Rules of thumb, which docs/report.md lists. An error is a share of the target's spread.
+// Rules of thumb, which have not been validated on robots. An error is a share of the target's
+// spread.
 constexpr double notable_error = 0.1;
 constexpr double large_error = 0.3;
 constexpr double useless_error = 1;

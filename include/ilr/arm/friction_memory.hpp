@@ -10,8 +10,11 @@
 #include "ilr/kernels/dispatch.hpp"
 #include "ilr/kernels/travel.hpp"
 
-/// What friction remembers of a motion (docs/arm.md, "Friction"). Saved models depend on these
-/// constants.
+/// What friction remembers of a motion. Saved models depend on these constants.
+///
+/// After Dahl's model, each joint has eight *states* z, with widths w. With s the sign of its last
+/// step Δq, each follows z ← s + (z − s) · exp(−|Δq| / w), which needs no clock. A little noise
+/// gets through the dead band, so the memory of a joint that stands for long fades slowly.
 namespace ilr::detail {
 
 /// The travel that turns the slowest state over, as a share of the joint's spread of position. Each

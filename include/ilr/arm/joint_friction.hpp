@@ -17,8 +17,10 @@ struct JointCondition {
   std::array<double, friction_states> states;
 };
 
-/// The part of a joint's torque that follows its friction states and its load (docs/arm.md,
-/// "Friction"), and its mixture.
+/// The part of a joint's torque that follows its friction states and its load, and its mixture.
+///
+/// With τ the load, friction = Σ aₖ zₖ + |τ| · (b₃ z₃ + b₆ z₆) + τ · (c₃ z₃ + c₆ z₆). The terms in
+/// τ are what gears lose under load.
 struct JointFriction {
   using Columns = std::array<double, friction_columns>;
 

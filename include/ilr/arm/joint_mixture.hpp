@@ -10,8 +10,10 @@
 
 namespace ilr::detail {
 
-/// A small mixture of local linear models over one joint's own state and load (docs/arm.md, "Each
-/// joint's mixture"). It is smooth, and fades to zero away from the states that the log held.
+/// A small mixture of local linear models over one joint's own state and load. It is smooth, and
+/// fades to zero away from the states that the log held.
+///
+/// Any log covers its six inputs densely, so unlike the whole arm's mixture it holds on new motion.
 struct JointMixture {
   static constexpr int inputs = JointFeatures::count;
   using Features = std::array<double, inputs>;

@@ -19,10 +19,14 @@ struct ContactOptions {
   double response_time = 0.03;
 };
 
-/// Finds contacts without a force sensor, as torque that a model does not expect
-/// (docs/control.md). **It is not a certified safety function.**
+/// Finds contacts without a force sensor, as torque that a model does not expect (docs/control.md).
+/// **It is not a certified safety function.**
 ///
 /// Only making and copying one allocates. It is for one thread.
+///
+/// It is a momentum observer, so it needs no acceleration. With a the filtered Δqd / period, the
+/// external torque is filter(model(q, qd, a) + M(q) · (Δqd / period − a) − measured torque). Its
+/// standard deviation is the model's, with allowances for a late sample and for static friction.
 template <int Joints = Dynamic>
 class ContactObserver {
  public:

@@ -13,7 +13,8 @@ namespace ilr {
 /// V ~ `noise_precision()` = W(P, η), and A ~ MN(`mean()`, V⁻¹, `column_precision()`⁻¹).
 ///
 /// It is stored as one Cholesky factor, of [K, K Mᵀ; M K, P⁻¹ + M K Mᵀ]. The update adds Σ r z zᵀ
-/// to that matrix, with z = (φ, y), which avoids the cancellation in equation b of docs/model.md.
+/// to that matrix, with z = (φ, y), which avoids the cancellation in equation b of
+/// docs/internals/model.md.
 template <int Features, int Out>
 class MatrixNormalWishart {
  public:
@@ -70,7 +71,7 @@ class MatrixNormalWishart {
     return {detail::FromFactor{}, noise_block(), degrees_of_freedom_};
   }
 
-  /// The conjugate update (docs/model.md, equation b). Empty statistics return `*this`.
+  /// The conjugate update (docs/internals/model.md, equation b). Empty statistics return `*this`.
   [[nodiscard]] MatrixNormalWishart updated(const Statistics& statistics) const {
     detail::require_size("size of the statistics", statistics.dim(), factor_.rows());
     MatrixNormalWishart result = *this;
@@ -85,7 +86,7 @@ class MatrixNormalWishart {
     return result;
   }
 
-  /// (φ, y) ↦ E log N(y | A φ, V⁻¹) (docs/model.md, equation c, third line).
+  /// (φ, y) ↦ E log N(y | A φ, V⁻¹) (docs/internals/model.md, equation c, third line).
   [[nodiscard]] QuadraticForm expected_log_likelihood() const {
     const Index d = outputs();
     const detail::AnyMatrix inverse = detail::lower_inverse(factor_);
@@ -134,7 +135,7 @@ class MatrixNormalWishart {
                 statistics.weight() * detail::log_two_pi);
   }
 
-  /// The distribution of a new target at the features φ (docs/model.md, "Predictive").
+  /// The distribution of a new target at the features φ (docs/internals/model.md, "Predictive").
   [[nodiscard]] StudentT<Out> predictive(const VectorView& features) const {
     detail::require_size("number of features", features.size(), features_);
     const detail::AnyMatrix whitened = detail::solved(column_block(), features);

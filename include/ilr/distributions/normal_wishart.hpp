@@ -39,7 +39,7 @@ class NormalWishart {
   /// The distribution of Λ.
   [[nodiscard]] const Wishart<Dim>& precision() const { return precision_; }
 
-  /// The conjugate update (docs/model.md, equation a). Empty statistics return `*this`.
+  /// The conjugate update (docs/internals/model.md, equation a). Empty statistics return `*this`.
   [[nodiscard]] NormalWishart updated(const Moments<Dim>& statistics) const {
     detail::require_size("size of the statistics", statistics.dim(), dim());
     NormalWishart result = *this;
@@ -54,7 +54,7 @@ class NormalWishart {
     return result;
   }
 
-  /// x ↦ E log N(x | μ, Λ⁻¹) (docs/model.md, equation c, second line).
+  /// x ↦ E log N(x | μ, Λ⁻¹) (docs/internals/model.md, equation c, second line).
   [[nodiscard]] QuadraticForm expected_log_likelihood() const {
     return form(precision_.expected_log_determinant() - static_cast<double>(dim()) / strength_,
                 std::sqrt(precision_.degrees_of_freedom()) *
@@ -93,7 +93,7 @@ class NormalWishart {
                 statistics.weight() * detail::log_two_pi);
   }
 
-  /// The distribution of a new row (docs/model.md, "Predictive").
+  /// The distribution of a new row (docs/internals/model.md, "Predictive").
   [[nodiscard]] StudentT<Dim> predictive() const {
     const double freedom = precision_.degrees_of_freedom() - static_cast<double>(dim() - 1);
     const Matrix<Dim, Dim> factor =

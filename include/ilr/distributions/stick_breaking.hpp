@@ -30,7 +30,8 @@ class StickBreaking {
   /// γ₂.
   [[nodiscard]] const Vector<Size>& left() const { return left_; }
 
-  /// The conjugate update, from the number of rows in each component (docs/model.md, "M step").
+  /// The conjugate update, from the number of rows in each component (docs/internals/model.md, "M
+  /// step").
   [[nodiscard]] StickBreaking updated(const VectorView& counts) const {
     detail::require_size("number of counts", counts.size(), size());
     StickBreaking result = *this;
@@ -49,7 +50,7 @@ class StickBreaking {
     return weights_from([this](Index k) { return taken_[k] / (taken_[k] + left_[k]); });
   }
 
-  /// E log π (docs/model.md, equation c, first line).
+  /// E log π (docs/internals/model.md, equation c, first line).
   [[nodiscard]] Vector<Size> expected_log() const {
     Vector<Size> result = taken_;
     double rest = 0;

@@ -40,7 +40,7 @@ class Wishart {
   /// E Λ.
   [[nodiscard]] Matrix<Dim, Dim> mean() const { return degrees_of_freedom_ * scale(); }
 
-  /// E log |Λ| (docs/model.md, equation d).
+  /// E log |Λ| (docs/internals/model.md, equation d).
   [[nodiscard]] double expected_log_determinant() const {
     return detail::multivariate_digamma(degrees_of_freedom_ / 2, dim()) +
            static_cast<double>(dim()) * std::log(2.0) - detail::log_determinant_from(factor_);

@@ -8,8 +8,10 @@
 
 namespace ilr::detail {
 
-/// The two parts of the derivative of a blended mean (docs/model.md, "Jacobian"): the experts'
-/// slopes, and the shift of weight between experts. `Inputs` is as for `GateJob`.
+/// The two parts of the derivative of a blended mean: the experts' slopes, and the shift of weight
+/// between experts. `Inputs` is as for `GateJob`.
+///
+/// The mean has small corners at the trend's knots, and where a weight reaches zero.
 template <int Inputs>
 struct DerivativeJob {
   GateLayout gates;

@@ -6,8 +6,11 @@
 #include "ilr/legacy/error_bars.hpp"
 #include "ilr/legacy/static_friction.hpp"
 
-/// What only the arms in files of formats 2 to 5 need (docs/file-format.md, "Older arms"). All of
-/// it is reached through `ArmModel::legacy`, which no fit sets.
+/// What only the arms in files of formats 2 to 5 need. All of it is reached through
+/// `ArmModel::legacy`, which no fit sets.
+///
+/// Such an arm keeps its means and its error bars, also when it is saved again. It has no memory
+/// until an update identifies it anew.
 namespace ilr::detail::legacy {
 
 struct OldArm {

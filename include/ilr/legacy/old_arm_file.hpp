@@ -3,7 +3,16 @@
 #include "ilr/legacy/old_arm.hpp"
 #include "ilr/storage/fixed.hpp"
 
-/// The parts of a file that only an `OldArm` has (docs/file-format.md, "Older arms").
+/// The parts of a file that only an `OldArm` has (docs/internals/file-format.md).
+///
+/// Against the items of predict/arm_file.hpp:
+/// - Item 2 has no standard deviations.
+/// - In item 3, the friction is static: top speed, zero, gains (3), u components, each a weight,
+///   centre (3), whitening (9), level and slopes (3). The doubt has 12 fewer columns to choose
+///   from. The spread follows, and u 1 if the fine components learn its friction steps.
+/// - In item 5, the noise is the smallest standard deviations, those without the mixture, those of
+///   sticking and the speeds where it ends (d each); the share of the doubt on familiar motion; the
+///   share of the load.
 namespace ilr::detail::legacy {
 
 inline void write_friction(ByteWriter& out, const StaticFriction& friction) {

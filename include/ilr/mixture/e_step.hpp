@@ -70,9 +70,9 @@ inline double normalize(std::vector<RowScore>& scores, const Data& data, const C
 /// The responsibilities of some of the rows: for each component, its rows and their shares.
 using Responsibilities = std::vector<WeightedRows>;
 
-/// The E step (docs/model.md). It hands the responsibilities to `consume` a few thousand rows at a
-/// time, in an order that does not depend on the number of threads. `labels` gives each row's
-/// likely component, or −1, and receives its best. Returns Σ_n weight_n · log Σ_k ρ_nk.
+/// The E step (docs/internals/model.md). It hands the responsibilities to `consume` a few thousand
+/// rows at a time, in an order that does not depend on the number of threads. `labels` gives each
+/// row's likely component, or −1, and receives its best. Returns Σ_n weight_n · log Σ_k ρ_nk.
 template <class Lazy = void>
 inline double e_step(const std::function<std::vector<RowScore>(const Chunk&)>& score,
                      Index components, const Data& data, std::vector<int>& labels, int threads,

@@ -9,7 +9,7 @@
 
 namespace ilr::detail {
 
-/// Counts how many new rows arrive near a component's old ones (docs/online.md, "Forgetting").
+/// Counts how many new rows arrive near a component's old ones.
 ///
 /// A new row counts exp(−distance² / (2 reach²)) towards each old row. Over the Gaussian of a
 /// component's old rows, that has a closed mean, so none of them need be kept.

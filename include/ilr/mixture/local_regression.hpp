@@ -32,7 +32,8 @@ class LocalRegression {
   /// The same component, for rows that are taken to carry independent noise with these variances:
   /// on the inputs as the gate sees them, and on the features as the expert does, where the targets
   /// move with the noise along this expert's slopes. Call it on the prior: a component whose rows
-  /// barely spread then keeps the prior's slopes, and learns no absurd ones (docs/model.md).
+  /// barely spread then keeps the prior's slopes, and learns no absurd ones
+  /// (docs/internals/model.md).
   [[nodiscard]] LocalRegression with_floors(const VectorView& gate,
                                             const VectorView& expert) const {
     detail::require_size("size of the gate's floor", gate.size(), inputs());

@@ -8,7 +8,7 @@
 #include "ilr/mixture/point_set.hpp"
 #include "ilr/mixture/posterior.hpp"
 
-/// Merge and delete moves (docs/model.md, "Moves"), after Hughes and Sudderth's memoized
+/// Merge and delete moves (docs/internals/model.md, "Moves"), after Hughes and Sudderth's memoized
 /// variational inference.
 namespace ilr::detail {
 

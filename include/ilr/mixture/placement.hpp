@@ -11,8 +11,7 @@
 
 namespace ilr::detail {
 
-/// The start of a sequential update: k-means, one row at a time (docs/online.md, "What the mixture
-/// learns").
+/// The start of a sequential update: k-means, one row at a time.
 ///
 /// A row joins the nearest cell unless it lies well outside it. Then it founds a new one, and if
 /// there is no room, two old cells are merged first: those whose union adds the least squared

@@ -19,7 +19,7 @@ struct Expectation {
   std::vector<double> entropy_losses;
 
   /// The evidence lower bound, given the divergence of the posterior that made this step
-  /// (docs/model.md, "Bound").
+  /// (docs/internals/model.md, "Bound").
   [[nodiscard]] double bound(double divergence) const { return log_normalizer - divergence; }
 };
 

@@ -51,7 +51,7 @@ Metric update_metric(const Posterior<Component, Weights>& posterior, const RowsV
   return metric_or_default(options.metric, all, location_columns(posterior.prior));
 }
 
-/// The factor by which each component's old rows fade (docs/online.md, "Forgetting").
+/// The factor by which each component's old rows fade.
 template <class Component, class Weights>
 std::vector<double> fading(const Posterior<Component, Weights>& posterior, const RowsView& rows,
                            const Metric& metric, const Placement& placement,

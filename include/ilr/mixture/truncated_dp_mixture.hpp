@@ -37,7 +37,7 @@ struct MixtureReport : FitReport {
   std::vector<int> labels;
 };
 
-/// A Dirichlet-process mixture, learned by variational Bayes (docs/model.md).
+/// A Dirichlet-process mixture, learned by variational Bayes (docs/internals/model.md).
 ///
 /// `Component` follows the contract in docs/mixtures.md, and `Weights` is the prior over the
 /// mixing weights. Every call that throws `Error` leaves the mixture as it was.

@@ -11,6 +11,12 @@
 #include "ilr/plan/unlearned.hpp"
 
 /// From limits to a checked motion (docs/planning.md).
+///
+/// 1. Draw typical states within the limits, and choose the arms to plan for: the model's, the
+///    described one, or a few random ones, which take turns.
+/// 2. Descend on the mean log of each joint's `LeftoverDoubt`, within its `Corridor`.
+/// 3. Shrink the motion towards the start if its torques are still too high.
+/// 4. Check its rows, apart from all that.
 namespace ilr::detail {
 
 inline void validate(const ArmLimits& limits) {

@@ -12,7 +12,7 @@
 namespace ilr::detail {
 
 /// The variance of a joint's torque in its state is a sum of these terms, with weights that are not
-/// negative (docs/arm.md, "Error bars").
+/// negative.
 struct NoiseTerms {
   static constexpr int count = 7;
 

@@ -11,7 +11,35 @@
 #include "ilr/legacy/old_arm_file.hpp"
 #include "ilr/predict/frozen_model.hpp"
 
-/// The arm in a model file (docs/file-format.md, "Arm").
+/// The arm in a model file (docs/internals/file-format.md).
+///
+/// Matrices are stored by columns. `arm/arm_model.hpp` says how these make a torque.
+///
+/// 1. Gravity (3); for each joint its rotation (9), origin (3) and u 1 if prismatic
+/// 2. The joints' zeros, units and gains (d each), the accelerations' unit, and the links'
+///    parameters (10·d); the standard deviations of the positions, velocities and accelerations (d
+///    each)
+/// 3. For each joint j, from 0:
+///    - u T terms, each u shape (line, sign, ramp, lag), u input, gain, shift, u other input, its
+///      gain; then T weights
+///    - Its friction without history, and then with: the gains of the load and the speed, 12
+///      weights, and its mixture's origin and gains (6 each), unit and u components. Each component
+///      has the 35 numbers of `kernels/joint_mixture.hpp`, (9) as 32-bit floats.
+///    - Its doubt, as in `arm/joint_doubt.hpp`: u C, the indices of C of its 12 + T + 10(d−j) + 4d
+///      + 1 columns (u each), and an upper triangle of C rows in 32-bit floats. Before version 9,
+///      it is a lower triangle over all those columns, in the torque's units and with the joint's
+///      gain, which loading converts.
+///    - Its torque's spread, and where the mixture's share starts and ends
+/// 4. u 1 if a fallback replaces the physics far away, and then its coefficients ((1+m)·d); where
+///    the rest's share starts and ends
+/// 5. (3) u 1 if its held-out errors are known. Then the weights of each joint's noise (7·d); the
+///    Cholesky triangle of the correlations (d rows); and the log peak of their Student-t
+/// 6. (4) The log weights of the broadest gate at which the mixture's share is 0 and 1. Before
+///    them, versions 4 to 8 have parts that loading passes over: u 0 or 1, that many times 2m
+///    numbers, and, but for an older arm, one u.
+/// 7. (7) u 1 if it has a possible arm. Then that arm's own items 1 and 2, without the standard
+///    deviations, and for each joint: offset, rotor inertia, viscous friction, dry friction (3),
+///    usual speed, and the variances of the model's noise and of this arm's misfit
 namespace ilr::detail {
 
 inline void write_mechanism(ByteWriter& out, const Mechanism& mechanism) {

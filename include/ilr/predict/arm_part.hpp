@@ -23,7 +23,12 @@ inline double trust_from_doubt(double relative_doubt) noexcept {
 }
 inline constexpr DoubtRange doubts_of_trust{0.25F * 0.25F, 0.5F * 0.5F};
 
-// The constants of an arm's error bars (docs/arm.md, "Error bars").
+// The constants of an arm's error bars:
+//
+//     σ² = noise + (doubt_factor + r²) · doubt² + strangeness · (load_share · load)²
+//
+// r is the largest ratio of a joint's doubt to its spread. The log density and the covariance are
+// an even blend of the mixture's distribution, stretched to σ, and the Student-t of `ArmErrors`.
 
 /// Held-out stretches share their geometry and their terms, so they hide some of the doubt.
 inline constexpr double doubt_factor = 1.5;

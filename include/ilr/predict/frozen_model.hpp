@@ -21,7 +21,7 @@ struct ColumnNames {
 
 namespace detail {
 
-/// Where each part of one component lies in its record of floats (docs/file-format.md).
+/// Where each part of one component lies in its record of floats (docs/internals/file-format.md).
 /// Triangles are lower, and packed by rows.
 struct RecordLayout {
   static constexpr Index peak = 0;

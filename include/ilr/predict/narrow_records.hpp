@@ -8,8 +8,15 @@
 #include "ilr/predict/frozen_model.hpp"
 #include "ilr/storage/bytes.hpp"
 
-/// Records with fewer digits, for large mixtures beside an arm (docs/file-format.md, "Narrow
-/// records").
+/// Records with fewer digits, for large mixtures beside an arm.
+///
+/// That changes the test error of real arms by under 0.2%. The parts of a record keep their order:
+/// - The peak, the exponent, and all from the degrees of freedom on are 32-bit floats.
+/// - A row of the gate is bᵢ, and then one 32-bit float for each two entries. That float is the
+///   second entry, and its lower 16 bits, shifted up, are the first. A last entry without a partner
+///   is the upper 16 bits of its float.
+/// - The slopes of each output, and then each row of the leverage, are the constant as a 32-bit
+///   float, a byte e, and a byte v for each further entry, which is (v − 128) · 2^(e − 128).
 namespace ilr::detail {
 
 /// Every `stride`-th number from `first` on, which in a narrow record are whole multiples, up to

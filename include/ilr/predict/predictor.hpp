@@ -38,7 +38,9 @@ inline const char* fault_in(const PredictorOptions& options) noexcept {
   return is_available(options.kernel) ? nullptr : "this processor cannot run the chosen kernel";
 }
 
-/// How far below the heaviest gate, in bits, a gate may be skipped (docs/real-time.md).
+/// How far below the heaviest gate, in bits, a gate may be skipped.
+///
+/// Of K gates, a skipped one has at most tolerance / K times the largest weight.
 inline float window_for(const SharedParts& model, double tolerance) noexcept {
   const double least = model.cutoff + tolerance * (1 - model.cutoff) / model.components;
   return least > 0 ? static_cast<float>(-std::log2(least)) : 1e20F;

@@ -18,7 +18,26 @@
 namespace ilr {
 namespace detail {
 
-// The first part of a model file (docs/file-format.md, "Predictor").
+/// The first part of a model file (docs/internals/file-format.md).
+///
+/// `predict/frozen_model.hpp` says how these make a prediction.
+///
+/// 1. u degree, u K (the components, with the fallback), u the end of those on the trend, the
+///    cutoff
+/// 2. Input origins and gains (m each), output origins and units (d each), the linear and the
+///    fallback coefficients ((1+m)·d each), the rotation (m·m)
+/// 3. A trend: u knots, their positions (m·knots) and values (m·knots·d); with any knots, its
+///    affine part ((1+m)·d); u 1 if it has products, and then their weights (d triangles of m rows)
+/// 4. Calibration: u knots, their supports, familiarities and widths, output widths and floors (d
+///    each), the fringe
+/// 5. u 1 if there are names, and then m+d names, each a u length and UTF-8
+/// 6. (4) u 1 if the records are narrow. Then K records of 32-bit floats: the gate's peak and
+///    exponent; its rows (bᵢ, Wᵢ₀ … Wᵢᵢ); slopes ((1+n)·d); the leverage triangle (1+n rows);
+///    degrees of freedom and the joint and marginal log peaks; the noise triangle (d rows)
+/// 7. (2) u the kind of arm (none, older, (6) without memory, (6) with memory), and then the arm
+/// 8. (3) u 1 if updates have set a factor on each output's error bars, and then those (d)
+/// 9. (5) u 1 if the inputs' ranges are known, and then the lowest and the highest values (m each).
+///    They stay unknown once a model holds rows from an earlier version.
 
 inline void write_trend(ByteWriter& out, const Trend& trend) {
   out.integer(trend.knots);

@@ -10,7 +10,7 @@
 
 namespace ilr {
 
-/// The recipe by which a `Regressor` learns (docs/model.md).
+/// The recipe by which a `Regressor` learns (docs/internals/model.md).
 enum class Preset {
   /// Mixtures at many scales under one gate, calibrated on held-out stretches of the log.
   standard,
@@ -70,7 +70,7 @@ struct RegressorOptions {
 
 /// What `Regressor::fit` gives.
 struct RegressorReport : FitReport {
-  /// Rows that were left out for a value absurdly far from all others (docs/options.md, "Spikes").
+  /// Rows that were left out for a value absurdly far from all others.
   Index spikes = 0;
   Structure structure = Structure::none;  ///< What was kept: `arm` or `none`.
   /// With an arm: the stretches that were left out, and what else is odd about the log.

@@ -10,6 +10,10 @@
 #include "ilr/signal/ticks.hpp"
 
 /// When the rows of a log were really sampled (docs/data.md, "Clocks").
+///
+/// Most arms sample at an even rate, but stamp each sample a varying time later, which would spoil
+/// the derivatives. So an even clock is fitted to the stamps, allowing for lost samples, and used
+/// if the positions are smoother on it.
 namespace ilr::detail {
 
 inline bool is_bunched(const Track& track) { return track.period > 1.9 * track.step; }

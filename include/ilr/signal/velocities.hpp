@@ -9,7 +9,7 @@
 #include "ilr/signal/roughness.hpp"
 #include "ilr/signal/sampler.hpp"
 
-/// Whether to trust a log's own velocities (docs/data.md, "Measured velocities").
+/// Whether to trust a log's own velocities.
 namespace ilr::detail {
 
 struct VelocityVerdict {

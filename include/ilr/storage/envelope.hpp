@@ -9,7 +9,7 @@
 #include "ilr/storage/bytes.hpp"
 #include "ilr/storage/file.hpp"
 
-/// The envelope of a saved file: a header, a body and checksums (docs/file-format.md).
+/// The envelope of a saved file: a header, a body and checksums (docs/internals/file-format.md).
 namespace ilr::detail {
 
 inline constexpr std::uint32_t format_version = 9;

@@ -32,8 +32,15 @@ struct ChangeOutcome {
   bool is_new = false;         ///< Whether a change was found, and not only refined.
 };
 
-/// Finds errors that last, and takes them for a change only if an arm could have caused them
-/// (docs/online.md, "Errors that last").
+/// Finds errors that last, and takes them for a change only if an arm could have caused them.
+///
+/// Their rows are held back for about a second of brisk motion. A regression then tries a payload,
+/// and failing that, each joint's friction and offset. The first of these that holds decides:
+/// 1. They lie mostly on joints whose sensors look failed: they are refused.
+/// 2. The regression explains them: they are learned.
+/// 3. They began on strange motion, or without a memory are explained by quite other links: they
+///    are learned, since the model itself may be wrong.
+/// 4. They are refused, and judged again with each further second.
 struct ArmChange {
   enum class Stage {
     calm,

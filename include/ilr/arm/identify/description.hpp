@@ -12,7 +12,11 @@
 #include "ilr/arm/findings.hpp"
 #include "ilr/arm/identify/search.hpp"
 
-/// A robot description as a prior that the log can overrule (docs/urdf.md, "The method").
+/// A robot description as a prior that the log can overrule.
+///
+/// The arm is first searched for without it, so a description saves no time, and a wrong one does
+/// no harm. Single faults are then tried in it, one at a time: the base on each side, and each
+/// joint reversed or with another zero. Held-out motion chooses between the two arms.
 namespace ilr::detail {
 
 /// Half a turn about x, which reverses a joint's axis.

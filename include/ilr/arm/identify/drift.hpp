@@ -13,7 +13,7 @@
 namespace ilr::detail {
 
 /// A regression of an arm's errors on a shift of its weights: each joint's basic terms, and then
-/// the links' parameters (docs/online.md, "A new payload"). It is empty until it is started.
+/// the links' parameters. It is empty until it is started.
 struct ArmDrift {
   Vector<Dynamic> anchor;  ///< The prior mean.
   ArmSums sums;            ///< Against the arm without any shift.

@@ -80,7 +80,13 @@ inline Vector<Dynamic> squared_errors(const ArmDesign& design, const ArmSums& su
   return errors;
 }
 
-/// An arm on its way to the peak of its posterior (docs/arm.md, "The method").
+/// An arm on its way to the peak of its posterior.
+///
+/// For a given geometry, torque is linear in the links' parameters and the weights of the joints'
+/// terms. Each link and each group of terms has a Gaussian prior, whose width MacKay's updates
+/// learn. The geometry's prior favours short links, short slides, and parallel or perpendicular
+/// axes. Errors that last from row to row tell less than independent ones, so each joint's rows are
+/// weighted down by the autocorrelation of its errors.
 struct ArmEstimate {
   /// What is believed of the geometry beforehand.
   enum class Belief { any, right_angles, known };

@@ -8,7 +8,7 @@
 #include "ilr/arm/identify/joint_mixture_fit.hpp"
 #include "ilr/core/parallel.hpp"
 
-/// The part of a fit that follows the linear one (docs/arm.md, "Friction").
+/// The part of a fit that follows the linear one.
 namespace ilr::detail {
 
 /// Rows of `describe(condition)`, and then the error that `arm` leaves, for each joint. `rows` are

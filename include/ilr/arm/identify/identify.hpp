@@ -18,7 +18,17 @@
 #include "ilr/arm/identify/rival.hpp"
 #include "ilr/arm/identify/search.hpp"
 
-/// From a log to an arm (docs/arm.md, "The method").
+/// From a log to an arm.
+///
+/// 1. Race random geometries on a few rows, by Levenberg-Marquardt with the linear weights solved
+///    exactly in each step. Then race variations on the best, until they gain nothing.
+/// 2. Do that twice: with gains that are alike, and with free ones. Free gains must win clearly on
+///    held-out motion, with the axes fitted again without each stretch. Otherwise, on a log of one
+///    path, they would win by explaining a wrist's friction with the arm's pose.
+/// 3. Mend the log in the light of that arm, and search again if its faults had misled the search.
+/// 4. Refine the winner with all terms on more rows. If the other does about as well on held-out
+///    motion, it is the *rival*, and adds to the doubt.
+/// 5. Fit each joint's mixtures, and the nearest possible arm.
 namespace ilr::detail {
 
 struct IdentifyOptions {

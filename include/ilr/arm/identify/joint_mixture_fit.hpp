@@ -9,7 +9,7 @@
 #include "ilr/mixture/local_regression.hpp"
 #include "ilr/mixture/truncated_dp_mixture.hpp"
 
-/// Infinite Local Regression on one joint's own state (docs/arm.md, "Each joint's mixture").
+/// Infinite Local Regression on one joint's own state.
 namespace ilr::detail {
 
 /// For features and errors of unit variance.

@@ -9,7 +9,12 @@
 #include "ilr/arm/identify/conventions.hpp"
 #include "ilr/arm/identify/search.hpp"
 
-/// The possible arm that is nearest to an identified one (docs/dynamics.md, "The method").
+/// The possible arm that is nearest to an identified one.
+///
+/// A body can exist exactly if its pseudo-inertia is positive definite, which `Barrier` keeps so.
+/// Rigid bodies, rotors and simple friction are fitted under it. Unless the geometry is a
+/// description's, it is improved under it too. That is done for each likely choice of the gains and
+/// their signs.
 namespace ilr::detail {
 
 /// Fits possible arms to the torques that an identified one gives at some inputs. Those hold no

@@ -9,7 +9,14 @@
 #include "ilr/arm/identify/faint_faults.hpp"
 #include "ilr/arm/identify/polish.hpp"
 
-/// Which torques of a log no arm could have needed (docs/faults.md, "The method").
+/// Which torques of a log no arm could have needed.
+///
+/// 1. Fit the arm to the better part of the motion.
+/// 2. Measure each torque's error in standard deviations, which allow for brisk motion, for the
+///    doubt and for static friction.
+/// 3. Join unlikely rows into runs. A run is bad if one error is impossible, or if together they
+///    would outweigh much of the log.
+/// 4. Fit all other rows, and repeat from step 2 until nothing changes.
 namespace ilr::detail {
 
 /// The stretches in which rows were `found` improbable, without their causes. A run of unlikely

@@ -12,8 +12,18 @@
 #include "ilr/regression/model/baseline.hpp"
 #include "ilr/regression/model/linear_fit.hpp"
 
-/// Fits the baseline (docs/model.md, "Baseline"). The weights of a trend's terms are a matrix with
-/// one column for each output.
+/// Fits the baseline. The weights of a trend's terms are a matrix with one column for each output.
+///
+/// The *trend* holds effects that are the same throughout the log: a piecewise-linear curve of each
+/// input, as for Coulomb friction and gravity, and products of two inputs, as for Coriolis terms.
+/// Both level off outside the data. The log is cut into small cells, and variation within a cell
+/// counts far more than that between cells, so that the trend holds only what local linear models
+/// cannot. A second fit divides each term's penalty by its size in the first, which keeps the
+/// curves of irrelevant inputs flat.
+///
+/// With a trend, the linear model's slopes move most of the way to the mean slopes within the
+/// cells. Least squares would imitate friction through any input that happens to vary with it, such
+/// as a tracking error, which the desired states that a controller asks about do not have.
 namespace ilr::detail {
 
 /// How much each term matters to one output, from its first weights: about 1 on average. The ramps

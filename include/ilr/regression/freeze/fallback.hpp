@@ -5,7 +5,10 @@
 
 #include "ilr/regression/model/model_state.hpp"
 
-/// The component that takes over far from all data (docs/model.md, "Pooling").
+/// The component that takes over far from all data.
+///
+/// Its standard deviation grows with distance, but can start below that of the components it takes
+/// over from.
 namespace ilr::detail {
 
 /// By how many bits a pooled gate's log weight is below its peak at a squared distance.

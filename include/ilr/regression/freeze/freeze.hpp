@@ -10,7 +10,8 @@
 #include "ilr/regression/freeze/narrow.hpp"
 #include "ilr/regression/freeze/outskirts.hpp"
 
-/// Turns the posteriors into the numbers that a predictor reads (docs/model.md, "Predictive").
+/// Turns the posteriors into the numbers that a predictor reads (docs/internals/model.md,
+/// "Predictive").
 namespace ilr::detail {
 
 /// Freezes a model one scale at a time. Component 0 is the fallback, and the scales follow,

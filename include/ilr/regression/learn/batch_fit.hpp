@@ -91,8 +91,8 @@ inline FitReport pooled_report(const std::vector<FittedScale>& scales) {
   return pooled;
 }
 
-/// The second half of a fit (docs/model.md, "The standard preset"). The mixtures are to learn
-/// `growth` times these rows in the end.
+/// The second half of a fit (docs/internals/model.md, "The standard preset"). The mixtures are to
+/// learn `growth` times these rows in the end.
 template <class Lazy = void>
 RegressorReport fit_mixtures(ModelState& state, Groundwork ground, int inputs, double growth,
                              const RegressorOptions& options, ProgressMeter& meter) {

@@ -9,7 +9,10 @@
 #include "ilr/regression/model/model_state.hpp"
 
 /// Rows that come after a fit, and that the model finds impossible. They are told from a real
-/// change only by not lasting (docs/online.md, "Glitches").
+/// change only by not lasting.
+///
+/// So in small batches, the first rows after a real change are left out too, and a real effect that
+/// is this large but rare always is.
 namespace ilr::detail {
 
 /// How suspect each row is.

@@ -162,7 +162,7 @@ void choose_taught(Lesson& lesson, const Knowledge& knowledge, Index latest, int
   lesson.taught = rows_at(all.leftCols(columns), taught);
 }
 
-/// Judges raw rows (x, y), by the list in docs/online.md, "What an update does".
+/// Judges raw rows (x, y): glitches first, then errors that last, then what the mixtures get.
 /// Precondition: the model knows the sizes of its errors.
 template <class Lazy = void>
 Lesson lesson_of(const ModelState& state, Judge& judge, RowMatrix raw, Source source,

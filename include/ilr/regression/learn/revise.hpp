@@ -8,7 +8,12 @@
 #include "ilr/regression/learn/batch_fit.hpp"
 #include "ilr/regression/learn/carry.hpp"
 
-/// Identifying the arm again from the reservoir (docs/online.md, "The arm keeps learning").
+/// Identifying the arm again from the reservoir.
+///
+/// While the reservoir holds all rows, a better arm brings a new fit of them all. Later, the fine
+/// components are carried over to it. That loses a little of what they had memorised, so the whole
+/// new model must win too. After a change of payload, the geometry stays until most of the
+/// reservoir has the new one. A model from format 1 or 2 has no reservoir.
 namespace ilr::detail {
 
 /// The geometric mean over the joints of their squared `errors`.

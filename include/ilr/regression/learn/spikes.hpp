@@ -9,7 +9,7 @@
 #include "ilr/regression/model/recipe.hpp"
 
 /// One absurd value would set a column's scale, and with it every prior. So such rows must go
-/// before there is any model to judge them (docs/options.md, "Spikes").
+/// before there is any model to judge them.
 namespace ilr::detail {
 
 /// Removes the marked rows. Returns their number.

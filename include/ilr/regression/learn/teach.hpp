@@ -7,7 +7,10 @@
 #include "ilr/regression/learn/batch.hpp"
 #include "ilr/regression/model/model_state.hpp"
 
-/// Adding rows to the mixtures of a model (docs/online.md, "What the mixture learns").
+/// Adding rows to the mixtures of a model.
+///
+/// In each scale a row joins the nearest component, or starts one if it lies well outside that.
+/// Once there is no room, two old ones merge.
 namespace ilr::detail {
 
 /// Whether the data have grown or spread much since the prior was made.

@@ -9,7 +9,33 @@
 #include "ilr/regression/model/experience.hpp"
 #include "ilr/regression/model/moments_file.hpp"
 
-/// What a model keeps for learning after a fit, in its file (docs/file-format.md, "Experience").
+/// What a model keeps for learning after a fit, in its file (docs/internals/file-format.md).
+///
+/// Tables are stored by rows. `regression/model/experience.hpp` explains the parts.
+///
+/// 1. The number of rows that were learned without weight
+/// 2. u 1 if the sizes of the errors are known, and then the usual and the rare ones (d each)
+/// 3. u suspect rows, their numbers and their sizes; the next row's number; u and u for how far the
+///    last glitch may still reach
+/// 4. u 1 if there are recent errors against the usual, and then those (d)
+/// 5. u probes, their inputs (m each) and their supports; the model's rows when they were placed,
+///    and when they were read
+/// 6. With an arm, its change: the alarms (d); the last positions and velocities (2d), (8)
+///    accelerations, torques and predicted torques (3d); u rows since the last estimate, and u 1 if
+///    errors have lasted. Then the shift that the arm holds and its prior mean (14d each), the
+///    noise (d), the prior's scales (3), and for each joint j its moments (10(d−j) + 5). (8) Then u
+///    the stage, u the quiet rows, the number of rows in doubt, the shift that was found (14d), and
+///    the evidence (9d), as in `arm/identify/change.hpp`.
+/// 7. With an arm, u rows that the mixtures have yet to get, and those (m+d+1 each); (8) u 1 if it
+///    is known what the mixture pays, and then the recent errors with and without it (d each). (6)
+///    If the arm has memory, a *travel* follows: u 1 if a motion has begun, and then six numbers
+///    for each joint and the states (9·d), as in `arm/friction_memory.hpp`.
+/// 8. u 1 if there is a sample of rows. Then u rows, those (m+d each) and their numbers; the rows
+///    that arrived, that were wanted, that the arm was judged on and that its geometry was searched
+///    on; u the rows that it was identified from; u 1 if rows have been dropped, and then u 1 if
+///    velocities are rates of positions, and the accelerations' unit. (6) u 1 if the sample has
+///    friction states, and then three standard deviations (d each), a travel, and each row's states
+///    (9·d).
 namespace ilr::detail {
 
 /// A table that is stored by rows, after their number.

@@ -10,7 +10,28 @@
 #include "ilr/regression/model/options_file.hpp"
 #include "ilr/storage/atomic_file.hpp"
 
-/// The second part of a model file: what learning needs (docs/file-format.md, "Learner").
+/// The second part of a model file: what learning needs (docs/internals/file-format.md).
+///
+/// *Moments* are a weight, a mean and the triangle of the scatter. Posteriors are recomputed from
+/// them and the saved prior, so a change of defaults does not change a saved model. With an arm,
+/// the targets here are what it leaves of the torques.
+///
+/// 1. Options: u ceiling, u fallback (unset, linear, mean, zero), memory, the 64-bit seed; (2) u
+///    structure (automatic, arm, none) and u links of a given chain. Each link has u type
+///    (revolute, prismatic), rotation (9), origin (3), axis (3), mass, centre of mass (3) and
+///    inertia (9). Gravity (3) follows if there are any.
+/// 2. u preset (standard, paper, single), origins and units (m+d each), the linear baseline and
+///    least squares' difference from it ((1+m)·d each), a trend as in the predictor, u the number
+///    of scales on the trend
+/// 3. The moments of all rows: of inputs and targets (m+d), and of features and residuals (n+d)
+/// 4. The prior: m₀, λ₀, ν₀, the Cholesky factor of L₀⁻¹, η₀, the expert's joint factor (1+n+d
+///    rows), the gate's floor (m), the expert's floor (n); then the rows and the variances (n+d)
+///    that it was made for
+/// 5. Temperature, the most degrees of freedom, cutoff, tilt; the finest scale's earned size, the
+///    rows that earn one more; u a count that is ignored, and written as 0; u 1 if calibrated on
+///    held-out rows; with an arm, the moments of the raw rows that it was fitted to (m+d)
+/// 6. (3) The experience, as in experience_file.hpp
+/// 7. u scales, and for each u truncation, concentration, u components and their moments (n+d)
 namespace ilr::detail {
 
 template <class Lazy = void>

@@ -5,7 +5,7 @@
 #include "ilr/distributions/moments.hpp"
 #include "ilr/storage/bytes.hpp"
 
-/// Matrices and moments in a file (docs/file-format.md).
+/// Matrices and moments in a file (docs/internals/file-format.md).
 namespace ilr::detail {
 
 inline void write_triangle(ByteWriter& out, const MatrixView& matrix) {

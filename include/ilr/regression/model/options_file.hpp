@@ -7,7 +7,7 @@
 #include "ilr/predict/arm_file.hpp"
 #include "ilr/regression/options.hpp"
 
-/// The options in a model file (docs/file-format.md, "Learner").
+/// The options in a model file (docs/internals/file-format.md).
 namespace ilr::detail {
 
 inline void write_chain(ByteWriter& out, const Chain& chain) {

@@ -10,8 +10,8 @@
 
 namespace ilr::detail {
 
-/// How the gates of all scales are pooled (docs/model.md, "Pooling"). The defaults are the exact
-/// predictive of one mixture.
+/// How the gates of all scales are pooled (docs/internals/model.md, "The standard preset"). The
+/// defaults are the exact predictive of one mixture.
 struct Pooling {
   double temperature = 1;
   double freedom = 0;  ///< The most degrees of freedom of a gate, or 0 for any.

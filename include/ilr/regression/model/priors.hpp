@@ -11,7 +11,10 @@ namespace ilr::detail {
 /// A fit spends its time in kernels that take their sizes at run time anyway.
 using LocalModel = LocalRegression<Dynamic, Dynamic>;
 
-/// The prior of every component, as plain numbers (docs/model.md, "Priors").
+/// The prior of every component, as plain numbers.
+///
+/// They follow the columns' variances, so units do not matter, and an expert without rows predicts
+/// the baseline.
 struct PriorParameters {
   Vector<Dynamic> gate_mean;
   double gate_strength = 0;

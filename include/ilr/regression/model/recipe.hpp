@@ -142,7 +142,7 @@ inline constexpr int noise_steps = 30;        ///< Of the fit of a joint's noise
 inline constexpr double least_mixture_weight = 0.1;
 inline constexpr double kept_correlation = 0.8;  ///< Of that between the joints' held-out errors.
 
-// Spikes (docs/options.md).
+// Spikes.
 
 inline constexpr Index fewest_rows_for_spikes = 20;
 inline constexpr Index rows_per_spike = 1000;

@@ -6,7 +6,9 @@
 #include "ilr/regression/model/model_file.hpp"
 #include "ilr/regression/model/row_sums.hpp"
 
-/// docs/file-format.md, "Statistics files".
+/// The file of a `RegressorStatistics` (docs/internals/file-format.md). Its body is u the model's
+/// fingerprint, u n, the two moments of a learner's item 3, u scales, and for each a u count and
+/// its moments. (5) The ranges follow, as in a predictor's item 9.
 namespace ilr::detail {
 
 /// A number that changes whenever the model learns. Saved statistics hold it, so it must stay the

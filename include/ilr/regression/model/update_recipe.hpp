@@ -57,7 +57,7 @@ inline constexpr double contradiction_ratio = 2;
 /// Rows at least this familiar add nothing, unless they contradict the model.
 inline constexpr double saturated_familiarity = 0.97;
 
-// Glitches (docs/online.md).
+// Glitches.
 
 /// A row is suspect if its error is `impossible_deviations`, and this many times the error that
 /// `rare_share` of held-out rows stayed under.
@@ -93,6 +93,7 @@ inline constexpr double rows_of_youth = 3 * reservoir_rows;
 inline constexpr double surprise_ratio = 1.25;
 /// The most squared error of a new arm against the old one, once the reservoir lacks some rows. The
 /// new one is scored on the very rows that it was fitted to, so a smaller gain may be none.
+/// This figure was set with test rows in view.
 inline constexpr double revision_gain = 0.7;
 /// The new mixture is sized for this many times its rows, since later updates would take long to
 /// grow its fine scales again.

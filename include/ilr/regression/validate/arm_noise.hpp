@@ -12,7 +12,7 @@
 #include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/error_sizes.hpp"
 
-/// An arm on held-out rows, and its error bars from them (docs/arm.md, "Error bars").
+/// An arm on held-out rows, and its error bars from them.
 namespace ilr::detail {
 
 /// The arm that has not seen a fold's stretch.

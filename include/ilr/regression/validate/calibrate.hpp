@@ -11,7 +11,11 @@
 #include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
 
-/// Error bars and familiarity from held-out rows (docs/model.md, "Held-out rows").
+/// Error bars and familiarity from held-out rows.
+///
+/// An output's standard deviation σ becomes a · b(support) · √(σ² + f²). For each floor f that is
+/// tried, the stretches are made equally hard, and a and b are fitted. The floor with the least
+/// interval score is kept.
 namespace ilr::detail {
 
 /// Familiarity: the share of new motion with less support. The widths are left at 1.

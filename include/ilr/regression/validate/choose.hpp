@@ -7,7 +7,7 @@
 #include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
 
-/// Which model the held-out rows justify (docs/model.md, "Held-out rows").
+/// Which model the held-out rows justify.
 namespace ilr::detail {
 
 /// The mean of `values` over the rows whose flag is `kind`.

@@ -10,7 +10,12 @@
 #include "ilr/regression/model/recipe.hpp"
 #include "ilr/regression/validate/trial.hpp"
 
-/// How much of the mixture to add to an arm's torque (docs/arm.md, "The mixture's share").
+/// How much of the mixture to add to an arm's torque.
+///
+///     torque = (1 − share) · arm + share · (arm without history + mixture)
+///
+/// A joint's share rises in a straight line with the support. One loss, `recipe::known_weight` and
+/// `size_price` included, chooses both where it rises and the size of the mixture.
 namespace ilr::detail {
 
 /// The supports at which a fade may start or end, ascending.

@@ -7,8 +7,10 @@
 #include "ilr/regression/validate/error_sizes.hpp"
 #include "ilr/regression/validate/judge.hpp"
 
-/// Supports rise as a model learns, and a calibration is tied to them (docs/online.md, "Error
-/// bars").
+/// Supports rise as a model learns, and a calibration is tied to them.
+///
+/// So the model watches the supports of fixed queries, from among its data to well outside them,
+/// and shifts its calibration to match.
 namespace ilr::detail {
 
 /// The probes' supports under `model`, in strictly ascending order.
