@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.16...3.25)
-project(ilr VERSION 0.2.0 DESCRIPTION "Infinite Local Regression" LANGUAGES CXX)
+project(ilr VERSION 0.3.0 DESCRIPTION "Infinite Local Regression" LANGUAGES CXX)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" ilr_top_level)
 option(ILR_BUILD_EXAMPLES "Build the ilr program and the examples" ${ilr_top_level})

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>ilr</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Infinite Local Regression: real-time inverse dynamics with error bars.</description>
   <maintainer email="ilr@example.invalid">The ilr authors</maintainer>
   <license>MIT</license>

@@ -19,7 +19,7 @@ from ilr._regressor import Regressor
 __all__ = ["BadStretch", "Chain", "ContactObserver", "DescriptionFindings", "Dynamics",
            "GaussianMixture", "JointLimits", "Link", "LogFindings", "PlannedMotion", "Predictor",
            "PreparedLog", "Regressor", "Repair", "load_predictor", "plan_motion", "prepare_log"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Pickles name a class by its module, and only this one is public.
 for _name in __all__:
