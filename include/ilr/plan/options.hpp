@@ -14,6 +14,7 @@ namespace ilr {
 /// What one joint may do in a planned motion, in the units of your logs and in seconds. No limit is
 /// ever guessed, so all but `torque` must be set.
 struct JointLimits {
+  /// The value of a limit that has not been given.
   static constexpr double unset = std::numeric_limits<double>::quiet_NaN();
 
   double low = unset;           ///< The lowest position,
