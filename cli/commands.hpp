@@ -76,4 +76,11 @@ Columns columns_of(const Model& model) {
   return {model.inputs(), model.outputs(), model.column_names()};
 }
 
+/// The names of an arm's joints in a model: those of its positions. It may have none.
+inline std::vector<std::string> position_names(const ilr::Predictor<>& model) {
+  std::vector<std::string> names = model.column_names().inputs;
+  names.resize(names.size() / 3);
+  return names;
+}
+
 }  // namespace cli

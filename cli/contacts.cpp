@@ -17,8 +17,7 @@ Log log_for(const ilr::Predictor<>& model, const Arguments& arguments) {
   const auto description = description_of(arguments);
   RawOptions raw = raw_options(arguments, description.get());
   raw.needs_an_arm = true;
-  std::vector<std::string> joints = model.column_names().inputs;
-  joints.resize(joints.size() / 3);
+  const std::vector<std::string> joints = position_names(model);
   const auto places_in = [&](const std::vector<std::string>& labels) {
     std::vector<int> places;
     for (const std::string& joint : joints) {

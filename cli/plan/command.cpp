@@ -35,12 +35,6 @@ bool limits_torque(const Limits& limits) {
                      [](const ilr::JointLimits& joint) { return joint.torque.has_value(); });
 }
 
-std::vector<std::string> joints_of(const ilr::Predictor<>& model) {
-  std::vector<std::string> names = model.column_names().inputs;
-  names.resize(names.size() / 3);
-  return names_or_numbers(names, "q", model.outputs());
-}
-
 /// What --acceleration and --start say of so many joints.
 Limits from_options(const PlanArguments& own, std::size_t joints) {
   const auto spread = [&](const std::string& option, std::vector<double> values, bool may_share) {
@@ -193,7 +187,8 @@ void plan(const Arguments& arguments) {
   } else if (const std::string missing = missing_from(limits); !missing.empty()) {
     throw ilr::Error(own.limits + " lacks these, and no limit is guessed: " + missing);
   } else if (has_model) {
-    limits = in_order_of(limits, own.limits, joints_of(model), arguments.model);
+    const auto joints = names_or_numbers(position_names(model), "q", model.outputs());
+    limits = in_order_of(limits, own.limits, joints, arguments.model);
   }
 
   const std::optional<ilr::Chain> chain =
