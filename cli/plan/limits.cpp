@@ -119,7 +119,9 @@ Limits in_order_of(const Limits& rows, const std::string& path,
   for (int k = 0; k < size_of(rows); ++k) {
     std::vector<int> places;
     for (int j = 0; j < size_of(joints); ++j) {
-      places.insert(places.end(), is_same_joint(rows[k].name, joints[j]) ? 1 : 0, j);
+      if (is_same_joint(rows[k].name, joints[j])) {
+        places.push_back(j);
+      }
     }
     if (places.size() == 1) {
       named[places[0]] = rows[k];
@@ -162,7 +164,9 @@ std::string missing_from(const Limits& limits) {
   for (const NeededLimit& limit : needed_limits) {
     std::vector<std::string> joints;
     for (const JointLimits& joint : limits) {
-      joints.insert(joints.end(), std::isnan(joint.*limit.member) ? 1 : 0, joint.name);
+      if (std::isnan(joint.*limit.member)) {
+        joints.push_back(joint.name);
+      }
     }
     if (!joints.empty()) {
       items.push_back(limit.name +
